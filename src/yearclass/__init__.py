@@ -1,0 +1,1 @@
+"""Virtual population analysis as PyMC models."""

@@ -1,0 +1,1 @@
+"""Numba kernels, their adjoints and their PyTensor Ops. Arrays only."""

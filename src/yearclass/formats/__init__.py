@@ -1,0 +1,1 @@
+"""Files to values and back. Legacy option codes end here."""

@@ -1,0 +1,1 @@
+"""The objects that users hold: thin fronts over the layers below."""

@@ -1,0 +1,1 @@
+"""Optimise, sample, bootstrap and refit, for any method."""

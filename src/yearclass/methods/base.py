@@ -1,0 +1,111 @@
+"""What every method provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from yearclass.common import limits
+from yearclass.common.options import Options
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
+from yearclass.stock import Stock
+from yearclass.terms.priors import Prior
+
+type Priors = Mapping[str, Prior]
+
+
+class Settings(Options):
+    """The options of a method."""
+
+    legacy: bool = False
+    """Follow the conventions of the legacy program. On for input from that program's files."""
+    f_mean_ages: tuple[int, int] | None = None
+    """First and last age of the mean F. The default is the ages that make up the middle 80% of the catch."""
+
+
+class BootstrapOptions(Options):
+    """The table `[bootstrap]`. A method with more options extends it."""
+
+    replicates: int = Field(default=500, ge=2, le=limits.DRAWS)
+    """Number of refits."""
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """How a method moves fish through a year, which a projection must follow.
+
+    Parameters
+    ----------
+    mixing
+        Between two zones. `sexes` is two groups that never mix.
+    catch_time
+        The fraction of the year at which the whole catch is taken; `None` if fishing is continuous.
+    """
+
+    mixing: Literal["none", "diffusion", "overlap", "sexes"] = "none"
+    catch_time: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Setup[S: Settings]:
+    """A stock and settings that are ready to fit: the years and ages are the results', and no default is left open.
+
+    `notes` say what was derived from the data, and `warnings` what was unused or looks wrong, in whole sentences.
+    """
+
+    stock: Stock
+    settings: S
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+class Method[S: Settings](ABC):
+    """One way to assess a stock. Importing a method, and `prepare`, must not import PyMC, Numba or pandas."""
+
+    name: str
+    title: str
+    settings: type[S]
+    bootstrap_options: type[BootstrapOptions] = BootstrapOptions
+    posterior_differs: str = ""
+    """Why the posterior is not centred on the legacy answer, if the two models differ in more than concentration."""
+    searched: ClassVar[bool] = True
+    """Whether the answer is found by minimising the point model's objective. If not, `solve` finds it."""
+
+    @abstractmethod
+    def prepare(self, stock: Stock, settings: S) -> Setup[S]:
+        """Check the settings against the data, derive the defaults, and make any cut of years or ages.
+
+        Preparing the stock and settings of a `Setup` again changes nothing.
+        """
+
+    @abstractmethod
+    def point(self, setup: Setup[S]) -> Problem:
+        """The model whose MAP is the legacy answer."""
+
+    @abstractmethod
+    def posterior(self, setup: Setup[S], fit: Estimate, priors: Priors) -> Problem:
+        """The model to sample, under the user's priors, with its blocks starting near `fit`."""
+
+    @abstractmethod
+    def resample(self, setup: Setup[S], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Setup[S]:
+        """The data of one bootstrap replicate."""
+
+    def solve(self, setup: Setup[S], near: Estimate | None = None) -> Estimate:
+        """The answer of a method that is not `searched`. `near` is the base fit when this is a refit."""
+        raise NotImplementedError
+
+    def finish(self, setup: Setup[S], estimate: Estimate) -> Estimate:
+        """Add the warnings and tables of a main fit, which refits do without."""
+        return estimate
+
+    def peel(self, setup: Setup[S], years: int) -> Setup[S]:
+        """The same assessment without its last `years` years."""
+        return self.prepare(setup.stock.until(int(setup.stock.years[-1]) - years), setup.settings)
+
+    def dynamics(self, setup: Setup[S]) -> Dynamics:
+        """The timing and mixing of the fitted model."""
+        return Dynamics()

@@ -1,0 +1,53 @@
+"""One solution of a method, as plain arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from yearclass.common.arrays import Floats
+from yearclass.methods.problem import Columns
+from yearclass.terms.blocks import Block
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What a fit or a refit returns.
+
+    Parameters
+    ----------
+    state
+        The deterministics that `Problem.graph` lists, by name, but for the objective and its parts.
+    blocks
+        The estimated parameters, each with the estimate as its `start`.
+    observations
+        As in `Problem`.
+    objective_parts
+        They sum to the objective, on the legacy scale.
+    n_parameters
+        Concentrated parameters included.
+    warnings
+        Whole sentences.
+    convergence
+        One or more sentences on how convergence was judged, and what was found.
+    tables
+        The method's own tables, by file name without `.csv`. Refits may leave them out.
+    """
+
+    state: Mapping[str, Floats]
+    blocks: tuple[Block, ...]
+    observations: Columns
+    objective_parts: Mapping[str, float]
+    n_parameters: int
+    converged: bool
+    convergence: str = ""
+    warnings: tuple[str, ...] = ()
+    tables: Mapping[str, Columns] = field(default_factory=dict)
+
+    @property
+    def objective(self) -> float:
+        """The value minimised."""
+        return float(sum(self.objective_parts.values()))
+
+    @property
+    def parameters(self) -> dict[str, Floats]:
+        """Each block's estimates."""
+        return {block.name: block.start for block in self.blocks}

@@ -1,0 +1,1 @@
+"""Recruitment, reference points, scenarios and catch advice."""

@@ -1,0 +1,1 @@
+"""Labelled results, the same for every method."""

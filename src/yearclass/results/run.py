@@ -1,0 +1,59 @@
+"""The result of an assessment: the legacy answer, and any draws or replicates around it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+import xarray as xr
+
+from yearclass.methods.base import Dynamics, Priors, Setup
+
+QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    """A fit, a posterior or a bootstrap, from any method.
+
+    Parameters
+    ----------
+    method
+        The method's name.
+    setup
+        The stock and settings that were fitted.
+    point
+        The MAP. `numbers`, `f` and `m` by `zone`, `year`, `age`; `ssb`, `recruits`, `biomass`, `f_apical` and `f_mean`
+        by `zone`, `year`; with two zones `transfer`; and whatever else the method's model names.
+    draws
+        The same with a first dimension `draw`, and `parameter_values` by `draw`, `parameter`. A bootstrap also has
+        `catch`, `observed`, `objective`, `on_bound` and `replicate`, which counts from 1; failed replicates are
+        left out and listed in the table `replicates`. `None` for a fit.
+    idata
+        A posterior for ArviZ, with the groups `posterior`, `sample_stats`, `log_likelihood` and `observed_data`.
+    parameters
+        Columns `name`, `estimate`, `lower`, `upper`, `standard_error` and `flag`.
+    residuals
+        The columns of `Problem.observations`, then `predicted`, `sd`, `residual`, `standardised` and `misfit`.
+    tables
+        Further tables, by file name without `.csv`.
+    summary
+        `converged`, `convergence` (sentences), `objective`, `objective_parts`, `n_parameters`, `seed`, `seconds` by
+        stage, and `sampler` or `bootstrap`. All of it is JSON.
+    warnings
+        Whole sentences.
+    """
+
+    kind: Literal["fit", "posterior", "bootstrap"]
+    method: str
+    setup: Setup[Any]
+    dynamics: Dynamics
+    point: xr.Dataset
+    parameters: pd.DataFrame
+    residuals: pd.DataFrame
+    summary: Mapping[str, Any]
+    warnings: tuple[str, ...] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    priors: Priors = field(default_factory=dict)
+    draws: xr.Dataset | None = None
+    idata: xr.DataTree | None = None

@@ -1,0 +1,1 @@
+"""Likelihoods, priors and penalties that several methods share."""
