@@ -19,7 +19,7 @@ class Block:
     """A named vector of parameters. Every free variable of every model is one.
 
     A `positive` block is searched and sampled as its logarithm, in the variable `log_<name>`, and needs finite bounds
-    above 0. Any other block has either finite bounds, or none at all and a normal prior. All arrays hold natural values.
+    above 0. Any other block has either finite bounds, or none at all and a normal prior. Arrays hold natural values.
     """
 
     name: str
