@@ -18,6 +18,7 @@ from yearclass.dynamics.jit import source_hash
 class KernelOp(Op):
     """Calls a kernel that takes arrays and returns a tuple of new float64 arrays.
 
+    Kernels get copies, which they may overwrite.
     Every input and output has at least one dimension: pass switches in a vector, so that their values share one
     compiled graph. Integer and boolean inputs arrive as int64, all others as float64.
 

@@ -1,0 +1,28 @@
+"""Numbers before mixing from numbers after it. A fraction t of each of two groups is in the other zone."""
+
+from yearclass.dynamics.jit import kernel
+
+FEWEST_SURVIVORS = 1e-9
+"""Unmixing can give a negative N. The recursion goes on from this instead, so that it stays finite."""
+
+
+@kernel
+def _determinant(t0: float, t1: float) -> float:
+    determinant = 1 - t0 - t1
+    return determinant if abs(determinant) > 1e-9 else 1e-9
+
+
+@kernel
+def unmix(n0: float, n1: float, t0: float, t1: float) -> tuple[float, float]:
+    """The two groups, from the numbers in the two zones."""
+    first = (n0 - t1 * (n0 + n1)) / _determinant(t0, t1)
+    return first, n0 + n1 - first
+
+
+@kernel
+def unmix_adjoint(
+    first: float, second: float, t0: float, t1: float, first_bar: float, second_bar: float
+) -> tuple[float, float, float, float]:
+    """The cotangents of n0, n1, t0 and t1, given the groups and their cotangents."""
+    net = (first_bar - second_bar) / _determinant(t0, t1)
+    return second_bar + net * (1 - t1), second_bar - net * t1, net * first, -net * second
