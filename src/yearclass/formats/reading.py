@@ -24,6 +24,8 @@ class Reading:
         Every file that was read.
     warnings
         Whole sentences: each rule that changed or dropped a value, with the cells.
+    options_by_method
+        Settings that the files give for other methods, by method.
     """
 
     stock: Stock
@@ -33,3 +35,4 @@ class Reading:
     bootstrap: Mapping[str, Any] = field(default_factory=dict)
     legacy_for: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    options_by_method: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
