@@ -10,6 +10,8 @@ INDICES = 500
 FILE_BYTES = 100_000_000
 REPEAT_COUNT = 200_000
 DRAWS = 100_000
+STORED_CELLS = 200_000_000
+"""Draws or replicates, times zones, years and ages."""
 
 
 def require_within(count: float, limit: int, what: str, file: Path | None = None, line: int | None = None) -> None:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from yearclass.common.arrays import Floats
+import numpy as np
+
+from yearclass.common.arrays import Booleans, Floats
 from yearclass.methods.problem import Columns
 from yearclass.terms.blocks import Block
 
@@ -51,3 +53,12 @@ class Estimate:
     def parameters(self) -> dict[str, Floats]:
         """Each block's estimates."""
         return {block.name: block.start for block in self.blocks}
+
+    @property
+    def on_bound(self) -> Booleans:
+        """For each parameter in turn, whether its estimate is on a bound."""
+        gaps = [
+            np.minimum(b.working(b.start) - b.working(b.lower), b.working(b.upper) - b.working(b.start))
+            for b in self.blocks
+        ]
+        return np.concatenate([np.empty(0), *gaps]) < 1e-3

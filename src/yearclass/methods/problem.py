@@ -49,6 +49,8 @@ class Problem:
     observations
         Columns `series` (a name), `kind` (`index`, `catch` or `tag`), `zone`, `year`, `age` (NaN for several),
         `observed`, `log_scale`, and `used`, which is False for a value that is predicted but not fitted.
+    concentrated
+        How many parameters are solved for inside the graph.
     density_weight
         A point model's log density is minus this times the objective: 1/2 for a sum of squares.
     differentiable
@@ -69,6 +71,7 @@ class Problem:
     differentiable: bool = True
     restarts: Callable[["Problem", Mapping[str, Floats], Mapping[str, Floats]], list[dict[str, Floats]]] | None = None
     pinned: Callable[["Problem", Mapping[str, Floats]], Mapping[str, Any]] | None = None
+    concentrated: int = 0
 
     @property
     def is_point(self) -> bool:

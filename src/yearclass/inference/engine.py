@@ -1,0 +1,182 @@
+"""A problem's PyMC model as functions of one flat vector. Each graph is built once, and its data are swapped."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+from pytensor.graph.replace import clone_replace
+from pytensor.graph.rewriting.basic import in2out
+from scipy import special
+
+from yearclass.common.arrays import Floats, Tensor
+from yearclass.common.progress import announce
+from yearclass.inference.straight_line import StraightLine
+from yearclass.methods.model import model_data, to_model
+from yearclass.methods.problem import Problem
+from yearclass.terms.block_prior import LOWER, START, UPPER
+
+LOG_LIKELIHOOD = "log_likelihood:"
+"""In a posterior's state, this prefix and an observed variable's name give its pointwise log density."""
+
+
+class _Engine:
+    """The graphs of one structure. A point model's cost is its objective; a posterior's is minus its log density."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.model = model = to_model(problem)
+        self.is_point = problem.is_point
+        self.free = [model[block.variable] for block in problem.blocks]
+        self.variables = [pt.vector(block.variable) for block in problem.blocks]
+        self.data = {name: model[name].type(name) for name in model_data(problem)}
+        self._functions: dict[tuple[str, bool], Callable[..., Any]] = {}
+
+    def _on_inputs(self, graphs: list[Tensor]) -> list[Tensor]:
+        values = self.free if self.is_point else [self.model.rvs_to_values[x] for x in self.free]
+        swaps = dict(zip(values, self.variables)) | {self.model[name]: x for name, x in self.data.items()}
+        return list(clone_replace(graphs, swaps, rebuild_strict=False))
+
+    @cached_property
+    def cost(self) -> list[Tensor]:
+        if self.is_point:
+            return self._on_inputs([self.model["objective"]])
+        return self._on_inputs([-_without_checks([self.model.logp()])[0]])
+
+    @cached_property
+    def cost_and_gradient(self) -> list[Tensor]:
+        gradients = pt.grad(self.cost[0], self.variables, disconnected_inputs="ignore")
+        return [*self.cost, pt.concatenate(gradients) if gradients else pt.zeros(0)]
+
+    @cached_property
+    def state_names(self) -> list[str]:
+        names = [x.name for x in self.model.deterministics]
+        if self.is_point:
+            return names
+        return [*names, *(x.name for x in self.free), *(LOG_LIKELIHOOD + x.name for x in self.model.observed_RVs)]
+
+    @cached_property
+    def state(self) -> list[Tensor]:
+        model = self.model
+        if self.is_point:
+            return self._on_inputs(list(model.deterministics))
+        densities = _without_checks(model.logp(model.observed_RVs, sum=False)) if model.observed_RVs else []
+        return self._on_inputs([*model.replace_rvs_by_values([*model.deterministics, *self.free]), *densities])
+
+    def function(self, name: str, compiled: bool) -> Callable[..., Any]:
+        """Takes the data, and returns the function of the blocks' vectors."""
+        if (name, compiled) not in self._functions:
+            arguments = self.variables, list(self.data.values()), getattr(self, name)
+            self._functions[name, compiled] = _compile(*arguments) if compiled else StraightLine(*arguments).bind
+        return self._functions[name, compiled]
+
+
+def _without_checks(graphs: list[Tensor]) -> list[Tensor]:
+    """Invalid parameters of a distribution give a density of zero in place of an exception."""
+    from pymc.logprob.utils import local_check_parameter_to_ninf_switch
+    from pytensor.graph.fg import FunctionGraph
+
+    graph = FunctionGraph(outputs=graphs, clone=True, copy_inputs=False, copy_orphans=False)
+    in2out(local_check_parameter_to_ninf_switch).rewrite(graph)
+    return list(graph.outputs)
+
+
+def _compile(variables: list[Tensor], data: list[Tensor], outputs: list[Tensor]) -> Callable[..., Any]:
+    announce("Compiling the model, which is slow only the first time")
+    function = pytensor.function([*variables, *data], outputs, mode="NUMBA", on_unused_input="ignore").vm.jit_fn
+    return lambda *values: lambda *vectors: function(*vectors, *values)
+
+
+_engines: dict[Hashable, _Engine] = {}
+
+
+class Bound:
+    """A problem's functions of a flat vector `x`.
+
+    For a point model `x` holds the blocks' working values, between `lower` and `upper`. For a posterior it holds their
+    unconstrained transforms.
+    """
+
+    def __init__(self, problem: Problem, compiled: bool) -> None:
+        self.problem, self.compiled = problem, compiled
+        data = model_data(problem)
+        blocks = tuple((block.variable, block.bounded) for block in problem.blocks)
+        types = tuple((name, x.ndim, x.dtype.kind) for name, x in data.items())
+        key = problem.graph, problem.structure, problem.is_point, problem.density_weight, blocks, types
+        if key not in _engines:
+            _engines[key] = _Engine(problem)
+        self._engine, self._data = _engines[key], list(data.values())
+        ends = np.cumsum([0, *(len(block.labels) for block in problem.blocks)])
+        self._slices = [slice(start, end) for start, end in zip(ends, ends[1:])]
+        table = np.hstack([np.empty((9, 0)), *(data[f"prior_{block.name}"] for block in problem.blocks)])
+        self.lower, self.upper = table[LOWER], table[UPPER]
+        self.start = self._from_working(table[START])
+
+    def _function(self, name: str, compiled: bool) -> Callable[[Floats], Any]:
+        function, slices = self._engine.function(name, compiled)(*self._data), self._slices
+        return lambda x: function(*[x[part] for part in slices])
+
+    @cached_property
+    def _cost(self) -> Callable[[Floats], Any]:
+        return self._function("cost", self.compiled)
+
+    @cached_property
+    def _cost_and_gradient(self) -> Callable[[Floats], Any]:
+        return self._function("cost_and_gradient", self.compiled)
+
+    @cached_property
+    def _state(self) -> Callable[[Floats], Any]:
+        return self._function("state", False)
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        """The dimensions of the model's variables."""
+        return dict(self._engine.model.named_vars_to_dims)
+
+    @property
+    def observed(self) -> dict[str, Floats]:
+        """The data of each observed variable."""
+        model = self._engine.model
+        values = self._engine._on_inputs([model.rvs_to_values[x] for x in model.observed_RVs])
+        found = StraightLine([], list(self._engine.data.values()), values).bind(*self._data)()
+        return {x.name: np.array(value) for x, value in zip(model.observed_RVs, found)}
+
+    def value(self, x: Floats) -> float:
+        """The objective of a point model, or minus a posterior's log density."""
+        return float(self._cost(x)[0])
+
+    def value_and_gradient(self, x: Floats) -> tuple[float, Floats]:
+        """That value, and its gradient."""
+        value, gradient = self._cost_and_gradient(x)
+        return float(value), gradient
+
+    def state(self, x: Floats) -> dict[str, Floats]:
+        """The deterministics. A posterior adds each block's variable and the pointwise log-likelihoods."""
+        return dict(zip(self._engine.state_names, map(np.array, self._state(x))))
+
+    def split(self, x: Floats) -> dict[str, Floats]:
+        """Each block's natural values."""
+        if not self.problem.is_point:
+            bounded = np.isfinite(self.lower)
+            x = x.copy()
+            x[bounded] = self.lower[bounded] + (self.upper - self.lower)[bounded] * special.expit(x[bounded])
+        return {block.name: block.natural(x[part]) for block, part in zip(self.problem.blocks, self._slices)}
+
+    def join(self, parameters: dict[str, Floats]) -> Floats:
+        """The inverse of `split`, moved inside the bounds."""
+        parts = [b.working(np.clip(parameters[b.name], b.lower, b.upper)) for b in self.problem.blocks]
+        return self._from_working(np.concatenate([np.empty(0), *parts]))
+
+    def _from_working(self, x: Floats) -> Floats:
+        if self.problem.is_point:
+            return x
+        bounded, x = np.isfinite(self.lower), x.copy()
+        share = (x - self.lower)[bounded] / (self.upper - self.lower)[bounded]
+        x[bounded] = special.logit(np.clip(share, 1e-3, 1 - 1e-3))
+        return x
+
+
+def bind(problem: Problem, compiled: bool = False) -> Bound:
+    """The functions of a problem. `compiled` uses Numba, which is faster to call but slow to compile the first time."""
+    return Bound(problem, compiled)

@@ -1,0 +1,107 @@
+"""The MAP: the legacy answer."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.common.errors import InputError
+from yearclass.common.progress import announce
+from yearclass.common.words import listed
+from yearclass.inference.curvature import Curvature, curvature
+from yearclass.inference.engine import bind
+from yearclass.inference.search import estimate_at, search
+from yearclass.methods.base import Method, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.results.run import Run
+from yearclass.results.series import labelled
+from yearclass.results.tables import estimate_of as estimate_of
+from yearclass.results.tables import parameter_table, residual_table
+
+
+def fit(method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[str, float] | None = None) -> Run:
+    """Fit a method, or with `at`, which gives every parameter's value by name, evaluate it there."""
+    began = time.perf_counter()
+    announce("Fitting")
+    errors = None
+    if at is not None:
+        estimate = _evaluate(method, setup, at)
+    elif method.searched:
+        bound = bind(method.point(setup))
+        found = search(bound, np.random.default_rng(seed))
+        estimate = estimate_at(bound, found.best.x, found.converged, found.sentences())
+        errors = curvature(bound, found.best.x, estimate.on_bound)
+    else:
+        estimate = method.solve(setup)
+    estimate = method.finish(setup, estimate)
+    parameters, tables = parameter_table(estimate), {name: pd.DataFrame(x) for name, x in estimate.tables.items()}
+    warnings = [*setup.warnings, *estimate.warnings]
+    if errors is not None:
+        tables["covariance"] = _add_standard_errors(parameters, estimate, errors)
+        warnings += _parameter_warnings(parameters, errors)
+    if method.searched and not estimate.converged and at is None:
+        warnings.insert(0, f"The fit did not converge. {estimate.convergence}")
+    summary = {
+        "converged": bool(estimate.converged),
+        "convergence": estimate.convergence,
+        "objective": estimate.objective,
+        "objective_parts": {name: float(value) for name, value in estimate.objective_parts.items()},
+        "n_parameters": int(estimate.n_parameters),
+        "seed": seed,
+        "seconds": {"fit": time.perf_counter() - began},
+    }
+    return Run(
+        kind="fit",
+        method=method.name,
+        setup=setup,
+        dynamics=method.dynamics(setup),
+        point=labelled(estimate.state, setup),
+        parameters=parameters,
+        residuals=residual_table(estimate),
+        summary=summary,
+        warnings=tuple(dict.fromkeys(warnings)),
+        tables=tables,
+    )
+
+
+def _evaluate(method: Method[Any], setup: Setup[Any], at: Mapping[str, float]) -> Estimate:
+    if not method.searched:
+        raise InputError(f"--at replays a VPA-2BOX estimates file, which the method '{method.name}' cannot use")
+    bound = bind(method.point(setup))
+    blocks = bound.problem.blocks
+    if missing := [name for block in blocks for name in block.names if name not in at]:
+        raise InputError(f"--at gives no value for {listed(missing)}")
+    x = bound.join({block.name: np.array([at[name] for name in block.names]) for block in blocks})
+    return estimate_at(bound, x, False, "No search was made: the model was evaluated at the given estimates.")
+
+
+def _add_standard_errors(parameters: pd.DataFrame, estimate: Estimate, errors: Curvature) -> pd.DataFrame:
+    """Fill in the table's standard errors and flags, and return the covariances of the natural values."""
+    slopes = np.concatenate([np.empty(0), *(b.start if b.positive else np.ones_like(b.start) for b in estimate.blocks)])
+    covariance = errors.covariance * np.outer(slopes, slopes)
+    parameters["standard_error"] = sd = np.sqrt(np.diag(covariance))
+    if errors.approximate:
+        parameters.loc[np.isfinite(sd), "flag"] = "approximate standard error"
+    parameters.loc[errors.undetermined, "flag"] = "not determined"
+    names = parameters["name"].to_numpy()
+    return pd.DataFrame({
+        "first": np.repeat(names, len(names)),
+        "second": np.tile(names, len(names)),
+        "covariance": covariance.ravel(),
+        "correlation": (covariance / np.outer(sd, sd)).ravel(),
+    })  # fmt: skip
+
+
+def _parameter_warnings(parameters: pd.DataFrame, errors: Curvature) -> list[str]:
+    warnings = []
+    if names := list(parameters["name"][parameters["flag"].str.endswith("bound")]):
+        warnings.append(f"On a bound, which therefore decides the estimate: {listed(names)}.")
+    if names := list(parameters["name"][errors.undetermined]):
+        warnings.append(f"The data do not determine {listed(names)}, so whatever depends on that is arbitrary.")
+    if not errors.smooth:
+        warnings.append("The objective is not smooth at its minimum, so there are no standard errors: sample it.")
+    elif errors.approximate:
+        warnings.append("The minimum lies on a kink of the objective, so the standard errors are approximate.")
+    return warnings

@@ -1,0 +1,75 @@
+"""Finished pieces of long work, saved as they come so that a stopped command can resume. It holds JSON, never pickle."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from yearclass.methods.estimate import Estimate
+from yearclass.terms.blocks import Block
+from yearclass.terms.priors import Prior
+
+_RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Estimate, Block, Prior)}
+
+
+class Journal:
+    """One file in `folder`, named for everything that decides the results, with a line for each finished piece."""
+
+    def __init__(self, folder: Path, work: object) -> None:
+        digest = hashlib.sha256(json.dumps([version("yearclass"), _encode(work)]).encode()).hexdigest()
+        self.path = folder / f"{digest[:32]}.jsonl"
+
+    def read(self) -> dict[int, Any]:
+        """The saved results by position. A line that was cut short is done again."""
+        results = {}
+        for line in self.path.read_bytes().splitlines() if self.path.is_file() else ():
+            try:
+                position, result = json.loads(line)
+                results[position] = _decode(result)
+            except (ValueError, KeyError, TypeError):
+                continue
+        return results
+
+    def add(self, position: int, result: Any) -> None:
+        """Save one result."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with self.path.open("a", encoding="ascii") as file:
+            file.write("\n" + json.dumps([position, _encode(result)]))
+
+
+def _encode(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, np.ndarray):
+        array = value.astype(str) if value.dtype.kind in "OT" else value
+        return {"array": [array.dtype.str, array.shape, base64.b64encode(array.tobytes()).decode()]}
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, Mapping):
+        return {"mapping": {str(key): _encode(item) for key, item in value.items()}}
+    if isinstance(value, BaseModel):
+        return {type(value).__name__: _encode(value.__dict__)}
+    if is_dataclass(value):
+        return {type(value).__name__: _encode({field.name: getattr(value, field.name) for field in fields(value)})}
+    return [_encode(item) for item in value]
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_decode, value))
+    if not isinstance(value, dict):
+        return value
+    ((kind, content),) = value.items()
+    if kind == "array":
+        dtype, shape, data = content
+        return np.frombuffer(base64.b64decode(data), dtype).reshape(shape).copy()
+    if kind == "mapping":
+        return {key: _decode(item) for key, item in content.items()}
+    return _RECORDS[kind](**_decode(content))

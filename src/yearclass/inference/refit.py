@@ -1,0 +1,70 @@
+"""Quick fits of changed data, started from the base fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
+from yearclass.common.progress import listening
+from yearclass.inference.descent import descend, settle
+from yearclass.inference.engine import Bound, bind
+from yearclass.inference.search import estimate_at, search
+from yearclass.inference.workers import Workers
+from yearclass.methods import get_method
+from yearclass.methods.base import Method, Setup
+from yearclass.methods.estimate import Estimate
+
+
+def start_near(bound: Bound, near: Estimate) -> Floats:
+    """The base fit's values, for the parameters that this problem shares with it."""
+    known = {name: value for block in near.blocks for name, value in zip(block.names, block.start)}
+    return bound.join({
+        block.name: np.array([known.get(name, start) for name, start in zip(block.names, block.start)])
+        for block in bound.problem.blocks
+    })  # fmt: skip
+
+
+def refit(
+    method: Method[Any], setup: Setup[Any], near: Estimate, *, thorough: bool = False, compiled: bool = False
+) -> Estimate:
+    """Fit from the base fit's values; with `thorough`, also from all the starts of a main fit."""
+    with listening(None):
+        if not method.searched:
+            return method.solve(setup, near)
+        bound = bind(method.point(setup), compiled)
+        box = bound.lower, bound.upper
+        point = descend(bound.value_and_gradient, start_near(bound, near), *box)
+        if thorough:
+            point = min(point, search(bound, np.random.default_rng(0)).best, key=lambda end: end.value)
+        point, is_minimum = settle(bound.value_and_gradient, point, *box)
+        return estimate_at(bound, point.x, is_minimum)
+
+
+def try_refit(method: Method[Any], setup: Setup[Any], near: Estimate, **options: bool) -> Estimate | str:
+    """A refit, or the reason why there is none."""
+    try:
+        estimate = refit(method, setup, near, **options)
+    except InputError as error:
+        return str(error)
+    if not all(np.isfinite(estimate.state[name]).all() for name in ("numbers", "f", "ssb")):
+        return "the estimates are not finite"
+    return estimate
+
+
+def refit_each(
+    method: Method[Any],
+    setups: Sequence[Setup[Any]],
+    near: Estimate,
+    activity: str,
+    workers: Workers | None = None,
+    thorough: bool = False,
+) -> list[Estimate | str]:
+    """`try_refit` of each setup, through the workers."""
+    return (workers or Workers()).map(_refit_task, (method.name, near, thorough), setups, activity)
+
+
+def _refit_task(shared: tuple[str, Estimate, bool], setup: Setup[Any]) -> Estimate | str:
+    name, near, thorough = shared
+    return try_refit(get_method(name), setup, near, thorough=thorough)

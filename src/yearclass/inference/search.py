@@ -1,0 +1,101 @@
+"""The lowest minimum of a point model, from several starts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
+from yearclass.common.progress import announce
+from yearclass.inference.descent import Point, descend, settle
+from yearclass.inference.engine import Bound
+from yearclass.methods.estimate import Estimate
+
+SAME_OBJECTIVE = 5e-3
+"""Two searches agree if their objectives are this close."""
+_JITTERED_STARTS = 4
+_ROUGH = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The best point, whether it is a minimum, and the objective at the end of every start."""
+
+    best: Point
+    is_minimum: bool
+    values: tuple[float, ...]
+
+    @property
+    def agreeing(self) -> int:
+        """How many starts ended at the best objective."""
+        return sum(value < self.best.value + SAME_OBJECTIVE for value in self.values)
+
+    @property
+    def converged(self) -> bool:
+        """A minimum that more than one start found."""
+        return self.is_minimum and self.agreeing > 1
+
+    def sentences(self) -> str:
+        """How convergence was judged."""
+        if not len(self.best.x):
+            return "No parameter is searched for."
+        text = f"{self.agreeing} of {len(self.values)} starts reached the lowest objective, {self.best.value:.3f}."
+        if others := [value for value in self.values if self.best.value + SAME_OBJECTIVE <= value < np.inf]:
+            text += f" The next lowest ended at {min(others):.3f}."
+        if self.is_minimum:
+            return f"{text} No small change in the parameters lowers it."
+        return f"{text} The search stopped where it could not confirm a minimum."
+
+
+def jittered(bound: Bound, x: Floats, rng: np.random.Generator, sd: float = 0.5) -> Floats:
+    """A start near `x`: normal noise on the working values, less where the bounds are close together."""
+    spread = np.minimum(sd, (bound.upper - bound.lower) / 6)
+    return np.clip(x + spread * rng.normal(size=len(x)), bound.lower, bound.upper)
+
+
+def restarts(bound: Bound, x: Floats) -> list[Floats]:
+    """The starts that the method suggests, given the best point so far."""
+    problem = bound.problem
+    if problem.restarts is None:
+        return []
+    return [bound.join(start) for start in problem.restarts(problem, bound.split(x), bound.state(x))]
+
+
+def search(bound: Bound, rng: np.random.Generator) -> Search:
+    """Start from the given values and from around them; then from around the best point, until that stops helping."""
+    box = bound.lower, bound.upper
+    ends: list[Point] = []
+
+    def best_of(starts: list[Floats]) -> Point:
+        total = len(ends) + len(starts)
+        for start in starts:
+            announce("Fitting", len(ends), total)
+            ends.append(descend(bound.value_and_gradient, start, *box, tolerance=_ROUGH))
+        return min(ends, key=lambda end: end.value)
+
+    best = best_of([bound.start, *(jittered(bound, bound.start, rng) for _ in range(_JITTERED_STARTS))])
+    if not np.isfinite(best.value):
+        raise InputError("the objective is not finite at the starting values or near them: check the data and starts")
+    for _ in range(4):
+        previous, best = best, best_of([*restarts(bound, best.x), jittered(bound, best.x, rng)])
+        if best.value > previous.value - SAME_OBJECTIVE:
+            break
+    best, is_minimum = settle(bound.value_and_gradient, best, *box)
+    for _ in range(8):
+        if Search(best, is_minimum, tuple(end.value for end in ends)).agreeing > 1:
+            break
+        end = descend(bound.value_and_gradient, jittered(bound, best.x, rng, 0.2), *box)
+        end, end_is_minimum = settle(bound.value_and_gradient, end, *box)
+        ends.append(end)
+        if end.value < best.value:
+            best, is_minimum = end, end_is_minimum
+    return Search(best, is_minimum, tuple(end.value for end in ends))
+
+
+def estimate_at(bound: Bound, x: Floats, converged: bool, convergence: str = "") -> Estimate:
+    """The estimate at a point."""
+    problem, state, values = bound.problem, bound.state(x), bound.split(x)
+    del state["objective"]
+    parts = dict(zip(problem.coords["part"], state.pop("objective_parts").tolist()))
+    blocks = tuple(replace(block, start=values[block.name]) for block in problem.blocks)
+    return Estimate(state, blocks, problem.observations, parts, len(x) + problem.concentrated, converged, convergence)

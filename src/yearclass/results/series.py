@@ -1,0 +1,73 @@
+"""A model's arrays with labels, and the yearly series that follow from them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
+from yearclass.methods.base import Setup
+from yearclass.stock import Stock
+
+DERIVED = ("recruits", "biomass", "f_apical", "f_mean")
+_DIMS = {
+    **dict.fromkeys(("numbers", "f", "m", "catch"), ("zone", "year", "age")),
+    **dict.fromkeys(("ssb", *DERIVED), ("zone", "year")),
+    **dict.fromkeys(("observed", "predicted", "sd", "misfit", "catchability"), ("observation",)),
+    "transfer": ("zone", "age"),
+    "stock_recruit": ("zone", "curve_parameter"),
+}
+
+
+def mean_f_ages(setup: Setup[Any]) -> tuple[int, int]:
+    """The first and last age of the mean F."""
+    ages = setup.stock.ages
+    if (given := setup.settings.f_mean_ages) is not None:
+        if not ages[0] <= given[0] <= given[1] <= ages[-1]:
+            raise InputError(f"f_mean_ages: expected two ages from {ages[0]} to {ages[-1]}, found {list(given)}")
+        return given[0], given[1]
+    caught = np.cumsum(setup.stock.catch.sum(axis=(0, 1)))
+    first, last = ages[np.searchsorted(caught, caught[-1] * np.array([0.1, 0.9]))]
+    return int(first), int(last)
+
+
+def yearly(state: Mapping[str, Floats], stock: Stock, f_ages: tuple[int, int]) -> dict[str, Floats]:
+    """The `DERIVED` series. Biomass is that of 1 January, at the stock's weights. Leading dimensions are kept."""
+    numbers, f = state["numbers"], state["f"]
+    return {
+        "recruits": numbers[..., 0],
+        "biomass": (numbers * stock.stock_weight).sum(axis=-1) / stock.biomass_divisor,
+        "f_apical": f.max(axis=-1),
+        "f_mean": f[..., (stock.ages >= f_ages[0]) & (stock.ages <= f_ages[1])].mean(axis=-1),
+    }
+
+
+def labelled(
+    state: Mapping[str, Floats],
+    setup: Setup[Any],
+    leading: tuple[str, ...] = (),
+    dims: Mapping[str, tuple[str, ...]] | None = None,
+) -> xr.Dataset:
+    """A model's deterministics and the derived series. `dims` names those of a method's own variables."""
+    stock, f_ages, known = setup.stock, mean_f_ages(setup), {**(dims or {}), **_DIMS}
+    variables = {}
+    for name, values in {**yearly(state, stock, f_ages), **state}.items():
+        own = [f"{name}_dim_{i}" for i in range(np.ndim(values) - len(leading))]
+        variables[name] = (*leading, *(known[name] if len(known.get(name, ())) == len(own) > 0 else own)), values
+    coords = {"zone": np.arange(1, len(stock.zones) + 1), "year": stock.years, "age": stock.ages}
+    found = xr.Dataset(variables, coords, attrs={"f_mean_ages": list(f_ages)})
+    if "curve_parameter" in found.dims:
+        found = found.assign_coords(curve_parameter=["alpha", "beta", "rho", "sigma"])
+    return found.assign_coords(
+        {dim: np.arange(found.sizes[dim]) for dim in (*leading, "observation") if dim in found.dims}
+    )
+
+
+def pooled_draws(posterior: xr.Dataset) -> xr.Dataset:
+    """A posterior's chains end to end along `draw`, without a copy."""
+    variables = {name: (x.dims[1:], x.to_numpy().reshape(-1, *x.shape[2:])) for name, x in posterior.data_vars.items()}
+    coords = {name: x for name, x in posterior.coords.items() if name not in ("chain", "draw")}
+    total = posterior.sizes["chain"] * posterior.sizes["draw"]
+    return xr.Dataset(variables, {**coords, "draw": np.arange(total)}, attrs=posterior.attrs)
