@@ -10,6 +10,11 @@ INDICES = 500
 FILE_BYTES = 100_000_000
 REPEAT_COUNT = 200_000
 DRAWS = 100_000
+SEED = 2**32 - 1
+JOBS = 256
+WORKBOOK_BYTES = 200_000_000
+"""Unpacked."""
+TABLE_CELLS = 5_000_000
 STORED_CELLS = 200_000_000
 """Draws or replicates, times zones, years and ages."""
 

@@ -1,0 +1,49 @@
+"""The list of commands."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import yearclass
+from yearclass.cli.failures import without_tracebacks
+
+COMMANDS = (
+    "run",
+    "check",
+    "fit",
+    "sample",
+    "bootstrap",
+    "diagnose",
+    "project",
+    "report",
+)
+"""Each is the function of that name in the module of that name, under `commands`."""
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"yearclass {yearclass.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Virtual population analysis: the legacy answer, a posterior, and catch advice.
+
+    To try it: `yearclass init albacore --example albacore`, then `yearclass run albacore`.
+    """
+
+
+for _name in COMMANDS:
+    app.command(_name)(without_tracebacks(getattr(import_module(f"yearclass.cli.commands.{_name}"), _name)))

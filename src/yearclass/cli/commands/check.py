@@ -1,0 +1,39 @@
+"""`yearclass check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from yearclass.cli import options as o
+from yearclass.cli.job import read_assessment
+from yearclass.cli.terminal import say
+
+
+def check(
+    source: o.Input,
+    out: Annotated[Path | None, Option("--out", metavar="DIR", help="Also write the text to DIR/check.txt.")] = None,
+    method: o.Method = None,
+    settings: o.Settings = None,
+    legacy: o.Legacy = None,
+    quiet: o.Quiet = False,
+) -> None:
+    """Say what the input holds, and what looks wrong."""
+    from yearclass.formats.folder import staged
+    from yearclass.front import review
+
+    plan = read_assessment(source, method, settings, legacy)._plan
+    stock = plan.reading.stock
+    data = "\n".join([f"Read: {', '.join(Path(name).name for name in plan.checksums)}", *review.description(stock)])
+    if not quiet:  # What was read helps to make sense of a refusal by the method.
+        say(data)
+    lines = [f"Method: {plan.method}, with legacy conventions {'on' if plan.setup.settings.legacy else 'off'}"]
+    lines += [f"Note: {note}" for note in plan.setup.notes]
+    lines += [f"Warning: {text}" for text in (*plan.warnings, *review.concerns(stock))] or ["Nothing looks wrong."]
+    if not quiet:
+        say("\n".join(lines))
+    if out is not None:
+        earlier = out / "check.txt"
+        ours = earlier.is_file() and earlier.read_bytes().startswith(b"Read: ")
+        with staged(out, replacing=[earlier.name] if ours else []) as scratch:
+            (scratch / earlier.name).write_text("\n".join([data, *lines, ""]), encoding="utf-8")

@@ -1,0 +1,101 @@
+"""The steps that commands share: read the input, choose the folder, write the results and say so."""
+
+import itertools
+import shlex
+import shutil
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from yearclass.cli.failures import NOT_CONVERGED, stop
+from yearclass.cli.terminal import say
+from yearclass.common.progress import announce
+
+if TYPE_CHECKING:
+    from yearclass.formats.output.record import Record
+    from yearclass.formats.output.store import Writer
+    from yearclass.front.assessment import Assessment
+    from yearclass.front.results import Result
+
+
+def read_assessment(source: Path, method: str | None, settings: Path | None, legacy: bool | None) -> "Assessment":
+    """The assessment that INPUT and the shared flags describe."""
+    announce(f"Reading {source}")
+    from yearclass.front.assessment import read
+
+    assessment = read(source, method=method, settings=settings)
+    return assessment if legacy is None else assessment.with_options(legacy=legacy)
+
+
+def holds_results(path: Path) -> bool:
+    """Whether a path is an output folder or its `result.nc`."""
+    return (path / "result.nc").is_file() or path.suffix == ".nc"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One command's output folder."""
+
+    folder: Path
+    quiet: bool
+    strict: bool
+
+    @classmethod
+    def start(cls, out: Path | None, source: Path, label: str, quiet: bool, strict: bool = False) -> "Job":
+        """Check the folder before any long work. The default is the first of its name that holds no results."""
+        from yearclass.formats.output.manifest import SUMMARY, require_writable
+
+        if out is None:
+            path = source.resolve()
+            name = (
+                f"{path.name if path.is_dir() else path.parent.name if path.stem == 'yearclass' else path.stem}-{label}"
+            )
+            folders = (Path("out", name if count == 1 else f"{name}-{count}") for count in itertools.count(1))
+            out = next(folder for folder in folders if not (folder / SUMMARY).exists())
+        require_writable(out)
+        return cls(out, quiet, strict)
+
+    @property
+    def checkpoint(self) -> Path:
+        """Where refits are saved as they go, so that the same command resumes."""
+        return self.folder / ".yearclass-checkpoint"
+
+    def save(self, record: "Record", report: bool = False, extra: "Writer | None" = None) -> None:
+        """Write the results. If the report cannot be drawn, they are written without it."""
+        from yearclass.formats.output import store
+        from yearclass.front.results import render
+
+        commands = [*record.provenance.get("commands", ()), shlex.join(["yearclass", *sys.argv[1:]])]
+        record = replace(record, provenance={**record.provenance, "commands": commands})
+        try:
+            page = render(record) if report else None
+        except Exception:
+            store.save(record, self.folder, None, extra)
+            raise
+        announce("Writing the results")
+        store.save(record, self.folder, page, extra)
+        shutil.rmtree(self.checkpoint, ignore_errors=True)
+
+    def finish(self, record: "Record") -> None:
+        """Say what was found and where it is, and end with the status that `--strict` asks for."""
+        if not self.quiet:
+            from yearclass.front import overview
+
+            say(overview.text(record))
+            if (report := self.folder / "report.html").exists():
+                say(f"Results are in {self.folder}. Open {report}.")
+            else:
+                say(f'Results are in {self.folder}. For the report: yearclass report "{self.folder}"')
+        if self.strict and record.run is not None and not record.run.summary["converged"]:
+            stop(f"The result in {self.folder} failed a convergence check.", NOT_CONVERGED)
+
+
+def reopen(source: Path) -> "tuple[Result, Writer]":
+    """The result in an output folder, and a writer of the files that must go wherever it goes."""
+    announce(f"Reading {source}")
+    from yearclass.formats.output import store
+    from yearclass.front.results import load
+
+    result = load(source)
+    return result, store.carrier(source, result._record)

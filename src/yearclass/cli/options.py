@@ -1,0 +1,62 @@
+"""The arguments that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from yearclass.common import limits
+from yearclass.common.errors import InputError
+
+_INPUT = (
+    "A VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file, or a folder with yearclass.toml."
+)
+_METHOD = "vpa2box, adapt, xsa, laurec-shepherd, hybrid, separable, vpa, cohort or tisvpa."
+
+Input = Annotated[Path, Argument(metavar="INPUT", help=_INPUT, show_default=False)]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write. Default: a new folder under ./out.")]
+Method = Annotated[str | None, Option("--method", metavar="NAME", help=_METHOD)]
+Settings = Annotated[Path | None, Option("--settings", metavar="FILE", help="A settings file that overrides INPUT's.")]
+Legacy = Annotated[
+    bool | None,
+    Option("--legacy/--no-legacy", help="The legacy program's conventions. Default: on for that program's files."),
+]
+Seed = Annotated[int, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Seed of every random number.")]
+OwnSeed = Annotated[
+    int | None, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Default: the source's own seed, or else 0.")
+]
+Jobs = Annotated[int, Option("--jobs", metavar="N", min=1, max=limits.JOBS, help="The most cores to use.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run the refits.")]
+Quiet = Annotated[bool, Option("--quiet", help="Print nothing but errors.")]
+Strict = Annotated[bool, Option("--strict", help="Exit with status 3 if the result failed a convergence check.")]
+Draws = Annotated[int | None, Option("--draws", metavar="N", help="Draws kept from each chain.")]
+Chains = Annotated[int | None, Option("--chains", metavar="N", help="Number of chains.")]
+Peels = Annotated[int, Option("--peels", metavar="N", min=1, max=limits.YEARS, help="Years of the retrospective.")]
+Tac = Annotated[str | None, Option("--tac", metavar="A,B,...", help="Constant catches, in the units of SSB.")]
+F = Annotated[str | None, Option("--f", metavar="A,B,...", help="Constant apical Fs.")]
+Years = Annotated[int | None, Option("--years", metavar="N", help="Years to project.")]
+
+
+def scenarios(tac: str | None, f: str | None, years: int | None) -> dict[str, object]:
+    """The projection options that the flags set."""
+    given = {"tac": _numbers("--tac", tac), "f": _numbers("--f", f), "years": years}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def refuse(why: str, **flags: object) -> None:
+    """Refuse, by name, the first of these flags that was given."""
+    for name, value in flags.items():
+        if value is not None:
+            raise InputError(f"--{name} cannot be used {why}")
+
+
+def _numbers(flag: str, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    words = [word.strip() for word in text.split(",")]
+    if any(len(word) == 3 and word.isdigit() and word.startswith("0") for word in words):
+        raise InputError(f"{flag}: expected numbers without thousands commas, found '{text}'")
+    try:
+        return [float(word) for word in words]
+    except ValueError:
+        raise InputError(f"{flag}: expected numbers with commas between them, found '{text}'") from None

@@ -1,0 +1,68 @@
+"""Recognise an INPUT, and read it with the settings that come with it."""
+
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+from yearclass.common.errors import InputError
+from yearclass.formats.reading import Reading
+from yearclass.formats.settings import FILE_NAME, Choices, read_settings
+from yearclass.formats.text import find_file
+
+_LEGACY_FORMATS = ("vpa2box", "lowestoft")
+_EXPECTED = f"a VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file or a folder with {FILE_NAME}"
+
+
+def read_input(path: Path, settings: Choices | None = None) -> tuple[Reading, Choices]:
+    """The data of an INPUT, and its own settings. `settings` may describe the stock of plain tables."""
+    path = existing(path)
+    own = Choices()
+    if path.is_dir():
+        try:
+            path = find_file(path, FILE_NAME)
+        except InputError:
+            raise InputError(f"expected {_EXPECTED}, found a folder without one", path) from None
+    if path.suffix.lower() == ".toml":
+        own = read_settings(path)
+        path = _named_input(own, path)
+    return _read_data(path, own.overridden(settings or Choices())), replace(own, input=None)
+
+
+def existing(path: Path) -> Path:
+    """The path as it is on disk, in any letter case."""
+    try:
+        return path if path.exists() else find_file(path.parent, path.name)
+    except (InputError, OSError, ValueError):
+        raise InputError("no such file or folder", path) from None
+
+
+def _named_input(choices: Choices, file: Path) -> Path:
+    if choices.input is None:
+        return file.parent
+    if (folder := file.parent / choices.input.replace("\\", "/")).is_dir():
+        return folder
+    with choices.locating():
+        try:
+            return find_file(file.parent, choices.input)
+        except InputError as error:
+            raise InputError(f"setting 'input': {error.cause}") from None
+
+
+def _read_data(path: Path, choices: Choices) -> Reading:
+    if path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm"):
+        from yearclass.formats import tables
+
+        return tables.read(path, choices)
+    if path.suffix.lower() in (".xls", ".ods"):
+        raise InputError(f"expected a workbook saved as .xlsx, found {path.suffix}", path)
+    if path.suffix.lower() == ".csv":
+        raise InputError(f"expected the folder of the tables, with {FILE_NAME} in it, found one table", path)
+    for name in _LEGACY_FORMATS:
+        module = import_module(f"yearclass.formats.{name}")
+        if module.recognise(path):
+            if choices.stock or choices.indices:
+                cause = "[stock] and [indices] describe plain tables; these legacy files describe themselves"
+                raise InputError(cause, choices.files[-1])
+            reading: Reading = module.read(path)
+            return reading
+    raise InputError(f"expected {_EXPECTED}, found none of these", path)

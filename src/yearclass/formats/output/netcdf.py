@@ -1,0 +1,128 @@
+"""`result.nc`: arrays as groups that ArviZ opens, and all else as JSON in one attribute."""
+
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from yearclass.common.errors import InputError
+from yearclass.formats.output.plain import plain, stock_from, table_from
+from yearclass.formats.output.record import FORMAT_VERSION, Record
+from yearclass.methods import get_method
+from yearclass.methods.base import Dynamics, Setup
+from yearclass.results.check import Check
+from yearclass.results.run import Run
+from yearclass.terms.priors import Prior
+
+
+def write_record(record: Record, path: Path) -> None:
+    """Save a record whole."""
+    groups: dict[str, xr.Dataset] = {}
+    content = {"checks": plain(record.checks), "provenance": plain(record.provenance), "run": None}
+    if record.run is not None:
+        content["run"] = _describe(record.run, groups)
+    if record.advice is not None:
+        groups |= {f"advice{name}".rstrip("/"): data for name, data in record.advice.to_tree().to_dict().items()}
+    groups["/"] = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "record": json.dumps(content)})
+    # HDF5 can crash the process when a write fails, so it writes to memory and Python meets any full disk.
+    image = io.BytesIO()
+    xr.DataTree.from_dict(groups).to_netcdf(image, engine="h5netcdf")
+    path.write_bytes(image.getbuffer())
+
+
+def read_record(path: Path) -> Record:
+    """Load what `write_record` saved."""
+    try:
+        with xr.open_datatree(path, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file:
+            if (version := file.attrs["format_version"]) != FORMAT_VERSION:
+                raise InputError(
+                    f"expected results of format {FORMAT_VERSION}, found {version}: update yearclass", path
+                )
+            tree = file.load()
+        return _record(tree, json.loads(tree.attrs["record"]))
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"expected results saved by yearclass, found a damaged or foreign file ({error})", path
+        ) from None
+
+
+def _describe(run: Run, groups: dict[str, xr.Dataset]) -> dict[str, Any]:
+    """The run as JSON. Its arrays go into `groups`."""
+    groups["point"] = run.point
+    sampled = {} if run.idata is None else {name: node.to_dataset() for name, node in run.idata.children.items()}
+    groups |= {name: _with_plain_attributes(data) for name, data in sampled.items()}
+    shared = []
+    if run.draws is not None:
+        shared = [str(name) for name in run.draws if _repeats(run.draws[name], sampled.get("posterior"))]
+        groups["draws"] = run.draws.drop_vars(shared)
+    setup = run.setup
+    kept = ("kind", "method", "dynamics", "parameters", "residuals", "summary", "warnings", "tables")
+    return {name: plain(getattr(run, name)) for name in kept} | {
+        "stock": plain(setup.stock),
+        "settings": setup.settings.model_dump(mode="json", exclude_unset=True),
+        "setup_notes": setup.notes,
+        "setup_warnings": setup.warnings,
+        "priors": {name: prior.model_dump(exclude_none=True) for name, prior in run.priors.items()},
+        "idata_groups": list(sampled),
+        "draws_in_posterior": shared,
+    }
+
+
+def _repeats(draws: xr.DataArray, posterior: xr.Dataset | None) -> bool:
+    """Whether the posterior group holds these same values, chain after chain, so that they need be stored only once."""
+    if posterior is None or draws.name not in posterior:
+        return False
+    other = posterior[draws.name]
+    return other.dims == ("chain", *draws.dims) and np.array_equal(other.values.ravel(), draws.values.ravel())
+
+
+def _with_plain_attributes(data: xr.Dataset) -> xr.Dataset:
+    """NetCDF has no attribute for a flag, a mapping or nothing."""
+    unfit = {key: x for key, x in data.attrs.items() if x is None or isinstance(x, bool | dict)}
+    return data.assign_attrs({key: json.dumps(value, default=str) for key, value in unfit.items()})
+
+
+def _record(tree: xr.DataTree, content: dict[str, Any]) -> Record:
+    advice = None
+    if "advice" in tree.children:
+        from yearclass.projection.advice import Advice
+
+        advice = Advice.from_tree(tree.children["advice"].copy())
+    checks = tuple(Check(**check | {"tables": _tables(check["tables"])}) for check in content["checks"])
+    return Record(content["run"] and _run(tree, content["run"]), advice, checks, content["provenance"])
+
+
+def _tables(stored: dict[str, Any]) -> dict[str, Any]:
+    return {name: table_from(columns) for name, columns in stored.items()}
+
+
+def _run(tree: xr.DataTree, stored: dict[str, Any]) -> Run:
+    groups = {name: node.to_dataset().drop_encoding() for name, node in tree.children.items()}
+    draws = groups.get("draws")
+    for name in stored["draws_in_posterior"]:
+        values = groups["posterior"][name]
+        groups["draws"][name] = values.dims[1:], values.values.reshape(-1, *values.shape[2:])
+    settings = get_method(stored["method"]).settings.parse(stored["settings"])
+    sampled = {name: groups[name] for name in stored["idata_groups"]}
+    return Run(
+        kind=stored["kind"],
+        method=stored["method"],
+        setup=Setup(
+            stock_from(stored["stock"]), settings, tuple(stored["setup_notes"]), tuple(stored["setup_warnings"])
+        ),
+        dynamics=Dynamics(**stored["dynamics"]),
+        point=groups["point"],
+        parameters=table_from(stored["parameters"]),
+        residuals=table_from(stored["residuals"]),
+        summary=stored["summary"],
+        warnings=tuple(stored["warnings"]),
+        tables=_tables(stored["tables"]),
+        priors={name: Prior.parse(prior) for name, prior in stored["priors"].items()},
+        draws=draws,
+        idata=xr.DataTree.from_dict(sampled) if sampled else None,
+    )

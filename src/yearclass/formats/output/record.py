@@ -1,0 +1,37 @@
+"""Everything that an output folder holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from yearclass.projection.advice import Advice
+    from yearclass.results.check import Check
+    from yearclass.results.run import Run
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A run with what was made from it.
+
+    Parameters
+    ----------
+    run
+        `None` for a projection from PRO-2BOX files.
+    provenance
+        What is needed to repeat it, as JSON: `inputs` (SHA-256 by path), `versions` (by package), `commands` (the
+        command lines, in order), `seed`, `options` (the `sample`, `bootstrap` and `projection` tables, as set) and
+        `seconds` (of the stages after the run).
+    """
+
+    run: "Run | None"
+    advice: "Advice | None" = None
+    checks: tuple["Check", ...] = ()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The warnings of the run and of the advice."""
+        return list(dict.fromkeys(text for part in (self.run, self.advice) if part for text in part.warnings))

@@ -1,0 +1,53 @@
+"""Save an output folder, and load it."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+from yearclass.common.errors import InputError
+from yearclass.formats.cells import write_csv
+from yearclass.formats.folder import staged
+from yearclass.formats.output import netcdf, tidy
+from yearclass.formats.output.manifest import REPORT, RESULT, SUMMARY, require_writable, written_files
+from yearclass.formats.output.plain import cells, strict_json
+from yearclass.formats.output.record import Record
+
+type Writer = Callable[[Path], None]
+"""Puts further files into the folder that it is given."""
+
+
+def save(record: Record, folder: Path, report: str | None = None, extra: Writer | None = None) -> None:
+    """Write a record. Earlier results in the folder are replaced, but only once the new ones are whole."""
+    require_writable(folder, map(Path, record.provenance.get("inputs", ())))
+    with staged(folder, replacing=written_files(folder)) as scratch:
+        if extra is not None:
+            extra(scratch)
+        for name, table in tidy.tables(record).items():
+            rows = zip(*(cells(column) for _, column in table.items()))
+            write_csv(scratch / f"{name}.csv", [list(table.columns), *rows])
+        netcdf.write_record(record, scratch / RESULT)
+        if report is not None:
+            (scratch / REPORT).write_text(report, encoding="utf-8")
+        files = sorted([SUMMARY, *(path.name for path in scratch.iterdir())])
+        (scratch / SUMMARY).write_text(strict_json(tidy.summary(record) | {"files": files}), encoding="utf-8")
+
+
+def load(path: Path) -> Record:
+    """Read an output folder, or its `result.nc`."""
+    file = path / RESULT if path.is_dir() else path
+    if not file.is_file():
+        found = "a folder without one" if path.is_dir() else "no such folder"
+        raise InputError(f"expected an output folder with {RESULT}, found {found}", path)
+    return netcdf.read_record(file)
+
+
+def carrier(folder: Path, record: Record) -> Writer:
+    """A writer of the results in a folder that its record cannot make again, such as legacy bootstrap files."""
+    remade = {SUMMARY, RESULT, REPORT, *(f"{name}.csv" for name in tidy.tables(record))}
+    names = [name for name in written_files(folder) if name not in remade]
+
+    def copy(target: Path) -> None:
+        for name in names:
+            shutil.copyfile(folder / name, target / name)
+
+    return copy

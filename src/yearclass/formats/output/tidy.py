@@ -1,0 +1,93 @@
+"""A record as tidy tables, and as the summary."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.formats.output.record import FORMAT_VERSION, Record
+from yearclass.results.run import QUANTILES, Run
+
+_BY_AGE = ("zone", "year", "age")
+_BY_YEAR = ("zone", "year")
+
+
+def tables(record: Record) -> dict[str, pd.DataFrame]:
+    """Every table, by file name without `.csv`."""
+    found: dict[str, pd.DataFrame] = {}
+    if (run := record.run) is not None:
+        yearly = [str(name) for name, values in run.point.items() if values.dims == _BY_YEAR]
+        found = {
+            "by_age": _series(run, ["numbers", "f"], _BY_AGE),
+            "by_year": _series(run, yearly, _BY_YEAR),
+            "parameters": _parameters(run),
+            "residuals": run.residuals,
+            **run.tables,
+        }
+    for check in record.checks:
+        found |= check.tables
+    if record.advice is not None:
+        found |= record.advice.tables()
+    return {name: table for name, table in found.items() if len(table.columns)}
+
+
+def summary(record: Record) -> dict[str, Any]:
+    """The content of `summary.json`, but for the list of files."""
+    run, provenance = record.run, dict(record.provenance)
+    content: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    if run is None:
+        content |= {"method": "pro2box", "kind": "projection", "converged": True}
+        content |= {"objective": None, "objective_parts": {}, "n_parameters": 0}
+    else:
+        stock = run.setup.stock
+        content |= {"method": run.method, "kind": run.kind, "stock": stock.name, **run.summary}
+        content["units"] = {"numbers": stock.number_unit, "biomass": stock.biomass_unit}
+    content["warnings"] = record.warnings
+    if record.checks:
+        content["checks"] = {c.name: {"passed": c.passed, "sentence": c.sentence} for c in record.checks}
+    content["seconds"] = {**content.get("seconds", {}), **provenance.pop("seconds", {})}
+    content |= provenance
+    if run is not None:
+        content["priors"] = {name: prior.model_dump(exclude_none=True) for name, prior in run.priors.items()}
+        content["settings"] = run.setup.settings.model_dump(mode="json")
+    return content
+
+
+def _quantiles(draws: np.ndarray) -> dict[str, np.ndarray]:
+    return {
+        f"q{round(100 * p):02}": values.ravel() for p, values in zip(QUANTILES, np.quantile(draws, QUANTILES, axis=0))
+    }
+
+
+def _series(run: Run, quantities: list[str], dimensions: tuple[str, ...]) -> pd.DataFrame:
+    labels = np.meshgrid(*(run.point[name].values for name in dimensions), indexing="ij")
+    parts = []
+    for name in quantities:
+        columns = {"quantity": name, **{key: grid.ravel() for key, grid in zip(dimensions, labels)}}
+        columns["estimate"] = run.point[name].transpose(*dimensions).values.ravel()
+        if run.draws is not None and name in run.draws:
+            columns |= _quantiles(run.draws[name].transpose("draw", *dimensions).values)
+        parts.append(pd.DataFrame(columns | {"units": _units(run, name)}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _units(run: Run, quantity: str) -> str:
+    stock = run.setup.stock
+    if quantity in ("numbers", "recruits"):
+        return stock.number_unit
+    if quantity in ("ssb", "biomass", "yield"):
+        return stock.biomass_unit
+    return "per year" if quantity == "f" or quantity.startswith("f_") else ""
+
+
+def _parameters(run: Run) -> pd.DataFrame:
+    """The estimates with their quantiles. A parameter that only the posterior has gets a row without an estimate."""
+    if run.draws is None or "parameter_values" not in run.draws or not run.draws.sizes["parameter"]:
+        return run.parameters
+    values = run.draws["parameter_values"].transpose("draw", "parameter")
+    spread = pd.DataFrame(_quantiles(values.values), index=values["parameter"].values)
+    estimates = run.parameters.drop(columns=spread.columns, errors="ignore").set_index("name")
+    order = (
+        [name for name in estimates if name == "estimate"] + list(spread) + [c for c in estimates if c != "estimate"]
+    )
+    return pd.concat([estimates, spread], axis=1)[order].rename_axis("name").reset_index()

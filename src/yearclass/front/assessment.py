@@ -1,0 +1,220 @@
+"""A stock with a method and its settings."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.progress import announce
+from yearclass.formats.inputs import existing, read_input
+from yearclass.formats.reading import Reading
+from yearclass.formats.settings import Choices, read_settings
+from yearclass.front import provenance
+from yearclass.front.arguments import require_seed, workers
+from yearclass.front.plan import Plan
+from yearclass.inference.options import SampleOptions
+from yearclass.methods import get_method
+from yearclass.methods.base import Settings
+from yearclass.stock import Stock
+from yearclass.terms.priors import Prior
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+    from yearclass.front.results import Bootstrap, Fit, Posterior
+    from yearclass.results.run import Run
+
+type PriorsByName = Mapping[str, Prior | Mapping[str, Any]]
+
+
+class Assessment:
+    """A stock, a method and its settings. It never changes: each `with_` method returns a new one.
+
+    Parameters
+    ----------
+    stock
+        The data.
+    method
+        `vpa2box`, `adapt`, `xsa`, `laurec-shepherd`, `hybrid`, `separable`, `vpa`, `cohort` or `tisvpa`.
+    priors
+        By parameter name. They shape the posterior; the MAP stays the legacy one.
+    **options
+        The method's settings, as in a settings file.
+    """
+
+    __slots__ = ("_plan",)
+    _plan: Plan
+
+    def __init__(self, stock: Stock, method: str, *, priors: PriorsByName | None = None, **options: Any) -> None:
+        if not isinstance(stock, Stock):
+            raise InputError(f"expected a Stock, found {type(stock).__name__}; `yearclass.read` reads files")
+        choices = deepcopy(Choices(method=method, options=options, priors=dict(priors or {})))
+        self._plan = Plan(Reading(stock, method, ()), choices, choices)
+
+    @property
+    def stock(self) -> Stock:
+        """The data as read, before any cut of years or ages."""
+        return self._plan.reading.stock
+
+    @property
+    def method(self) -> str:
+        """The method's name."""
+        return self._plan.method
+
+    @property
+    def settings(self) -> Settings:
+        """The method's settings, with every default filled in."""
+        settings: Settings = self._plan.setup.settings
+        return settings
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        """The priors that were set by name."""
+        return dict(self._plan.priors)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was changed, dropped or left unused in the data."""
+        return self._plan.warnings
+
+    def with_method(self, method: str, **options: Any) -> "Assessment":
+        """Another method on the stock as read. Settings and priors that belong to the old method are left behind."""
+        return _assessment(self._plan.under(method, Choices(options=deepcopy(options))))
+
+    def with_options(self, **options: Any) -> "Assessment":
+        """The same assessment with some of the method's settings changed."""
+        return self._with(Choices(options=options))
+
+    def with_priors(self, priors: PriorsByName) -> "Assessment":
+        """The same assessment with these priors too, by parameter name."""
+        return self._with(Choices(priors=dict(priors)))
+
+    def _with(self, choices: Choices) -> "Assessment":
+        return _assessment(replace(self._plan, choices=self._plan.choices.overridden(deepcopy(choices))))
+
+    def fit(self, *, at: str | PathLike[str] | None = None, seed: int = 0) -> "Fit":
+        """The MAP, which is the legacy answer. With `at`, a VPA-2BOX estimates file, no search: the stock there."""
+        from yearclass.front.results import Fit
+
+        files = [] if at is None else [existing(Path(at))]
+        return Fit(self._noting_priors(self._fitted(seed, *files)), provenance=self._provenance(seed, files))
+
+    def sample(
+        self, *, draws: int | None = None, chains: int | None = None, seed: int = 0, jobs: int = 1, **options: Any
+    ) -> "Posterior":
+        """Draw from the posterior by NUTS. `options` are the other keys of `[sample]`; `jobs` chains run at once."""
+        from yearclass.front.results import Posterior
+
+        chosen = self._plan.sample_options(draws=draws, chains=chains, **options)
+        run = self._sampled(self._fitted(seed), chosen, seed, jobs)
+        return Posterior(run, provenance=self._provenance(seed, sample=chosen.model_dump(mode="json")))
+
+    def bootstrap(
+        self,
+        replicates: int | None = None,
+        *,
+        seed: int = 0,
+        jobs: int = 1,
+        scheduler: Any = None,
+        checkpoint: str | PathLike[str] | None = None,
+        **options: Any,
+    ) -> "Bootstrap":
+        """The method's own bootstrap. `options` are the other keys of `[bootstrap]`.
+
+        Refits run in `jobs` processes, or on the Dask `scheduler` (an address or a client). With a `checkpoint` folder,
+        the same call resumes after an interruption.
+        """
+        chosen = self._plan.bootstrap_options(replicates=replicates, **options)
+        pool = workers(jobs, scheduler, checkpoint)
+        fitted = self._noting_priors(self._fitted(seed))
+        from yearclass.front.results import Bootstrap
+        from yearclass.inference.bootstrap import bootstrap
+
+        run = bootstrap(fitted, chosen, seed=seed, workers=pool)
+        return Bootstrap(run, provenance=self._provenance(seed, bootstrap=chosen.model_dump(mode="json")))
+
+    def to_pymc(self, kind: Literal["posterior", "point"] = "posterior") -> "pm.Model":
+        """The model that `sample` draws from or, for `"point"`, the one whose MAP is the legacy answer."""
+        if kind not in ("posterior", "point"):
+            raise InputError(unknown_name("model", kind, ("posterior", "point")))
+        from yearclass.inference.fit import estimate_of
+        from yearclass.methods.model import to_model
+
+        method, setup = get_method(self.method), self._plan.setup
+        if kind == "point":
+            return to_model(method.point(setup))
+        return to_model(method.posterior(setup, estimate_of(self._fitted(0)), self._plan.priors))
+
+    def _fitted(self, seed: int, at: Path | None = None) -> "Run":
+        require_seed(seed)
+        setup, start = self._plan.setup, None
+        if at is not None:
+            if self.method not in ("vpa2box", "adapt"):
+                raise InputError(f"'at' takes a VPA-2BOX estimates file, which the method {self.method} cannot use")
+            from yearclass.formats.vpa2box import read_estimates
+
+            start = read_estimates(at, setup)
+        announce("Loading PyMC")
+        from yearclass.inference.fit import fit
+
+        run = fit(get_method(self.method), setup, seed=seed, at=start)
+        return replace(run, warnings=tuple(dict.fromkeys((*self.warnings, *run.warnings))))
+
+    def _sampled(self, fitted: "Run", options: SampleOptions, seed: int, jobs: int) -> "Run":
+        from yearclass.inference.sample import sample
+
+        priors = self._plan.priors
+        with self._plan.choices.locating():
+            return sample(fitted, options, priors, seed=seed, jobs=jobs)
+
+    def _noting_priors(self, run: "Run") -> "Run":
+        if not self._plan.priors:
+            return run
+        note = f"The priors on {', '.join(self._plan.priors)} shape only a posterior, so this result does not use them."
+        return replace(run, warnings=(*run.warnings, note))
+
+    def _provenance(self, seed: int, files: list[Path] | None = None, **options: Any) -> dict[str, Any]:
+        return {
+            "seed": seed,
+            "inputs": {**self._plan.checksums, **provenance.checksums(files or ())},
+            "versions": provenance.versions(),
+            "options": {"projection": dict(self._plan.choices.projection), **options},
+        }
+
+    def __repr__(self) -> str:
+        return f"<Assessment by {self.method} of {repr(self.stock)[1:]}"
+
+
+def _assessment(plan: Plan) -> Assessment:
+    assessment = object.__new__(Assessment)
+    assessment._plan = plan
+    return assessment
+
+
+def read(
+    path: str | PathLike[str], *, method: str | None = None, settings: str | PathLike[str] | None = None, **options: Any
+) -> Assessment:
+    """Read an assessment from files. The format is recognised.
+
+    Parameters
+    ----------
+    path
+        A VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file, or a folder with `yearclass.toml`.
+    method
+        The default is the one that the settings name, or else the one that the files are meant for.
+    settings
+        A settings file, which overrides what `path` says. Its own `input` is not followed.
+    **options
+        The method's settings, which override all others.
+    """
+    given = Choices() if settings is None else read_settings(existing(Path(settings)))
+    reading, own = read_input(Path(path), given)
+    name = method or given.method or own.method or reading.method
+    base = Plan(reading, own, Choices(), provenance.checksums([*reading.files, *own.files, *given.files]))
+    plan = base.under(name, given.overridden(Choices(options=deepcopy(options))))
+    plan = replace(plan, as_read=plan.choices)
+    plan.validate()
+    return _assessment(plan)

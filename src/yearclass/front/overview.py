@@ -1,0 +1,96 @@
+"""A result in a few lines, for a terminal or a notebook."""
+
+from html import escape
+
+import numpy as np
+
+from yearclass.formats.output.record import Record
+from yearclass.front.layout import aligned
+from yearclass.results.run import Run
+
+type Rows = list[list[str]]
+_KINDS = {"fit": "Fit", "posterior": "Posterior", "bootstrap": "Bootstrap"}
+
+
+def text(record: Record) -> str:
+    """Plain text."""
+    lines: list[str] = []
+    for block in _blocks(record):
+        lines += [block] if isinstance(block, str) else aligned(block)
+    return "\n".join(lines)
+
+
+def html(record: Record) -> str:
+    """A fragment of HTML."""
+    parts = []
+    for block in _blocks(record):
+        if isinstance(block, str):
+            parts.append(f"<p>{escape(block)}</p>")
+        else:
+            rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in block)
+            parts.append("<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _blocks(record: Record) -> list[str | Rows]:
+    blocks: list[str | Rows] = ["Projection from PRO-2BOX files"]
+    if (run := record.run) is not None:
+        blocks = [f"{_KINDS[run.kind]} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
+    if record.advice is not None:
+        blocks += _advice(record)
+    if record.checks:
+        verdicts = [check.passed for check in record.checks]
+        passed, failed, shown = map(verdicts.count, (True, False, None))
+        blocks.append(f"Checks: {passed} passed, {failed} failed, {shown} without a verdict.")
+        blocks += [f"Failed, {check.title}: {check.sentence}" for check in record.checks if check.passed is False]
+    return blocks + [f"Warning: {warning}" for warning in record.warnings]
+
+
+def _convergence(run: Run) -> list[str]:
+    summary = run.summary
+    verdict = "Converged" if summary["converged"] else "NOT CONVERGED"
+    lines = [f"{verdict}. Objective {summary['objective']:.6g} with {summary['n_parameters']} parameters."]
+    if sampler := summary.get("sampler"):
+        size = min(sampler["min_ess_bulk"], sampler["min_ess_tail"])
+        lines.append(
+            f"{sampler['draws']} draws: R-hat at most {sampler['max_rhat']:.3f}, effective size at least {size:.0f}, "
+            f"{sampler['divergences']} divergences."
+        )
+    if bootstrap := summary.get("bootstrap"):
+        lines.append(f"{bootstrap['requested']} replicates, of which {bootstrap['failed']} failed.")
+    return lines
+
+
+def _last_year(run: Run) -> Rows:
+    stock = run.setup.stock
+    labels = {
+        "ssb": f"SSB ({stock.biomass_unit})",
+        "recruits": f"Recruits ({stock.number_unit})",
+        "f_mean": "Mean F (per year)",
+    }
+    rows = [[f"In {stock.years[-1]}", "estimate", *([] if run.draws is None else ["5%", "median", "95%"])]]
+    for zone, zone_name in enumerate(stock.zones):
+        for name, label in labels.items():
+            values = [float(run.point[name].isel(zone=zone, year=-1))]
+            if run.draws is not None:
+                values += list(np.quantile(run.draws[name].isel(zone=zone, year=-1), [0.05, 0.5, 0.95]))
+            rows.append([label if len(stock.zones) == 1 else f"{label}, {zone_name}", *map(_number, values)])
+    return rows
+
+
+def _advice(record: Record) -> list[str | Rows]:
+    assert record.advice is not None
+    kobe = record.advice.tables()["kobe"]
+    if kobe.empty:
+        return []
+    last = kobe[kobe["year"] == kobe["year"].max()]
+    zones = last["zone"].nunique() > 1
+    rows = [["Scenario", "not overfishing", "not overfished", "both"]]
+    for row in last.to_dict("records"):
+        label = f"{row.get('label', row['scenario'])}" + (f", zone {row['zone']}" if zones else "")
+        rows.append([label, *(f"{row[key]:.0%}" for key in ("p_not_overfishing", "p_not_overfished", "p_green"))])
+    return [f"Share of draws in {kobe['year'].max()}:", rows]
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -1,0 +1,244 @@
+"""Results as users hold them."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+import xarray as xr
+
+from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.progress import announce
+from yearclass.formats.output import store, tidy
+from yearclass.formats.output.record import Record
+from yearclass.front import overview
+from yearclass.front.arguments import require_seed, workers
+from yearclass.results.check import Check
+from yearclass.results.run import Run
+from yearclass.stock import Stock
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yearclass.projection.advice import Advice
+
+
+class Result:
+    """What every fit, posterior and bootstrap offers. A result never changes: `diagnose` returns a new one."""
+
+    __slots__ = ("_record", "_run")
+
+    def __init__(
+        self,
+        run: Run,
+        advice: "Advice | None" = None,
+        checks: Sequence[Check] = (),
+        provenance: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._run = run
+        self._record = Record(run, advice, tuple(checks), provenance or {})
+
+    @property
+    def stock(self) -> Stock:
+        """The data that were fitted."""
+        return self._run.setup.stock
+
+    @property
+    def estimates(self) -> xr.Dataset:
+        """The MAP: `numbers`, `f` and `m` by zone, year and age; `ssb`, `recruits` and more by zone and year."""
+        return self._run.point
+
+    @property
+    def converged(self) -> bool:
+        """Whether it passed its convergence checks."""
+        return bool(self._run.summary["converged"])
+
+    @property
+    def objective(self) -> float:
+        """The value minimised, on the legacy scale."""
+        return float(self._run.summary["objective"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Whole sentences."""
+        return tuple(self._record.warnings)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return tidy.summary(self._record)
+
+    @property
+    def checks(self) -> dict[str, Check]:
+        """The diagnostics that `diagnose` added, by name."""
+        return {check.name: check for check in self._record.checks}
+
+    @property
+    def advice(self) -> "Advice | None":
+        """The projection that `with_advice` added."""
+        return self._record.advice
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table of the output folder, by its file name without `.csv`."""
+        tables = tidy.tables(self._record)
+        if name not in tables:
+            raise InputError(unknown_name("table", name, tables))
+        return tables[name].copy()
+
+    def figure(self, name: str) -> "Figure":
+        """A figure of the report, as a Matplotlib figure. An unknown name is answered with the choices."""
+        from yearclass.report.figures import figure
+
+        return figure(name, self._run, self.advice, self._record.checks)
+
+    def diagnose(
+        self,
+        only: str | Sequence[str] | None = None,
+        *,
+        peels: int = 5,
+        seed: int | None = None,
+        jobs: int = 1,
+        scheduler: Any = None,
+        checkpoint: str | PathLike[str] | None = None,
+    ) -> Self:
+        """This result with its `checks`: all that apply, or `only` those named. The default seed is the result's."""
+        from yearclass.diagnostics.diagnose import diagnose
+
+        seed, started = self._seed(seed), time.perf_counter()
+        names = [only] if isinstance(only, str) else only
+        found = diagnose(self._run, names, peels=peels, seed=seed, workers=workers(jobs, scheduler, checkpoint))
+        checks = self.checks | {check.name: check for check in found}
+        done = self._noting("diagnose", {"peels": peels, "seed": seed}, started)
+        return type(self)(self._run, self.advice, list(checks.values()), done)
+
+    def with_advice(self, advice: "Advice") -> Self:
+        """This result with a projection of it, so that the two are saved and reported together."""
+        return type(self)(self._run, advice, self._record.checks, self._record.provenance)
+
+    def report(self, path: str | PathLike[str] | None = None) -> str:
+        """The report as one self-contained HTML page, also written to `path` if that is given."""
+        page = render(self._record)
+        if path is not None:
+            Path(path).write_text(page, encoding="utf-8")
+        return page
+
+    def save(self, folder: str | PathLike[str], *, report: bool = False) -> None:
+        """Write an output folder, which `load` reads back whole. With `report`, also `report.html`."""
+        store.save(self._record, Path(folder), self.report() if report else None)
+
+    def _projected(self, seed: int | None, options: Mapping[str, Any]) -> Self:
+        from yearclass.front.projecting import overridden
+        from yearclass.projection.options import ProjectionOptions
+        from yearclass.projection.project import project
+
+        seed, started = self._seed(seed), time.perf_counter()
+        stored = dict(self._record.provenance.get("options", {}).get("projection", {}))
+        stored.pop("seed", None)
+        chosen = overridden(stored, options)
+        advice = project(self._run, ProjectionOptions.parse(chosen), seed=seed)
+        done = self._noting("projection", {**chosen, "seed": seed}, started)
+        return type(self)(self._run, advice, self._record.checks, done)
+
+    def _warned(self, sentence: str) -> Self:
+        run = replace(self._run, warnings=(*self._run.warnings, sentence))
+        return type(self)(run, self.advice, self._record.checks, self._record.provenance)
+
+    def _seed(self, seed: int | None) -> int:
+        seed = self._record.provenance.get("seed", 0) if seed is None else seed
+        require_seed(seed)
+        return seed
+
+    def _noting(self, stage: str, options: Mapping[str, Any], started: float) -> dict[str, Any]:
+        known = self._record.provenance
+        seconds = {**known.get("seconds", {}), stage: time.perf_counter() - started}
+        return {**known, "options": {**known.get("options", {}), stage: options}, "seconds": seconds}
+
+    def __repr__(self) -> str:
+        return overview.text(self._record)
+
+    def _repr_html_(self) -> str:
+        return overview.html(self._record)
+
+
+class Fit(Result):
+    """The MAP: the legacy answer."""
+
+    __slots__ = ()
+
+
+class _WithDraws(Result):
+    __slots__ = ()
+
+    @property
+    def draws(self) -> xr.Dataset:
+        """The variables of `estimates` for each `draw`, and `parameter_values`."""
+        assert self._run.draws is not None
+        return self._run.draws
+
+
+class Bootstrap(_WithDraws):
+    """The MAP, and refits to resampled data."""
+
+    __slots__ = ()
+
+
+class Posterior(_WithDraws):
+    """The MAP, and draws from the posterior."""
+
+    __slots__ = ()
+
+    @property
+    def idata(self) -> xr.DataTree:
+        """The posterior for ArviZ, by chain and draw."""
+        assert self._run.idata is not None
+        return self._run.idata
+
+
+def render(record: Record) -> str:
+    """The report of a record."""
+    announce("Drawing the report")
+    from yearclass.report import page
+
+    return page.render(record.run, record.advice, record.checks, record.provenance)
+
+
+def load(folder: str | PathLike[str]) -> Result:
+    """Load an output folder: a `Fit`, `Posterior` or `Bootstrap`, with any checks and advice."""
+    record = store.load(Path(folder))
+    if record.run is None:
+        raise InputError("expected an assessment, found a projection from PRO-2BOX files", Path(folder))
+    kind = {"fit": Fit, "posterior": Posterior, "bootstrap": Bootstrap}[record.run.kind]
+    return kind(record.run, record.advice, record.checks, record.provenance)
+
+
+def project(
+    result: Result,
+    *,
+    tac: Sequence[float] | None = None,
+    f: Sequence[float] | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> "Advice":
+    """Project a fit, a posterior or a bootstrap, draw by draw.
+
+    Parameters
+    ----------
+    tac, f
+        Constant catches, in the units of SSB, and constant apical Fs: one scenario each. With neither, those of the
+        settings file; failing that, no catch and a ladder of TACs around the recent catch.
+    years
+        How many years to project.
+    seed
+        The default is the result's own.
+    **options
+        The other keys of `[projection]`.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"expected a fit, a posterior or a bootstrap to project, found {type(result).__name__}")
+    advice = result._projected(seed, {"tac": tac, "f": f, "years": years, **options}).advice
+    assert advice is not None
+    return advice

@@ -1,0 +1,54 @@
+"""The whole job: fit, sample, diagnose, project."""
+
+import traceback
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from yearclass.common.errors import InputError
+from yearclass.front.assessment import Assessment
+from yearclass.front.projecting import overridden
+from yearclass.front.results import Fit, Posterior, Result
+from yearclass.inference.fit import estimate_of
+from yearclass.methods import get_method
+from yearclass.projection.options import ProjectionOptions
+
+
+def all_stages(
+    assessment: Assessment,
+    sample: Mapping[str, Any],
+    diagnose: Mapping[str, Any],
+    projection: Mapping[str, Any],
+    seed: int,
+    jobs: int,
+) -> Result:
+    """Run every stage. A stage after the fit that fails leaves a warning, and the next one uses what there is.
+
+    A slip in the options or the priors is an error, and is found before the long work.
+    """
+    plan = assessment._plan
+    options = plan.sample_options(**sample)
+    ProjectionOptions.parse(overridden(plan.choices.projection, projection))
+    fitted = assessment._fitted(seed)
+    if priors := plan.priors:
+        with plan.choices.locating():
+            get_method(plan.method).posterior(plan.setup, estimate_of(fitted), priors)
+
+    def sampled(_: Result) -> Result:
+        provenance = assessment._provenance(seed, sample=options.model_dump(mode="json"))
+        return Posterior(assessment._sampled(fitted, options, seed, jobs), provenance=provenance)
+
+    result: Result = Fit(fitted, provenance=assessment._provenance(seed))
+    result = _attempt("posterior", sampled, result)
+    result = _attempt("diagnosis", lambda so_far: so_far.diagnose(jobs=jobs, **diagnose), result)
+    return _attempt("projection", lambda so_far: so_far._projected(seed, projection), result)
+
+
+def _attempt(product: str, stage: Callable[[Result], Result], result: Result) -> Result:
+    try:
+        return stage(result)
+    except InputError as error:
+        cause = str(error)
+    except Exception as error:  # Minutes of earlier work must outlive a fault here.
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        cause = f"it failed with {type(error).__name__} in {place.name}, line {place.lineno} ({error})"
+    return result._warned(f"There is no {product}: {cause.rstrip('.')}.")
