@@ -17,6 +17,8 @@ _DIMS = {
     **dict.fromkeys(("ssb", *DERIVED), ("zone", "year")),
     **dict.fromkeys(("observed", "predicted", "sd", "misfit", "catchability"), ("observation",)),
     "transfer": ("zone", "age"),
+    **dict.fromkeys(("separable_selectivity", "generation_factor"), ("zone", "year", "age")),
+    "separable_effort": ("zone", "year"),
     "stock_recruit": ("zone", "curve_parameter"),
 }
 
