@@ -1,0 +1,7 @@
+"""ISVPA and TISVPA: separable cohort analysis with robust losses."""
+
+from yearclass.methods.tisvpa.method import Tisvpa
+
+TISVPA = Tisvpa()
+
+__all__ = ["TISVPA"]

@@ -1,0 +1,73 @@
+"""What a user should know about a fit."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.common.words import listed
+from yearclass.methods.base import Setup
+from yearclass.methods.tisvpa.inner import InnerFit
+from yearclass.methods.tisvpa.search import local_minima, neighbours, point_at
+from yearclass.methods.tisvpa.settings import TisvpaSettings
+from yearclass.methods.tisvpa.surface import Surface
+from yearclass.methods.tisvpa.tables import factor_year_classes
+
+_EXTREME_FACTOR = 3.0
+_REMEDY = "Raise max_iterations or smoother, or try another procedure."
+
+
+def convergence(surface: Surface, settings: TisvpaSettings, inner: InnerFit) -> str:
+    """How the answer was found."""
+    counts, minima = _statuses(surface), len(local_minima(surface.scan()))
+    chosen = "the lowest were" if settings.terminal_effort_guess is None else "the one nearest the guess was"
+    reached = "converged" if inner.status == "converged" else "did not converge"
+    sentences = [
+        f"The scan of {counts.total()} points has "
+        + ("one minimum, which was refined." if minima == 1 else f"{minima} minima, and {chosen} refined."),
+        f"At the answer the inner loop {reached} to {settings.iteration_tolerance:g}.",
+    ]
+    if counts["impossible"]:
+        sentences.append(f"At {counts['impossible']} points a fraction caught is not below 1, so the loss is infinite.")
+    return " ".join(sentences)
+
+
+def _statuses(surface: Surface) -> Counter[str]:
+    return Counter(surface.height(x).status for x in surface.points())
+
+
+def fit_warnings(surface: Surface, setup: Setup[TisvpaSettings], best: Floats, inner: InnerFit) -> Iterator[str]:
+    """Each reason to doubt the minimum."""
+    counts, settings = _statuses(surface), setup.settings
+    if inner.status != "converged":
+        yield f"The inner loop did not converge in {settings.max_iterations} iterations, so this is no fit. {_REMEDY}"
+    elif counts["not converged"]:
+        yield (
+            f"The inner loop did not converge at {counts['not converged']} of the {counts.total()} points of the scan. "
+            f"Their loss counts as infinite, so a lower minimum may be hidden. {_REMEDY}"
+        )
+    for name, axis, value in zip(surface.names, surface.axes, best):
+        if np.abs(np.log(axis[[0, -1]] / value)).min() < 1e-3:
+            yield (
+                f"The minimum is on the edge of the scan, at {name} = {value:.4g}, so the range decides the answer "
+                "and the data do not."
+            )
+    place = tuple(int(np.abs(axis - x).argmin()) for axis, x in zip(surface.axes, best))
+    if any(np.isinf(surface.loss(point_at(surface.axes, p))) for p in neighbours(surface.axes, place)):
+        yield "The minimum borders on values at which the inner loop has no solution, so they may decide the answer."
+    if (lowest := surface.scan().min()) < inner.parts.sum() * (1 - 1e-9):
+        yield f"The minimum near the guess has a loss of {inner.parts.sum():.5g}, but the scan reaches {lowest:.5g}."
+    yield from _generation_warnings(setup, inner)
+
+
+def _generation_warnings(setup: Setup[TisvpaSettings], inner: InnerFit) -> Iterator[str]:
+    factors = inner.factors[1:] / inner.factors[0]
+    extreme = np.abs(np.log(factors)) > np.log(_EXTREME_FACTOR)
+    if extreme.any():
+        found = [f"{born} ({g:.3g})" for born, g in zip(factor_year_classes(setup)[extreme], factors[extreme])]
+        yield (
+            f"Extreme generation factors, over {_EXTREME_FACTOR:g} times above or below the other cells: year class "
+            f"{listed(found)}. A young cohort's factor trades against its size, so raise generation_min_points "
+            "(4 is advised) or narrow the window."
+        )

@@ -1,0 +1,65 @@
+"""The method. Each part is imported when it is used, so that checking a stock stays quick."""
+
+from dataclasses import replace
+from typing import ClassVar, cast
+
+import numpy as np
+
+from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
+from yearclass.methods.tisvpa.prepare import prepare
+from yearclass.methods.tisvpa.settings import TisvpaBootstrap, TisvpaSettings
+from yearclass.stock import Stock
+
+
+class Tisvpa(Method[TisvpaSettings]):
+    """The instantaneous separable VPA, with or without generation factors."""
+
+    name = "tisvpa"
+    title = "ISVPA and TISVPA"
+    settings = TisvpaSettings
+    bootstrap_options = TisvpaBootstrap
+    searched: ClassVar[bool] = False
+    posterior_differs = (
+        "The legacy fit takes the last year's catches as exact, holds selectivity constant, and finds it from sums of "
+        "residuals; its loss chooses only terminal effort and M. The Student-t posterior, which is the default, fits "
+        "every catch with error, lets selectivity drift, and estimates the weight of each index."
+    )
+
+    def prepare(self, stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
+        return prepare(stock, settings)
+
+    def solve(self, setup: Setup[TisvpaSettings], near: Estimate | None = None) -> Estimate:
+        from yearclass.methods.tisvpa.solve import solve
+
+        return solve(setup, near)
+
+    def point(self, setup: Setup[TisvpaSettings]) -> Problem:
+        from yearclass.methods.tisvpa.point import point_problem
+
+        return point_problem(setup)
+
+    def posterior(self, setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors) -> Problem:
+        if setup.settings.posterior == "robust_loss":
+            from yearclass.methods.tisvpa.robust import robust_problem
+
+            return robust_problem(setup, fit, priors)
+        from yearclass.methods.tisvpa.posterior import posterior_problem
+
+        return posterior_problem(setup, fit, priors)
+
+    def resample(
+        self, setup: Setup[TisvpaSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> Setup[TisvpaSettings]:
+        from yearclass.methods.tisvpa.resample import parametric
+
+        return replace(setup, stock=parametric(setup, fit, cast(TisvpaBootstrap, options), rng))
+
+    def peel(self, setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
+        last_year, split = int(setup.stock.years[-1]) - years, setup.settings.selectivity_break_year
+        split = split if split is not None and split < last_year else None
+        return prepare(setup.stock, setup.settings.changed(last_year=last_year, selectivity_break_year=split))
+
+    def dynamics(self, setup: Setup[TisvpaSettings]) -> Dynamics:
+        return Dynamics(catch_time=setup.settings.catch_time)

@@ -1,0 +1,157 @@
+"""Settings checked against a stock, with every default filled in."""
+
+from typing import Any
+
+import numpy as np
+
+from yearclass.common import limits
+from yearclass.common.errors import InputError
+from yearclass.common.words import listed
+from yearclass.methods.base import Setup
+from yearclass.methods.tisvpa.fleets import prepare_fleets
+from yearclass.methods.tisvpa.layout import true_ages
+from yearclass.methods.tisvpa.parameters import scan_axes
+from yearclass.methods.tisvpa.settings import TisvpaSettings
+from yearclass.stock import Index, Stock
+from yearclass.stock.ranges import cut
+from yearclass.stock.stock import AT_AGE
+
+_SCAN_POINTS = 200_000
+_ROBUST_POSTERIOR = (
+    "With posterior = 'robust_loss', sampling varies only terminal effort and M, so it gives past years almost no "
+    "uncertainty: trust its intervals for the last year alone."
+)
+
+
+def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
+    """The stock within the chosen years and ages, with the indices that cannot be used switched off."""
+    if len(stock.zones) > 1:
+        raise InputError(f"TISVPA assesses one zone, found {len(stock.zones)}: {listed(stock.zones)}")
+    stock, warnings = _within_ranges(stock, settings)
+    _check_catches(stock, settings)
+    settings = settings.changed(**_window(stock, settings), **_scan_range(stock, settings))
+    _check_scan(stock, settings)
+    notes = _notes(stock, settings)
+    if stock.f_before_spawning.any() or stock.m_before_spawning.any() or any(stock.spawning_all_year):
+        warnings.append("TISVPA gives SSB on 1 January, in projections too: the input's time of spawning is not used.")
+        stock = stock.changed(f_before_spawning=0.0, m_before_spawning=0.0, spawning_all_year=())
+    if stock.tags:
+        warnings.append(f"TISVPA cannot use tags, so the {len(stock.tags)} releases are left out.")
+        stock = stock.changed(tags=())
+    stock, settings, unused = prepare_fleets(stock, settings)
+    warnings += [*_zero_catch_warnings(stock), *unused]
+    if settings.posterior == "robust_loss":
+        warnings.append(_ROBUST_POSTERIOR)
+    return Setup(stock, settings, tuple(notes), tuple(warnings))
+
+
+def _within_ranges(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, list[str]]:
+    """An index that the cut loses stays, switched off, so that the lists of settings still line up."""
+    shorter, warnings = cut(stock, settings.first_year, settings.last_year, settings.last_age, settings.plus_group)
+    kept = {index.name: index for index in shorter.indices}
+    indices = [
+        kept.get(index.name) or index.changed(active=False, selectivity_at_age=None, weight_at_age=None)
+        for index in stock.indices
+    ]
+    shorter = shorter.changed(indices=indices)
+    return shorter if settings.first_age is None else _from_age(shorter, settings.first_age), list(warnings)
+
+
+def _from_age(stock: Stock, first_age: int) -> Stock:
+    if not stock.ages[0] <= first_age < stock.ages[-1]:
+        raise InputError(f"expected a first age from {stock.ages[0]} to {stock.ages[-2]}, found {first_age}")
+    keep = stock.ages >= first_age
+
+    def tables(owner: Stock | Index, names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: table[..., keep] for name in names if (table := getattr(owner, name)) is not None}
+
+    indices = [index.changed(**tables(index, ("selectivity_at_age", "weight_at_age"))) for index in stock.indices]
+    return stock.changed(ages=stock.ages[keep], indices=indices, **tables(stock, AT_AGE))
+
+
+def _check_catches(stock: Stock, settings: TisvpaSettings) -> None:
+    years, n_true = stock.years, true_ages(stock)
+    if n_true < 3 or len(years) < 3:
+        raise InputError(f"TISVPA needs 3 years and 3 true ages or more, found {len(years)} and {n_true}")
+    if not stock.catch[0, -1, :n_true].any():
+        raise InputError(
+            f"there is no catch in {years[-1]}, from which TISVPA starts: set last_year to the last year with catches"
+        )
+    if (split := settings.selectivity_break_year) is not None and not years[1] <= split <= years[-3]:
+        raise InputError(
+            f"selectivity_break_year: each period needs two years or more of {years[0]}-{years[-1]}, found {split}"
+        )
+    if (age := settings.least_mortality_age) is not None and not stock.ages[0] <= age <= stock.ages[-1]:
+        raise InputError(f"least_mortality_age: expected an age from {stock.ages[0]} to {stock.ages[-1]}, found {age}")
+
+
+def _window(stock: Stock, settings: TisvpaSettings) -> dict[str, int]:
+    if settings.generation_model == "none":
+        return {}
+    youngest, oldest = int(stock.ages[0]), int(stock.ages[true_ages(stock) - 1])
+    first = youngest + 1 if settings.generation_first_age is None else settings.generation_first_age
+    last = oldest - 2 if settings.generation_last_age is None else settings.generation_last_age
+    if last >= oldest:
+        raise InputError(
+            f"generation_last_age: a window that includes the oldest true age, {oldest}, has no unique solution; "
+            f"expected {oldest - 1} or less, found {last}"
+        )
+    if not youngest <= first <= last:
+        raise InputError(f"expected a generation window within ages {youngest}-{oldest - 1}, found {first}-{last}")
+    if (points := min(last - first + 1, len(stock.years))) < settings.generation_min_points:
+        raise InputError(
+            f"generation_min_points is {settings.generation_min_points}, but no cohort has more than {points} "
+            f"cells in the window of ages {first}-{last}"
+        )
+    return {"generation_first_age": first, "generation_last_age": last}
+
+
+def _scan_range(stock: Stock, settings: TisvpaSettings) -> dict[str, float]:
+    lowest = settings.terminal_effort_min or round(0.01 * true_ages(stock), 10)
+    highest = settings.terminal_effort_max or round(0.6 * true_ages(stock), 10)
+    if lowest >= highest:
+        raise InputError(f"terminal_effort_min must be below terminal_effort_max, found {lowest:g} and {highest:g}")
+    step = settings.terminal_effort_step or round((highest - lowest) / 59, 10)
+    return {"terminal_effort_min": lowest, "terminal_effort_max": highest, "terminal_effort_step": step}
+
+
+def _check_scan(stock: Stock, settings: TisvpaSettings) -> None:
+    points = 1.0
+    for name, (lowest, highest, step) in scan_axes(settings).items():
+        if lowest >= highest:
+            raise InputError(f"{name}_min must be below {name}_max, found {lowest:g} and {highest:g}")
+        if (guess := getattr(settings, f"{name}_guess", None)) is not None and not lowest <= guess <= highest:
+            raise InputError(f"{name}_guess: expected a value from {lowest:g} to {highest:g}, found {guess:g}")
+        points *= (highest - lowest) / step + 1
+    limits.require_within(points, _SCAN_POINTS, "points in the scan")
+
+
+def _notes(stock: Stock, settings: TisvpaSettings) -> list[str]:
+    notes = [
+        f"The scan covers {name.replace('_', ' ')} from {lowest:g} to {highest:g} in steps of {step:.3g}."
+        for name, (lowest, highest, step) in scan_axes(settings).items()
+    ]
+    if settings.generation_model != "none":
+        notes.append(
+            f"Generation factors apply to ages {settings.generation_first_age}-{settings.generation_last_age}."
+        )
+    if settings.mortality_model != "known":
+        notes.append("M is estimated, so the input's values are not used.")
+    if settings.legacy:
+        notes.append("TISVPA has no conventions for 'legacy' to switch on, so it changes nothing.")
+    return notes
+
+
+def _zero_catch_warnings(stock: Stock) -> list[str]:
+    zero = stock.catch[0] == 0
+    starts = np.zeros_like(zero)
+    starts[-1], starts[:, true_ages(stock) - 1 :] = True, True
+    warnings = []
+    if zero.all(axis=1).any():
+        warnings.append(f"There is no catch in {listed(stock.years[zero.all(axis=1)])}: that counts as no fishing.")
+    if cells := [f"age {stock.ages[a]} in {stock.years[y]}" for y, a in np.argwhere(zero & starts)]:
+        warnings.append(
+            f"The catch is zero where a cohort's calculation starts ({listed(cells)}). The fit then has no fish "
+            "there, so numbers and SSB are too low; the Student-t posterior keeps these fish."
+        )
+    return warnings
