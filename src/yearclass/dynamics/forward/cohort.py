@@ -1,0 +1,65 @@
+"""A cohort carried forwards from a new recruitment, through its known catches."""
+
+import numpy as np
+
+from yearclass.common.arrays import Booleans, Floats
+from yearclass.dynamics.forward.engine import Past
+from yearclass.dynamics.forward.equations import exposure, transition
+from yearclass.dynamics.forward.year import Rules
+from yearclass.dynamics.jit import kernel
+
+HIGHEST_F = 3.0
+_RAISES = 100_000
+
+
+@kernel
+def _f_for(catch: float, present: float, m: float, catch_time: float) -> float:
+    """The F that takes a catch which is known to be within reach, by Newton's steps from below."""
+    f = 0.0
+    for _ in range(100):
+        value, slope = exposure(f, m, catch_time)
+        missing = catch - present * f * value
+        if missing <= 1e-12 * catch:
+            break
+        f += missing / (present * (value + f * slope))
+    return f
+
+
+@kernel
+def _carry(rules: Rules, past: Past, catch: Floats, d: int, born: int, margin: float, raising: bool) -> bool:
+    """Fill in the cohort's N and F, and say whether it supplies its catches. `raising` stops at the first shortfall."""
+    _, years, groups, _ = past.numbers.shape
+    numbers, f, m, transfer = past.numbers[d], past.f[d], past.m[d % len(past.m)], past.transfer[d]
+    enough = True
+    for a in range(years - born):
+        y = born + a
+        for g in range(groups):
+            j = groups - 1 - g
+            stay, arrive = transition(False, transfer[g, a], transfer[j, a], 1.0, 1.0)
+            present, wanted = stay * numbers[y, g, a] + arrive * numbers[y, j, a], catch[d % len(catch), y, g, a]
+            shortfall = wanted - present * HIGHEST_F * exposure(HIGHEST_F, m[y, g, a], rules.catch_time)[0]
+            f[y, g, a] = HIGHEST_F if shortfall > 0 else _f_for(wanted, present, m[y, g, a], rules.catch_time)
+            enough = enough and shortfall <= 0
+            if shortfall > 0 and raising:
+                numbers[born, g, 0] += shortfall + max(margin, 1e-7 * wanted)
+        if raising and not enough:
+            break
+        for g in range(groups if y + 1 < years else 0):
+            j = groups - 1 - g
+            home, away = np.exp(-f[y, g, a] - m[y, g, a]), np.exp(-f[y, j, a] - m[y, j, a])
+            stay, arrive = transition(rules.overlap, transfer[g, a], transfer[j, a], home, away)
+            numbers[y + 1, g, a + 1] = stay * numbers[y, g, a] + arrive * numbers[y, j, a]
+    return enough
+
+
+@kernel
+def replay(rules: Rules, past: Past, catch: Floats, born: int, margin: float, raising: bool, short: Booleans) -> None:
+    """In each draw marked `short`, redo the cohort of year `born`; the mark stays if it cannot supply its catches.
+
+    With `raising`, its recruits grow by each shortfall and `margin` until it can.
+    """
+    for d in range(len(short)):
+        attempts = _RAISES if raising else 0
+        while short[d] and attempts >= 0:
+            short[d] = not _carry(rules, past, catch, d, born, margin, attempts > 0)
+            attempts -= 1

@@ -1,0 +1,73 @@
+"""The scalar equations of a projected year."""
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.dynamics.jit import kernel
+
+CONSTANT, BEVERTON_HOLT, RICKER, HOCKEY_STICK = range(4)
+RICHARDS, GOMPERTZ = 1.0, 2.0
+CONTINUOUS = -1.0
+"""As a time of year: spread over the whole of it."""
+
+
+@kernel
+def expected_recruits(curve: int, alpha: float, beta: float, ssb: float) -> float:
+    """A spawner-recruit curve. Its `py_func` takes arrays."""
+    if curve == BEVERTON_HOLT:
+        return alpha * ssb / (beta + ssb + 1e-300)
+    if curve == RICKER:
+        return alpha * ssb * np.exp(-beta * ssb)
+    if curve == HOCKEY_STICK:
+        return alpha * ssb / np.maximum(ssb, beta + 1e-300)
+    return alpha + 0.0 * ssb
+
+
+@kernel
+def weight_at(growth: Floats, age: float) -> float:
+    """The weight of a fish of `age` on 1 January, later in that year.
+
+    `growth` is the form, the asymptote, K, t0, the Richards m, a and b of w = a L^b, and the years to add to `age`.
+    """
+    decay = np.exp(-growth[2] * (age + growth[7] - growth[3]))
+    if growth[0] == GOMPERTZ:
+        return growth[1] * np.exp(-decay)
+    return growth[5] * (growth[1] * max(1.0 - growth[4] * decay, 0.0) ** (1.0 / growth[4])) ** growth[6]
+
+
+@kernel
+def mean_survival(z: float) -> tuple[float, float]:
+    """(1 - exp(-Z)) / Z, and its derivative."""
+    if z < 1e-7:
+        return 1.0 - z / 2, -0.5
+    dead = -np.expm1(-z)
+    return dead / z, (1.0 - dead - dead / z) / z
+
+
+@kernel
+def exposure(f: float, m: float, catch_time: float) -> tuple[float, float]:
+    """The catch of one fish for each unit of F, and its derivative in F: by Baranov's equation, or in one pulse."""
+    if catch_time == CONTINUOUS:
+        return mean_survival(f + m)
+    value, slope = mean_survival(f)
+    alive = np.exp(-m * catch_time)
+    return alive * value, alive * slope
+
+
+@kernel
+def alive_at_spawning(f: float, m: float, f_before: float, m_before: float) -> float:
+    """The fraction that lives to spawn."""
+    if f_before == CONTINUOUS:
+        return mean_survival(f + m)[0]
+    return np.exp(-f * f_before - m * m_before)
+
+
+@kernel
+def transition(overlap: bool, leaving: float, arriving: float, home: float, away: float) -> tuple[float, float]:
+    """What a group is left with, for each of its own fish and for each of the other group's.
+
+    `leaving` and `arriving` are the two transfer coefficients; `home` and `away` are survival in the two zones.
+    """
+    if overlap:
+        return (1.0 - leaving) * home + leaving * away, 0.0
+    return (1.0 - leaving) * home, arriving * home

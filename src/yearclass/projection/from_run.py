@@ -1,0 +1,173 @@
+"""The study of a fit, a posterior or a bootstrap from any method, with its defaults."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
+from yearclass.dynamics.forward.engine import Past
+from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, HOCKEY_STICK, RICHARDS, RICKER
+from yearclass.dynamics.forward.year import SSB, Rules
+from yearclass.projection.defaults import with_defaults
+from yearclass.projection.growth import age_at_weight
+from yearclass.projection.options import ProjectionOptions
+from yearclass.projection.sentences import span
+from yearclass.projection.study import Biology, RecruitmentModel, Study, owned, require_room, rows
+from yearclass.results.run import Run
+
+_CURVES = {"hockey_stick": HOCKEY_STICK, "beverton_holt": BEVERTON_HOLT, "ricker": RICKER, "resample": CONSTANT}
+
+
+def study_of(run: Run, given: ProjectionOptions) -> Study:
+    """Draw 0 is the point estimate. A fit is repeated for each random future."""
+    stock = run.setup.stock
+    groups, years, ages = stock.shape
+    draws = 1 + (given.replicates if run.draws is None else run.draws.sizes["draw"])
+    require_room(draws, 1, max(years, given.years + 1), groups, ages)
+    past = _past(run, draws)
+    options, notes = with_defaults(run, given, past.numbers)
+    sexes = run.dynamics.mixing == "sexes"
+    rules = _rules(run, options)
+    stocks = np.ones((1, 2)) if sexes else np.eye(groups)
+    assert options.recruitment_years is not None
+    recruits = past.numbers[0, rows(stock.years, options.recruitment_years, "recruitment_years"), :, 0].sum(axis=0)
+    share = recruits[None] / recruits.sum() if sexes else stocks
+    study = Study(
+        name=stock.name,
+        source=run.kind,
+        years=stock.years,
+        ages=stock.ages,
+        zones=stock.zones,
+        fleets=(1,) * groups,
+        options=options,
+        rules=rules,
+        past=past,
+        catch=_by_draw(run, "catch", stock.catch),
+        fleet_share=past.landed,
+        retained=past.landed[0],
+        biology=_biology(run, options, past, rules),
+        recruitment=tuple(_recruitment(run, options, stock) for stock in range(len(stocks))),
+        parents=stocks,
+        share=share,
+        objective=np.ones(groups),
+        f_mean_ages=run.setup.settings.f_mean_ages,
+        biomass_unit=stock.biomass_unit,
+        number_unit=stock.number_unit,
+        notes=(*notes, *_notes(run, options, share)),
+    )
+    return replace(study, warnings=tuple(_ssb_warnings(run, study)))
+
+
+def _stacked(run: Run, name: str, point: Floats) -> Floats:
+    """The point value and then each draw's, or the point value alone if the draws have none of their own."""
+    if run.draws is None or name not in run.draws:
+        return owned(point[None])
+    values = np.concatenate([point[None], run.draws[name].transpose("draw", ...).values])
+    if not np.isfinite(values).all():
+        bad = ~np.isfinite(values).reshape(len(values), -1).all(axis=1)
+        raise InputError(f"expected finite {name} in every draw, found {bad.sum()} draws without")
+    return values
+
+
+def _by_draw(run: Run, name: str, point: Floats | None = None) -> Floats:
+    """`[draw or 1, year, zone, age]`."""
+    return owned(_stacked(run, name, run.point[name].values if point is None else point).swapaxes(1, 2))
+
+
+def _past(run: Run, draws: int) -> Past:
+    stock = run.setup.stock
+    groups, years, ages = stock.shape
+    numbers, f = (
+        owned(np.broadcast_to(_by_draw(run, name), (draws, years, groups, ages))) for name in ("numbers", "f")
+    )
+    mixes = groups == 2 and run.dynamics.mixing in ("diffusion", "overlap")
+    transfer = _stacked(run, "transfer", run.point["transfer"].values) if mixes else 0.0
+    catch_weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
+    all_year = np.array(stock.spawning_all_year)[:, None, None]
+    return Past(
+        numbers=numbers,
+        f=f,
+        m=_by_draw(run, "m"),
+        transfer=owned(np.broadcast_to(transfer, (draws, groups, ages))),
+        landed=np.ones((1, years, groups, 1, ages)),
+        weight=owned(np.stack([stock.stock_weight, catch_weight], axis=2).swapaxes(0, 1)),
+        maturity=owned(stock.maturity.swapaxes(0, 1)),
+        f_before=owned(np.where(all_year, CONTINUOUS, stock.f_before_spawning).swapaxes(0, 1)),
+        m_before=owned(stock.m_before_spawning.swapaxes(0, 1)),
+    )
+
+
+def _rules(run: Run, options: ProjectionOptions) -> Rules:
+    stock, curve = run.setup.stock, options.growth
+    groups, _, ages = stock.shape
+    if curve and not stock.plus_group:
+        raise InputError("the setting 'growth' weighs a plus group, and this stock has none")
+    if stock.ages[0] >= len(stock.years):
+        raise InputError(f"expected more years of data than the first age, {stock.ages[0]}, found {len(stock.years)}")
+    growth = (RICHARDS, curve.l_infinity, curve.k, curve.t0, 1, curve.a, curve.b, curve.time) if curve else 0.0
+    return Rules(
+        first_age=int(stock.ages[0]),
+        last=np.full(groups, ages - 1, dtype=np.int64),
+        area=np.arange(groups, dtype=np.int64) * (run.dynamics.mixing != "sexes"),
+        plus_group=bool(stock.plus_group),
+        overlap=run.dynamics.mixing == "overlap",
+        catch_time=CONTINUOUS if run.dynamics.catch_time is None else float(run.dynamics.catch_time),
+        grows=curve is not None,
+        growth=owned(np.broadcast_to(growth, (groups, 2, 8))),
+        divisor=float(stock.biomass_divisor),
+        least_ssb=0.0,
+    )
+
+
+def _biology(run: Run, options: ProjectionOptions, past: Past, rules: Rules) -> Biology:
+    stock = run.setup.stock
+    years = rows(stock.years, options.biology_years, "biology_years") if options.biology_years else slice(-1, None)
+    m = past.m[:, years].mean(axis=1)
+    if stock.plus_group and not (m[..., -1] > 0).all():
+        raise InputError("reference points need natural mortality in the plus group: expected more than 0, found 0")
+    plus_age = np.full(len(stock.zones), float(stock.ages[-1]))
+    for zone in range(len(plus_age)) if options.growth else ():
+        assert options.growth is not None
+        age = options.growth.mean_age or age_at_weight(rules.growth[zone, 1], past.weight[-1, zone, 1, -1])
+        plus_age[zone] = max(age, plus_age[zone])
+    return Biology(
+        weight=past.weight[years].mean(axis=0),
+        maturity=past.maturity[years].mean(axis=0),
+        f_before=past.f_before[years].mean(axis=0),
+        m_before=past.m_before[years].mean(axis=0),
+        m=m,
+        plus_age=plus_age,
+    )
+
+
+def _recruitment(run: Run, options: ProjectionOptions, stock: int) -> RecruitmentModel:
+    rho = None if options.autocorrelation == "estimate" else options.autocorrelation
+    if options.recruitment != "model":
+        curve = _CURVES[str(options.recruitment)]
+        return RecruitmentModel(curve=curve, rho=rho, hinge=options.hinge, capped=options.ceiling_years is not None)
+    own = _stacked(run, "stock_recruit", run.point["stock_recruit"].values)[:, stock]
+    sigma = own[:, 3] if rho is None else own[:, 3] * np.sqrt((1 - rho**2) / (1 - own[:, 2] ** 2))
+    return RecruitmentModel(curve=BEVERTON_HOLT, given=own[:, :2], rho=own[:, 2] if rho is None else rho, sigma=sigma)
+
+
+def _notes(run: Run, options: ProjectionOptions, share: Floats) -> Iterator[str]:
+    years = options.biology_years or run.setup.stock.years[-1:]
+    growing = ", but the plus group is weighed at its mean age" if options.growth else ""
+    yield f"Weights, maturity and M are those of {span(years)}{growing}."
+    if run.dynamics.catch_time is not None:
+        yield f"As in the assessment, the catch is taken in one pulse, {run.dynamics.catch_time:.0%} into the year."
+    if run.dynamics.mixing == "sexes":
+        yield f"Recruitment depends on the SSB of both sexes, and {share[0, 0]:.1%} of recruits are of the first."
+
+
+def _ssb_warnings(run: Run, study: Study) -> Iterator[str]:
+    """A method may define SSB in a way that the engine does not follow."""
+    point = study.past._replace(numbers=study.past.numbers[:1])
+    ours, theirs = study.measure(point)[0][0, :, :, SSB], run.point["ssb"].values.T
+    if (gap := (np.abs(ours - theirs) / np.maximum(theirs, 1e-300)).max()) > 1e-3:
+        yield (
+            f"The projection computes past SSB from the assessment's numbers, F and M, and differs from the "
+            f"assessment's own SSB by up to {gap:.1%}. Its history, reference points and future agree with each other."
+        )

@@ -1,0 +1,67 @@
+"""From an assessment, or a study read from files, to advice."""
+
+from typing import Any
+
+from yearclass.common.progress import announce
+from yearclass.dynamics.forward.engine import Future
+from yearclass.projection import sentences
+from yearclass.projection.advice import Advice
+from yearclass.projection.decisions import catch_options, highest_tac
+from yearclass.projection.from_run import study_of
+from yearclass.projection.options import ProjectionOptions, f_title
+from yearclass.projection.outcomes import label, unlanded
+from yearclass.projection.projector import Projector
+from yearclass.projection.scenarios import LADDER, Scenarios
+from yearclass.projection.study import Study, require_room
+from yearclass.results.run import Run
+
+
+def project(run: Run, options: ProjectionOptions | None = None, *, seed: int = 0) -> Advice:
+    """Project a fit, a posterior or a bootstrap from any method.
+
+    Parameters
+    ----------
+    run
+        Each of its draws keeps its own numbers, selectivity, M, spawner-recruit curve and reference points.
+    options
+        Scenarios and assumptions. `Advice.assumptions` says what was chosen for those left out.
+    seed
+        Of the random numbers, which all scenarios share.
+    """
+    options = options or ProjectionOptions()
+    return advise(study_of(run, options), options, seed=seed)[0]
+
+
+def advise(study: Study, given: ProjectionOptions, *, seed: int) -> tuple[Advice, Projector, Future]:
+    """The advice of a study, and the arrays behind it. `given` is the user's own settings, for the record."""
+    options = study.options
+    count = len(options.tac) + len(options.f) + len(options.rules) or len(study.scenarios) or len(LADDER)
+    require_room(study.draws, count, options.years + 1, len(study.zones), len(study.ages))
+    projector = Projector(study, seed)
+    maker = Scenarios(projector)
+    scenarios = maker.chosen()
+    announce("Projecting")
+    highest = highest_tac(projector, maker)
+    future = projector.run(scenarios, options.years)
+    missed = unlanded(study, scenarios, future)
+    point, draws = label(projector, future, missed.clip(min=0))
+    settings: dict[str, Any] = given.model_dump(mode="json", exclude_unset=True)
+    advice = Advice(
+        name=study.name,
+        source=study.source,
+        point=point,
+        draws=draws,
+        scenarios=tuple(scenario.label for scenario in scenarios),
+        zones=study.zones,
+        basis=f_title(projector.points.basis),
+        advice_year=int(study.years[-1]) + 1 + maker.interim_years,
+        catch_options=catch_options(projector, maker, scenarios),
+        highest_tac=highest,
+        assumptions=tuple(sentences.assumptions(projector, maker)),
+        warnings=tuple(sentences.warnings(projector, scenarios, future, missed)),
+        biomass_unit=study.biomass_unit,
+        number_unit=study.number_unit,
+        seed=seed,
+        settings=settings,
+    )
+    return advice, projector, future

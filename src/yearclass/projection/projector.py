@@ -1,0 +1,125 @@
+"""A study made ready for the engine, so that any scenarios can be run on the same random numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
+from yearclass.common.progress import announce
+from yearclass.dynamics.forward.engine import Future, Plan, Recruits, Start, project
+from yearclass.dynamics.forward.year import LANDINGS, SSB
+from yearclass.projection.deviations import future_deviations
+from yearclass.projection.equilibrium import Equilibria
+from yearclass.projection.fishery import describe_fishery, ratio
+from yearclass.projection.recent import replace_recruits, with_errors
+from yearclass.projection.recruitment import find_curve
+from yearclass.projection.reference_points import find_reference_points
+from yearclass.projection.study import Scenario, Study, extended, owned, require_room
+
+
+class Projector:
+    """Curves, replaced recruitments, selectivity, reference points and random numbers, in the order that they depend on.
+
+    The random numbers reach one year past the projection, for the catch options.
+    """
+
+    def __init__(self, study: Study, seed: int) -> None:
+        self.study = study
+        errors, fitting, replacing, mortality, *recruiting = np.random.default_rng(seed).spawn(6)
+        announce("Fitting recruitment")
+        ssb = study.measure(study.past)[0][..., SSB]
+        self.phi = Equilibria(study).unfished_phi()
+        if not (self.phi > 0).all():
+            raise InputError("expected some mature fish with a weight in the projected years, found none")
+        self.curves = [
+            find_curve(study, stock, ssb @ parents, self.phi[:, stock], fitting)
+            for stock, parents in enumerate(study.parents)
+        ]
+        self.replaced = replace_recruits(study, with_errors(study, errors), self.curves, ssb, replacing)
+        self.history, self.past_ssb_at_age = study.measure(self.replaced.past)
+        self.fishery = describe_fishery(study, self.replaced.past.f)
+        announce("Finding reference points")
+        self.points = find_reference_points(study, self.curves, self.fishery)
+        self.m_factor = owned(1 + study.m_spread * mortality.uniform(-1, 1, (study.options.years + 1, study.draws)).T)
+        self.m_factor[0] = 1.0
+        self._start, self._recruits = self._starting_state(), self._recruitment(recruiting)
+        self._levels = self._effort_levels()
+
+    def _starting_state(self) -> Start:
+        past, fishery = self.replaced.past, self.fishery
+        last_year = past.numbers[:, -1], past.f[:, -1], past.m[:, -1], self.study.biology.m, past.transfer
+        numbers, f, m, future_m, transfer = (owned(np.broadcast_to(x, past.transfer.shape)) for x in last_year)
+        fleets = owned(fishery.selectivity), owned(fishery.selectivity * fishery.retained)
+        plus_age = owned(self.study.biology.plus_age)
+        return Start(numbers, f, m, future_m, transfer, *fleets, plus_age, self.m_factor, self.history)
+
+    def _recruitment(self, rngs: list[np.random.Generator]) -> Recruits:
+        study, years = self.study, self.study.options.years + 1
+        each = zip(self.curves, self.replaced.last, rngs)
+        deviations = np.stack([future_deviations(study, curve, last, years, rng) for curve, last, rng in each], axis=-1)
+        if study.multipliers is not None:
+            deviations *= extended(study.multipliers, years)
+        return Recruits(
+            curve=np.array([curve.form for curve in self.curves], dtype=np.int64),
+            alpha=np.stack([curve.alpha for curve in self.curves], axis=1),
+            beta=np.stack([curve.beta for curve in self.curves], axis=1),
+            factor=owned(deviations[0]),
+            added=owned(deviations[1]),
+            parents=owned(study.parents),
+            share=owned(study.share),
+            least=-np.inf if study.conventions.negative_recruits else 0.0,
+            unfished_parents=study.conventions.unfished_parents,
+        )
+
+    def _effort_levels(self) -> dict[str, Floats]:
+        """Effort by `[draw, area, fleet]` for each name that a scenario can use.
+
+        A plain name is one fleet's own effort. With `all` before it, the fleets keep their current mix, and their total
+        has that apical F.
+        """
+        current = self.fishery.current
+        mix = current / self.fishery.pooled_current[..., None]
+        f = {name[2:]: value[..., None] for name, value in self.points.values.items() if name.startswith("f_")}
+        f["unit"] = np.ones((1, 1, 1))
+        levels = {name: np.broadcast_to(value, current.shape) for name, value in f.items()}
+        levels |= {f"all {name}": value * mix for name, value in f.items()}
+        most_selected = self.fishery.selectivity.max(axis=(1, 3) if self.study.two_sexes else 3, keepdims=True)[..., 0]
+        cap = np.broadcast_to(ratio(np.array(self.study.options.max_f), most_selected), current.shape)
+        return levels | {"current": current, "all current": current, "cap": cap}
+
+    def _plan(self, scenarios: Sequence[Scenario], years: int) -> Plan:
+        limit = np.zeros((self.study.draws, len(scenarios), years, *self.fishery.current.shape[1:]))
+        for s, scenario in enumerate(scenarios):
+            multiple, level = extended(scenario.multiple, years), extended(scenario.level, years)
+            for name in np.unique(level):
+                limit[:, s] += self._levels[name][:, None] * (multiple * (level == name))
+        rules = np.array([scenario.rule or (years, 0, 1, 0) for scenario in scenarios], dtype=float)
+        return Plan(
+            tac=owned([extended(scenario.tac, years) for scenario in scenarios]),
+            limit=limit,
+            rule_from=rules[:, 0].astype(np.int64),
+            rule=owned(rules[:, 1:]),
+            reference=owned(self.points.values["ssb_reference"]),
+            status=owned(self.study.status),
+            max_effort=owned(self._levels["cap"]),
+            single_pass=self.study.conventions.single_pass,
+        )
+
+    def run(self, scenarios: Sequence[Scenario], years: int) -> Future:
+        """Project every draw under each scenario."""
+        study, fleets = self.study, max(self.study.fleets)
+        groups, ages = len(study.zones), len(study.ages)
+        require_room(study.draws, len(scenarios), years, groups, max(ages, LANDINGS + fleets))
+        shape = (study.draws, len(scenarios), years, groups)
+        at_age = (*shape, ages)
+        out = Future(np.zeros(at_age), np.zeros(at_age), np.zeros((*shape, LANDINGS + fleets)), np.zeros(at_age[1:]))
+        tac, limit = np.zeros((2, groups, fleets))
+        plan = self._plan(scenarios, years)
+        project(study.rules, self._start, self._recruits, plan, study.new_year(fleets), tac, limit, out)
+        if not np.isfinite(out.measures).all():
+            raise InputError(
+                "the projected stock grew past any number that can be held; check the spawner-recruit parameters, "
+                "the weights and their units"
+            )
+        return out

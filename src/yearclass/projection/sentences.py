@@ -1,0 +1,183 @@
+"""What a projection assumed, and what to beware of in it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from yearclass.common.arrays import Booleans, Floats
+from yearclass.dynamics.forward.cohort import HIGHEST_F
+from yearclass.dynamics.forward.engine import Future
+from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK
+from yearclass.dynamics.forward.year import SSB
+from yearclass.projection.curves import TITLES, peak
+from yearclass.projection.options import f_title
+from yearclass.projection.projector import Projector
+from yearclass.projection.scenarios import RECENT_YEARS, Scenarios, amount, rounded
+from yearclass.projection.study import Scenario
+
+_COLLAPSED = 0.01
+_SOURCES = {
+    "posterior": "Each of {} posterior draws keeps its own numbers, selectivity, M and reference points.",
+    "bootstrap": "Each of {} bootstrap replicates keeps its own numbers, selectivity, M and reference points.",
+    "fit": "The {} random futures all start from the point estimate, so the probabilities leave out the uncertainty of "
+    "the assessment; project a posterior or a bootstrap to include it.",
+    "pro2box": "{} replicates were projected beside the deterministic run.",
+}
+
+
+def span(years: Sequence[int] | np.ndarray) -> str:
+    """First and last year, or the only one."""
+    return f"{years[0]}" if years[0] == years[-1] else f"{years[0]}-{years[-1]}"
+
+
+def runs(marked: Booleans) -> str:
+    """Which runs have a mark anywhere in an array by draw, in words."""
+    marked = marked.reshape(len(marked), -1).any(axis=1)
+    parts = ["the deterministic run"] if marked[0] else []
+    if marked[1:].any():
+        parts.append(f"{marked[1:].sum():,} of {len(marked) - 1:,} draws")
+    return " and ".join(parts)
+
+
+def assumptions(projector: Projector, maker: Scenarios) -> Iterator[str]:
+    """Every choice that the result rests on."""
+    study, options, points = projector.study, projector.study.options, projector.points
+    if study.draws > 1:
+        yield _SOURCES[study.source].format(f"{study.draws - 1:,}") + " All scenarios share their random numbers."
+    else:
+        yield "Only the deterministic run was made, so every probability is 0 or 1."
+    yield from _scenarios(projector, maker)
+    values = zip(points.values["f_reference"][0], points.values["ssb_reference"][0])
+    found = "; ".join(f"apical F {f:.3g} and SSB {amount(rounded(ssb, 4))}" for f, ssb in values)
+    why = "" if options.basis or points.basis == "msy" else ", which unlike Fmsy does not rest on the shape of a curve"
+    yield (
+        f"Status is measured against {f_title(points.basis)}{why}, and the equilibrium SSB at that F: {found} "
+        f"({study.biomass_unit}) in the deterministic run."
+    )
+    if len(projector.curves) == 2 and options.f_ratio != "free":
+        fixed = (
+            f"{options.f_ratio:g}" if options.f_ratio != "current" else f"{study.f_ratio_factor:g} × the current one"
+        )
+        yield f"In reference points, the ratio of F in zone 2 to F in zone 1 is {fixed}."
+    if options.selectivity_years:
+        yield f"Selectivity and current F are the geometric mean of F at age in {span(options.selectivity_years)}."
+    for stock in range(len(projector.curves)):
+        yield _recruitment(projector, stock)
+    yield from _replacement(projector)
+    yield from study.notes
+
+
+def _scenarios(projector: Projector, maker: Scenarios) -> Iterator[str]:
+    study, options = projector.study, projector.study.options
+    first = int(study.years[-1]) + 1
+    if not maker.in_words:
+        yield f"The scenarios are those of the quota file; the advice year is {first + maker.interim_years}."
+        return
+    if options.interim:
+        years = [f"F {x}" if isinstance(x, str) else f"a catch of {amount(x)}" for x in options.interim]
+        assumed = ", ".join(f"{what} in {year}" for year, what in enumerate(years, first))
+        yield f"The scenarios start in {first + len(years)}, after {assumed}."
+    else:
+        yield f"The scenarios start in {first}, with no interim year; set 'interim' if that year's catch is settled."
+    if not (options.tac or options.f or options.rules):
+        recent = f"{amount(rounded(maker.recent_catch))}, the mean of {span(study.years[-RECENT_YEARS:])}"
+        yield f"No scenarios were given, so the TACs run from 0 to twice the recent catch of {recent}."
+    yield f"A TAC is taken in full unless that needs an apical F above {options.max_f:g}."
+    if np.count_nonzero(maker.shares) > 1:
+        shares = ", ".join(f"{share:.1%}" for share in maker.shares[maker.shares > 0])
+        yield f"A TAC is shared among zones and fleets as the landings of {span(study.years[-RECENT_YEARS:])}: {shares}."
+
+
+def _recruitment(projector: Projector, stock: int) -> str:
+    study, options, curve = projector.study, projector.study.options, projector.curves[stock]
+    model, years = study.recruitment[stock], span(options.recruitment_years or study.years)
+    subject = f"Recruitment in {study.zones[stock]}" if len(projector.curves) == 2 else "Recruitment"
+    if curve.form == CONSTANT:
+        return (
+            f"{subject} is {amount(rounded(curve.alpha[0], 4))} in the deterministic run, and is resampled from "
+            f"{years} in the draws; it does not fall with SSB."
+        )
+    how = f"fitted to {years}"
+    if model.given is not None:
+        how = "with the given parameters" if study.source == "pro2box" else "with the assessment's own parameters"
+    elif study.source == "posterior":
+        how += ", with parameters drawn given each draw's own series"
+    if curve.form == HOCKEY_STICK and model.given is None:
+        how += f", and its hinge at the {model.hinge} SSB of {span(options.hinge_years or study.years)}"
+    kind = "mean" if (curve.bias != 1).any() or not curve.lognormal else "median"
+    return (
+        f"{subject} follows {TITLES[curve.form]} {how}. In the deterministic run, alpha is {curve.alpha[0]:.4g} and beta "
+        f"{curve.beta[0]:.4g}; {'lognormal' if curve.lognormal else 'normal'} deviations have innovations of sigma "
+        f"{curve.sigma[0]:.3g} and autocorrelation {curve.rho[0]:.2f}. Reference points use {kind} recruitment."
+    )
+
+
+def _replacement(projector: Projector) -> Iterator[str]:
+    count = projector.study.options.replace_recruits
+    if not count:
+        yield "No recruitment of the assessment was replaced."
+        return
+    yield (
+        f"Recruitment in {span(projector.study.years[-count:])} was replaced from the spawner-recruit relationship, "
+        "and F was found again from those cohorts' catches."
+    )
+    if which := runs(projector.replaced.redrawn):
+        yield f"In {which}, a replacement was too small for its cohort's catches and was drawn again."
+
+
+def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future, unlanded: Floats) -> Iterator[str]:
+    """Results that are marked. No draw is ever dropped."""
+    yield from projector.study.warnings
+    if which := runs(projector.replaced.raised):
+        yield (
+            f"In {which}, a replaced recruitment was too small for its cohort's catches and was raised until F was "
+            f"{HIGHEST_F:g}. That inflates recent F; replace fewer recruitments, or assume higher ones."
+        )
+    yield from _reference_warnings(projector)
+    yield from _curve_warnings(projector)
+    if where := _by_scenario(scenarios, unlanded > 0):
+        yield f"The F limit keeps landings below the TAC in at least one year, as the shortfall table shows: {where}."
+    if where := _by_scenario(scenarios, unlanded < 0):
+        yield (
+            "As in PRO-2BOX, a fleet stays at its F limit although it then lands more than its TAC; turn legacy off to "
+            f"hold it to the TAC: {where}."
+        )
+    highest = projector.history[..., SSB].max(axis=1)[:, None, None]
+    if where := _by_scenario(scenarios, future.measures[..., SSB] < _COLLAPSED * highest):
+        yield f"The stock collapses, to under {_COLLAPSED:.0%} of its highest past SSB; these runs are kept: {where}."
+    if which := runs(future.numbers[..., 0] < 0):
+        yield f"As in PRO-2BOX, normal errors give negative recruitments in {which}; turn legacy off to stop them at 0."
+
+
+def _by_scenario(scenarios: Sequence[Scenario], marked: Booleans) -> str:
+    found = [f"{scenario.label} in {which}" for s, scenario in enumerate(scenarios) if (which := runs(marked[:, s]))]
+    return "; ".join(found[:4]) + (f"; and {len(found) - 4} more scenarios" if len(found) > 4 else "")
+
+
+def _reference_warnings(projector: Projector) -> Iterator[str]:
+    points = projector.points
+    basis = f_title(points.basis)
+    if which := runs(points.no_equilibrium):
+        yield (
+            f"In {which}, the spawner-recruit curve has no equilibrium at {basis} or at MSY: the stock cannot replace "
+            "itself. Its reference SSB is given as 0, and it counts as overfished."
+        )
+    if which := runs(points.unsustainable):
+        yield f"In {which}, the stock has no equilibrium at {basis}, so status there is measured against MSY instead."
+    if which := runs(points.below_hinge):
+        yield f"In {which}, the SSB at MSY is below the hinge, so the recruitment that MSY assumes cannot be sustained."
+    if which := runs(points.values["f_reference"] > 0.99 * HIGHEST_F):
+        yield f"In {which}, {basis} is at the end of its search, an F of {HIGHEST_F:g}; choose another basis."
+
+
+def _curve_warnings(projector: Projector) -> Iterator[str]:
+    study = projector.study
+    for stock, curve in enumerate(projector.curves):
+        if curve.flat or study.recruitment[stock].given is not None:
+            continue
+        most = (study.past.numbers[..., 0] @ (study.share[stock] > 0)).max(axis=1)
+        if which := runs(peak(curve.form, curve.alpha, curve.beta) > 10 * most):
+            yield (
+                f"In {which}, the fitted spawner-recruit curve peaks at over ten times the largest recruitment, so the "
+                "data do not determine the equilibrium SSB or MSY. Consider ceiling_years, or a hockey stick."
+            )
