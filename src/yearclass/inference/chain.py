@@ -1,4 +1,4 @@
-"""One chain of NUTS, by nutpie."""
+"""One chain: NUTS by nutpie, or Metropolis where there is no gradient."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,12 +11,16 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import current_listener
-from yearclass.inference.engine import Bound, bind
+from yearclass.inference.engine import bind
+from yearclass.inference.metropolis import metropolis
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
+from yearclass.methods.problem import Coordinates, Problem
+
+type Density = Callable[[Floats], tuple[float, Floats]]
+"""A log density and its gradient."""
 
 _STATISTICS = {
     "diverging": "diverging", "energy": "energy", "logp": "lp", "depth": "tree_depth", "n_steps": "n_steps",
@@ -45,36 +49,63 @@ class Chains:
 def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
     """One chain's `state` at each draw, and its sampler `statistics`."""
     rng = np.random.default_rng(np.random.SeedSequence(chains.seed, spawn_key=(number,)))
-    bound = bind(chains.problem(), chains.compiled)
+    problem = chains.problem()
+    bound = bind(problem, chains.compiled and problem.differentiable)
     listener, options = current_listener(), chains.options
     steps = options.tune + options.draws
 
     def report(done: int) -> None:
         listener(f"Sampling chain {number + 1} of {options.chains}", done, steps)
 
-    draws, statistics = _nuts(bound, _dispersed_start(bound, rng), options, rng, report)
+    def log_density(x: Floats) -> tuple[float, Floats]:
+        value, gradient = bound.value_and_gradient(x)
+        return -value, -gradient
+
+    if not problem.differentiable:
+        start = _dispersed_start(lambda x: (-bound.value(x), x), bound.start, 0.2, rng)
+        draws, statistics = metropolis(bound.value, start, options, rng, report)
+    elif problem.coordinates is None:
+        start = _dispersed_start(log_density, bound.start, 0.2, rng)
+        draws, statistics = _nuts(log_density, start, "low_rank", options, rng, report)
+    else:
+        coordinates = problem.coordinates(problem)
+        density = _in_coordinates(log_density, coordinates)
+        start = _dispersed_start(density, np.zeros_like(bound.start), 2.0, rng)
+        draws, statistics = _nuts(density, start, "diag", options, rng, report)
+        draws = np.array([coordinates(z)[0] for z in draws])
     states = [bound.state(x) for x in draws]
     return {"state": {name: np.stack([x[name] for x in states]) for name in states[0]}, "statistics": statistics}
 
 
-def _dispersed_start(bound: Bound, rng: np.random.Generator) -> Floats:
+def _in_coordinates(log_density: Density, coordinates: Coordinates) -> Density:
+    @np.errstate(all="ignore")
+    def density(z: Floats) -> tuple[float, Floats]:
+        x, log_jacobian, pullback = coordinates(z)
+        value, gradient = log_density(x)
+        return value + log_jacobian, pullback(gradient)
+
+    return density
+
+
+def _dispersed_start(log_density: Density, centre: Floats, widest: float, rng: np.random.Generator) -> Floats:
     """A start away from the mode, so that R-hat means something, but not so far that a chain is stranded."""
-    at_mode = bound.value_and_gradient(bound.start)[0]
-    for spread in 0.2 * 0.6 ** np.arange(25):
-        x: Floats = bound.start + spread * rng.uniform(-1, 1, len(bound.start))
-        value, gradient = bound.value_and_gradient(x)
-        if value < at_mode + 20 + 2 * len(x) and np.isfinite(value) and np.isfinite(gradient).all():
+    at_mode = log_density(centre)[0]
+    for spread in widest * 0.6 ** np.arange(25):
+        x: Floats = centre + spread * rng.uniform(-1, 1, len(centre))
+        value, gradient = log_density(x)
+        if value > at_mode - 20 - 2 * len(x) and np.isfinite(value) and np.isfinite(gradient).all():
             return x
     raise InputError("the posterior density is zero at the fit and near it: check the priors and the bounds")
 
 
 def _nuts(
-    bound: Bound, start: Floats, options: SampleOptions, rng: np.random.Generator, report: Callable[[int], None]
+    log_density: Density,
+    start: Floats,
+    adaptation: str,
+    options: SampleOptions,
+    rng: np.random.Generator,
+    report: Callable[[int], None],
 ) -> tuple[Floats, dict[str, np.ndarray]]:
-    def log_density(x: Floats) -> tuple[float, Floats]:
-        value, gradient = bound.value_and_gradient(x)
-        return -value, -gradient
-
     model = from_pyfunc(
         len(start),
         lambda: log_density,
@@ -92,7 +123,7 @@ def _nuts(
         cores=1,
         seed=int(rng.integers(2**62)),
         target_accept=options.target_accept,
-        adaptation="low_rank",
+        adaptation=adaptation,
         save_warmup=False,
         progress_bar=False,
         progress_callback=lambda progress: report(progress[0].finished_draws),

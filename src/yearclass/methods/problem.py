@@ -12,6 +12,9 @@ from yearclass.terms.blocks import Block
 type Tensors = Mapping[str, Tensor]
 type Columns = Mapping[str, np.ndarray]
 """A table as plain arrays of one length, which is much cheaper than a DataFrame in a refit."""
+type Coordinates = Callable[[Floats], tuple[Floats, float, Callable[[Floats], Floats]]]
+"""A change of variables. It takes z to the blocks' unconstrained values x, the log of its Jacobian, and the function
+that turns the gradient of a log density in x into that of the density in z, Jacobian included."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,8 @@ class Problem:
         Given the best parameters so far and the model's deterministics there, further starts worth trying.
     pinned
         Given the deterministics at the optimum, data that hold any maximum at its place, so that a Hessian exists.
+    coordinates
+        For a posterior that is hard to sample as it stands, makes coordinates in which it is near a standard normal.
     """
 
     graph: Callable[[Any, Tensors, Tensors], None]
@@ -72,6 +77,7 @@ class Problem:
     restarts: Callable[["Problem", Mapping[str, Floats], Mapping[str, Floats]], list[dict[str, Floats]]] | None = None
     pinned: Callable[["Problem", Mapping[str, Floats]], Mapping[str, Any]] | None = None
     concentrated: int = 0
+    coordinates: Callable[["Problem"], Coordinates] | None = None
 
     @property
     def is_point(self) -> bool:
