@@ -87,7 +87,7 @@ class Job:
                 say(f"Results are in {self.folder}. Open {report}.")
             else:
                 say(f'Results are in {self.folder}. For the report: yearclass report "{self.folder}"')
-        if self.strict and record.run is not None and not record.run.summary["converged"]:
+        if self.strict and not record.converged:
             stop(f"The result in {self.folder} failed a convergence check.", NOT_CONVERGED)
 
 

@@ -1,5 +1,6 @@
 """The arguments that commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -25,21 +26,25 @@ Seed = Annotated[int, Option("--seed", metavar="N", min=0, max=limits.SEED, help
 OwnSeed = Annotated[
     int | None, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Default: the source's own seed, or else 0.")
 ]
-Jobs = Annotated[int, Option("--jobs", metavar="N", min=1, max=limits.JOBS, help="The most cores to use.")]
-Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run the refits.")]
+Jobs = Annotated[
+    int | None, Option("--jobs", metavar="N", min=1, help="The most cores to use. Default: all, for long work.")
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to do the long work.")
+]
 Quiet = Annotated[bool, Option("--quiet", help="Print nothing but errors.")]
 Strict = Annotated[bool, Option("--strict", help="Exit with status 3 if the result failed a convergence check.")]
 Draws = Annotated[int | None, Option("--draws", metavar="N", help="Draws kept from each chain.")]
 Chains = Annotated[int | None, Option("--chains", metavar="N", help="Number of chains.")]
 Peels = Annotated[int, Option("--peels", metavar="N", min=1, max=limits.YEARS, help="Years of the retrospective.")]
 Tac = Annotated[str | None, Option("--tac", metavar="A,B,...", help="Constant catches, in the units of SSB.")]
-F = Annotated[str | None, Option("--f", metavar="A,B,...", help="Constant apical Fs.")]
+F = Annotated[str | None, Option("--f", metavar="A,B,...", help="Constant apical Fs: numbers, or words such as fmsy.")]
 Years = Annotated[int | None, Option("--years", metavar="N", help="Years to project.")]
 
 
 def scenarios(tac: str | None, f: str | None, years: int | None) -> dict[str, object]:
     """The projection options that the flags set."""
-    given = {"tac": _numbers("--tac", tac), "f": _numbers("--f", f), "years": years}
+    given = {"tac": _listed("--tac", tac), "f": _listed("--f", f), "years": years}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -50,13 +55,10 @@ def refuse(why: str, **flags: object) -> None:
             raise InputError(f"--{name} cannot be used {why}")
 
 
-def _numbers(flag: str, text: str | None) -> list[float] | None:
+def _listed(flag: str, text: str | None) -> list[float | str] | None:
     if text is None:
         return None
     words = [word.strip() for word in text.split(",")]
-    if any(len(word) == 3 and word.isdigit() and word.startswith("0") for word in words):
+    if any(re.fullmatch(r"0\d\d", word) for word in words):
         raise InputError(f"{flag}: expected numbers without thousands commas, found '{text}'")
-    try:
-        return [float(word) for word in words]
-    except ValueError:
-        raise InputError(f"{flag}: expected numbers with commas between them, found '{text}'") from None
+    return [float(word) if re.fullmatch(r"-?\d+\.?\d*", word) else word for word in words]

@@ -60,8 +60,8 @@ def _read_data(path: Path, choices: Choices) -> Reading:
     for name in _LEGACY_FORMATS:
         module = import_module(f"yearclass.formats.{name}")
         if module.recognise(path):
-            if choices.stock or choices.indices:
-                cause = "[stock] and [indices] describe plain tables; these legacy files describe themselves"
+            if choices.stock:
+                cause = "[stock] describes plain tables; these legacy files describe themselves"
                 raise InputError(cause, choices.files[-1])
             reading: Reading = module.read(path)
             return reading

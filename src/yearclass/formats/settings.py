@@ -16,7 +16,7 @@ from yearclass.methods.base import BootstrapOptions, Settings
 FILE_NAME = "yearclass.toml"
 TABLES = ("priors", "sample", "bootstrap", "projection")
 _TEXT_KEYS = ("input", "method")
-_TABLE_KEYS = (*TABLES, "stock", "indices")
+_TABLE_KEYS = (*TABLES, "stock")
 RESERVED_KEYS = (*_TEXT_KEYS, *_TABLE_KEYS)
 """Top-level keys that are not options of a method."""
 
@@ -33,7 +33,6 @@ class Choices:
     bootstrap: Mapping[str, Any] = field(default_factory=dict)
     projection: Mapping[str, Any] = field(default_factory=dict)
     stock: Mapping[str, Any] = field(default_factory=dict)
-    indices: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[Path, ...] = ()
 
     def overridden(self, other: "Choices") -> Self:

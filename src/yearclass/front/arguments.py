@@ -18,10 +18,8 @@ def require_seed(seed: int) -> None:
         raise InputError(f"expected a whole number from 0 to {limits.SEED} for 'seed', found {seed!r}")
 
 
-def workers(jobs: int, scheduler: Any, checkpoint: str | PathLike[str] | None) -> "Workers":
+def workers(jobs: int | None, scheduler: Any, checkpoint: str | PathLike[str] | None) -> "Workers":
     """Where refits run, and where they are saved as they go."""
-    if not 1 <= jobs <= limits.JOBS:
-        raise InputError(f"expected from 1 to {limits.JOBS} for 'jobs', found {jobs}")
     from yearclass.inference.workers import Workers
 
     return Workers(jobs, scheduler, None if checkpoint is None else Path(checkpoint))

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pymc as pm
 
     from yearclass.front.results import Bootstrap, Fit, Posterior
+    from yearclass.inference.workers import Workers
     from yearclass.results.run import Run
 
 type PriorsByName = Mapping[str, Prior | Mapping[str, Any]]
@@ -103,21 +104,27 @@ class Assessment:
         return Fit(self._noting_priors(self._fitted(seed, *files)), provenance=self._provenance(seed, files))
 
     def sample(
-        self, *, draws: int | None = None, chains: int | None = None, seed: int = 0, jobs: int = 1, **options: Any
+        self,
+        *,
+        draws: int | None = None,
+        chains: int | None = None,
+        seed: int = 0,
+        jobs: int | None = None,
+        scheduler: Any = None,
+        checkpoint: str | PathLike[str] | None = None,
+        **options: Any,
     ) -> "Posterior":
-        """Draw from the posterior by NUTS. `options` are the other keys of `[sample]`; `jobs` chains run at once."""
-        from yearclass.front.results import Posterior
-
+        """Draw from the posterior by NUTS. `options` are the other keys of `[sample]`; the rest is as in `bootstrap`."""
         chosen = self._plan.sample_options(draws=draws, chains=chains, **options)
-        run = self._sampled(self._fitted(seed), chosen, seed, jobs)
-        return Posterior(run, provenance=self._provenance(seed, sample=chosen.model_dump(mode="json")))
+        pool = workers(jobs, scheduler, checkpoint)
+        return self._sampled(self._fitted(seed), chosen, seed, pool)
 
     def bootstrap(
         self,
         replicates: int | None = None,
         *,
         seed: int = 0,
-        jobs: int = 1,
+        jobs: int | None = None,
         scheduler: Any = None,
         checkpoint: str | PathLike[str] | None = None,
         **options: Any,
@@ -163,12 +170,12 @@ class Assessment:
         run = fit(get_method(self.method), setup, seed=seed, at=start)
         return replace(run, warnings=tuple(dict.fromkeys((*self.warnings, *run.warnings))))
 
-    def _sampled(self, fitted: "Run", options: SampleOptions, seed: int, jobs: int) -> "Run":
+    def _sampled(self, fitted: "Run", options: SampleOptions, seed: int, pool: "Workers") -> "Posterior":
+        from yearclass.front.results import Posterior
         from yearclass.inference.sample import sample
 
-        priors = self._plan.priors
-        with self._plan.choices.locating():
-            return sample(fitted, options, priors, seed=seed, jobs=jobs)
+        run = sample(fitted, options, self._plan.priors, seed=seed, workers=pool)
+        return Posterior(run, provenance=self._provenance(seed, sample=options.model_dump(mode="json")))
 
     def _noting_priors(self, run: "Run") -> "Run":
         if not self._plan.priors:

@@ -1,12 +1,16 @@
 """A result in a few lines, for a terminal or a notebook."""
 
 from html import escape
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from yearclass.formats.output.record import Record
 from yearclass.front.layout import aligned
 from yearclass.results.run import Run
+
+if TYPE_CHECKING:
+    from yearclass.projection.advice import Advice
 
 type Rows = list[list[str]]
 _KINDS = {"fit": "Fit", "posterior": "Posterior", "bootstrap": "Bootstrap"}
@@ -37,7 +41,7 @@ def _blocks(record: Record) -> list[str | Rows]:
     if (run := record.run) is not None:
         blocks = [f"{_KINDS[run.kind]} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
     if record.advice is not None:
-        blocks += _advice(record)
+        blocks += _advice(record.advice)
     if record.checks:
         verdicts = [check.passed for check in record.checks]
         passed, failed, shown = map(verdicts.count, (True, False, None))
@@ -48,7 +52,7 @@ def _blocks(record: Record) -> list[str | Rows]:
 
 def _convergence(run: Run) -> list[str]:
     summary = run.summary
-    verdict = "Converged" if summary["converged"] else "NOT CONVERGED"
+    verdict = "The fit converged" if summary["converged"] else "The fit did NOT converge"
     lines = [f"{verdict}. Objective {summary['objective']:.6g} with {summary['n_parameters']} parameters."]
     if sampler := summary.get("sampler"):
         size = min(sampler["min_ess_bulk"], sampler["min_ess_tail"])
@@ -78,18 +82,16 @@ def _last_year(run: Run) -> Rows:
     return rows
 
 
-def _advice(record: Record) -> list[str | Rows]:
-    assert record.advice is not None
-    kobe = record.advice.tables()["kobe"]
-    if kobe.empty:
-        return []
-    last = kobe[kobe["year"] == kobe["year"].max()]
-    zones = last["zone"].nunique() > 1
+def _advice(advice: "Advice") -> list[str | Rows]:
+    last = advice.kobe().isel(year=-1)
     rows = [["Scenario", "not overfishing", "not overfished", "both"]]
-    for row in last.to_dict("records"):
-        label = f"{row.get('label', row['scenario'])}" + (f", zone {row['zone']}" if zones else "")
-        rows.append([label, *(f"{row[key]:.0%}" for key in ("p_not_overfishing", "p_not_overfished", "p_green"))])
-    return [f"Share of draws in {kobe['year'].max()}:", rows]
+    for zone, zone_name in enumerate(advice.zones):
+        for scenario, label in enumerate(advice.scenarios):
+            shares = last.isel(zone=zone, scenario=scenario).data_vars.values()
+            rows.append([label if len(advice.zones) == 1 else f"{label}, {zone_name}", *(f"{x:.0%}" for x in shares)])
+    what = "Probabilities" if advice.draws else "The deterministic run"
+    highest = [advice.highest_tac.sentence] if advice.highest_tac else []
+    return [f"{what} in {int(last['year'])}, against {advice.basis}:", rows, *highest]
 
 
 def _number(value: float) -> str:

@@ -49,15 +49,22 @@ class Plan:
         """The method's name."""
         return self.choices.method or self.reading.method
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """The method's settings as the files and the user give them."""
+        reading = self.reading
+        defaults = {"legacy": True} if self.method in reading.legacy_for else {}
+        from_files = (
+            reading.options if self.method == reading.method else reading.options_by_method.get(self.method, {})
+        )
+        return {**defaults, **from_files, **self.choices.options}
+
     @cached_property
     def setup(self) -> Setup[Any]:
         """The stock and settings, ready to fit."""
         method = get_method(self.method)
-        defaults = {"legacy": True} if self.method in self.reading.legacy_for else {}
-        from_files = self.reading.options if self.method == self.reading.method else {}
         with self.choices.locating():
-            settings = method.settings.parse({**defaults, **from_files, **self.choices.options})
-            return method.prepare(self.reading.stock, settings)
+            return method.prepare(self.reading.stock, method.settings.parse(self.options))
 
     @cached_property
     def priors(self) -> dict[str, Prior]:

@@ -11,7 +11,7 @@ from yearclass.formats.settings import read_settings
 from yearclass.front import provenance
 from yearclass.projection.options import ProjectionOptions
 
-_SCENARIOS = {"tac", "f", "scenarios"}
+_SCENARIOS = {"tac", "f", "rules"}
 
 
 def overridden(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:

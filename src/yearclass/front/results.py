@@ -53,8 +53,8 @@ class Result:
 
     @property
     def converged(self) -> bool:
-        """Whether it passed its convergence checks."""
-        return bool(self._run.summary["converged"])
+        """Whether the fit converged and, for a posterior, the sampler too."""
+        return self._record.converged
 
     @property
     def objective(self) -> float:
@@ -100,7 +100,7 @@ class Result:
         *,
         peels: int = 5,
         seed: int | None = None,
-        jobs: int = 1,
+        jobs: int | None = None,
         scheduler: Any = None,
         checkpoint: str | PathLike[str] | None = None,
     ) -> Self:

@@ -7,8 +7,9 @@ from typing import Any
 from yearclass.common.errors import InputError
 from yearclass.front.assessment import Assessment
 from yearclass.front.projecting import overridden
-from yearclass.front.results import Fit, Posterior, Result
+from yearclass.front.results import Fit, Result
 from yearclass.inference.fit import estimate_of
+from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.projection.options import ProjectionOptions
 
@@ -16,10 +17,10 @@ from yearclass.projection.options import ProjectionOptions
 def all_stages(
     assessment: Assessment,
     sample: Mapping[str, Any],
-    diagnose: Mapping[str, Any],
+    peels: int,
     projection: Mapping[str, Any],
     seed: int,
-    jobs: int,
+    pool: Workers,
 ) -> Result:
     """Run every stage. A stage after the fit that fails leaves a warning, and the next one uses what there is.
 
@@ -29,17 +30,11 @@ def all_stages(
     options = plan.sample_options(**sample)
     ProjectionOptions.parse(overridden(plan.choices.projection, projection))
     fitted = assessment._fitted(seed)
-    if priors := plan.priors:
-        with plan.choices.locating():
-            get_method(plan.method).posterior(plan.setup, estimate_of(fitted), priors)
-
-    def sampled(_: Result) -> Result:
-        provenance = assessment._provenance(seed, sample=options.model_dump(mode="json"))
-        return Posterior(assessment._sampled(fitted, options, seed, jobs), provenance=provenance)
-
+    if plan.priors:
+        get_method(plan.method).posterior(plan.setup, estimate_of(fitted), plan.priors)
     result: Result = Fit(fitted, provenance=assessment._provenance(seed))
-    result = _attempt("posterior", sampled, result)
-    result = _attempt("diagnosis", lambda so_far: so_far.diagnose(jobs=jobs, **diagnose), result)
+    result = _attempt("posterior", lambda _: assessment._sampled(fitted, options, seed, pool), result)
+    result = _attempt("diagnosis", lambda so_far: so_far.diagnose(peels=peels, **vars(pool)), result)
     return _attempt("projection", lambda so_far: so_far._projected(seed, projection), result)
 
 

@@ -17,7 +17,7 @@ def bootstrap(
     settings: o.Settings = None,
     legacy: o.Legacy = None,
     seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     quiet: o.Quiet = False,
     strict: o.Strict = False,

@@ -19,7 +19,7 @@ def diagnose(
     settings: o.Settings = None,
     legacy: o.Legacy = None,
     seed: o.OwnSeed = None,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     quiet: o.Quiet = False,
     strict: o.Strict = False,

@@ -20,7 +20,7 @@ def fit(
     settings: o.Settings = None,
     legacy: o.Legacy = None,
     seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:

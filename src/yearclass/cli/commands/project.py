@@ -21,7 +21,7 @@ def project(
     ] = None,
     legacy: o.Legacy = None,
     seed: o.OwnSeed = None,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:

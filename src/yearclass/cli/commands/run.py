@@ -3,6 +3,7 @@
 from yearclass.cli import options as o
 from yearclass.cli.job import Job, read_assessment
 from yearclass.cli.terminal import showing_progress
+from yearclass.common.progress import announce
 
 
 def run(
@@ -18,7 +19,7 @@ def run(
     settings: o.Settings = None,
     legacy: o.Legacy = None,
     seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     quiet: o.Quiet = False,
     strict: o.Strict = False,
@@ -27,15 +28,13 @@ def run(
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy)
         job = Job.start(out, source, f"{assessment.method}-run", quiet, strict)
+        announce("Loading PyMC")
         from yearclass.front.stages import all_stages
+        from yearclass.inference.workers import Workers
 
+        pool = Workers(jobs, scheduler, job.checkpoint)
         result = all_stages(
-            assessment,
-            sample={"draws": draws, "chains": chains},
-            diagnose={"peels": peels, "scheduler": scheduler, "checkpoint": job.checkpoint},
-            projection=o.scenarios(tac, f, years),
-            seed=seed,
-            jobs=jobs,
+            assessment, {"draws": draws, "chains": chains}, peels, o.scenarios(tac, f, years), seed, pool
         )
         job.save(result._record, report=True)
     job.finish(result._record)

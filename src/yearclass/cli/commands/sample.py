@@ -14,7 +14,8 @@ def sample(
     settings: o.Settings = None,
     legacy: o.Legacy = None,
     seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
@@ -22,6 +23,8 @@ def sample(
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy)
         job = Job.start(out, source, f"{assessment.method}-sample", quiet, strict)
-        record = assessment.sample(draws=draws, chains=chains, seed=seed, jobs=jobs)._record
+        record = assessment.sample(
+            draws=draws, chains=chains, seed=seed, jobs=jobs, scheduler=scheduler, checkpoint=job.checkpoint
+        )._record
         job.save(record)
     job.finish(record)

@@ -32,6 +32,12 @@ class Record:
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def converged(self) -> bool:
+        """Whether the fit converged and, for a posterior, the sampler too."""
+        summary = {} if self.run is None else self.run.summary
+        return bool(summary.get("converged", True) and summary.get("sampler", {}).get("converged", True))
+
+    @property
     def warnings(self) -> list[str]:
         """The warnings of the run and of the advice."""
         return list(dict.fromkeys(text for part in (self.run, self.advice) if part for text in part.warnings))

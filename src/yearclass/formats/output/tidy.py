@@ -7,6 +7,7 @@ import pandas as pd
 
 from yearclass.formats.output.record import FORMAT_VERSION, Record
 from yearclass.results.run import QUANTILES, Run
+from yearclass.results.tables import QUANTILE_COLUMNS
 
 _BY_AGE = ("zone", "year", "age")
 _BY_YEAR = ("zone", "year")
@@ -20,7 +21,7 @@ def tables(record: Record) -> dict[str, pd.DataFrame]:
         found = {
             "by_age": _series(run, ["numbers", "f"], _BY_AGE),
             "by_year": _series(run, yearly, _BY_YEAR),
-            "parameters": _parameters(run),
+            "parameters": run.parameters,
             "residuals": run.residuals,
             **run.tables,
         }
@@ -41,6 +42,7 @@ def summary(record: Record) -> dict[str, Any]:
     else:
         stock = run.setup.stock
         content |= {"method": run.method, "kind": run.kind, "stock": stock.name, **run.summary}
+        content["converged"] = record.converged
         content["units"] = {"numbers": stock.number_unit, "biomass": stock.biomass_unit}
     content["warnings"] = record.warnings
     if record.checks:
@@ -53,12 +55,6 @@ def summary(record: Record) -> dict[str, Any]:
     return content
 
 
-def _quantiles(draws: np.ndarray) -> dict[str, np.ndarray]:
-    return {
-        f"q{round(100 * p):02}": values.ravel() for p, values in zip(QUANTILES, np.quantile(draws, QUANTILES, axis=0))
-    }
-
-
 def _series(run: Run, quantities: list[str], dimensions: tuple[str, ...]) -> pd.DataFrame:
     labels = np.meshgrid(*(run.point[name].values for name in dimensions), indexing="ij")
     parts = []
@@ -66,7 +62,8 @@ def _series(run: Run, quantities: list[str], dimensions: tuple[str, ...]) -> pd.
         columns = {"quantity": name, **{key: grid.ravel() for key, grid in zip(dimensions, labels)}}
         columns["estimate"] = run.point[name].transpose(*dimensions).values.ravel()
         if run.draws is not None and name in run.draws:
-            columns |= _quantiles(run.draws[name].transpose("draw", *dimensions).values)
+            quantiles = np.quantile(run.draws[name].transpose("draw", *dimensions).values, QUANTILES, axis=0)
+            columns |= dict(zip(QUANTILE_COLUMNS, quantiles.reshape(len(QUANTILES), -1)))
         parts.append(pd.DataFrame(columns | {"units": _units(run, name)}))
     return pd.concat(parts, ignore_index=True)
 
@@ -78,16 +75,3 @@ def _units(run: Run, quantity: str) -> str:
     if quantity in ("ssb", "biomass", "yield"):
         return stock.biomass_unit
     return "per year" if quantity == "f" or quantity.startswith("f_") else ""
-
-
-def _parameters(run: Run) -> pd.DataFrame:
-    """The estimates with their quantiles. A parameter that only the posterior has gets a row without an estimate."""
-    if run.draws is None or "parameter_values" not in run.draws or not run.draws.sizes["parameter"]:
-        return run.parameters
-    values = run.draws["parameter_values"].transpose("draw", "parameter")
-    spread = pd.DataFrame(_quantiles(values.values), index=values["parameter"].values)
-    estimates = run.parameters.drop(columns=spread.columns, errors="ignore").set_index("name")
-    order = (
-        [name for name in estimates if name == "estimate"] + list(spread) + [c for c in estimates if c != "estimate"]
-    )
-    return pd.concat([estimates, spread], axis=1)[order].rename_axis("name").reset_index()
