@@ -17,6 +17,8 @@ COMMANDS = (
     "diagnose",
     "project",
     "report",
+    "convert",
+    "init",
 )
 """Each is the function of that name in the module of that name, under `commands`."""
 

@@ -33,6 +33,14 @@ def holds_results(path: Path) -> bool:
     return (path / "result.nc").is_file() or path.suffix == ".nc"
 
 
+def default_folder(source: Path, label: str, taken_by: str) -> Path:
+    """The first folder under `out`, named for the source, that lacks the file `taken_by`."""
+    path = source.resolve()
+    name = f"{path.name if path.is_dir() else path.parent.name if path.stem == 'yearclass' else path.stem}-{label}"
+    folders = (Path("out", name if count == 1 else f"{name}-{count}") for count in itertools.count(1))
+    return next(folder for folder in folders if not (folder / taken_by).exists())
+
+
 @dataclass(frozen=True)
 class Job:
     """One command's output folder."""
@@ -43,16 +51,10 @@ class Job:
 
     @classmethod
     def start(cls, out: Path | None, source: Path, label: str, quiet: bool, strict: bool = False) -> "Job":
-        """Check the folder before any long work. The default is the first of its name that holds no results."""
+        """Check the folder before any long work."""
         from yearclass.formats.output.manifest import SUMMARY, require_writable
 
-        if out is None:
-            path = source.resolve()
-            name = (
-                f"{path.name if path.is_dir() else path.parent.name if path.stem == 'yearclass' else path.stem}-{label}"
-            )
-            folders = (Path("out", name if count == 1 else f"{name}-{count}") for count in itertools.count(1))
-            out = next(folder for folder in folders if not (folder / SUMMARY).exists())
+        out = out or default_folder(source, label, taken_by=SUMMARY)
         require_writable(out)
         return cls(out, quiet, strict)
 

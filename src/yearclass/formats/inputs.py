@@ -10,6 +10,7 @@ from yearclass.formats.settings import FILE_NAME, Choices, read_settings
 from yearclass.formats.text import find_file
 
 _LEGACY_FORMATS = ("vpa2box", "lowestoft")
+_WORKBOOKS = (".xlsx", ".xlsm")
 _EXPECTED = f"a VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file or a folder with {FILE_NAME}"
 
 
@@ -25,6 +26,8 @@ def read_input(path: Path, settings: Choices | None = None) -> tuple[Reading, Ch
     if path.suffix.lower() == ".toml":
         own = read_settings(path)
         path = _named_input(own, path)
+    elif path.suffix.lower() in _WORKBOOKS:
+        own = _settings_beside(path)
     return _read_data(path, own.overridden(settings or Choices())), replace(own, input=None)
 
 
@@ -48,8 +51,18 @@ def _named_input(choices: Choices, file: Path) -> Path:
             raise InputError(f"setting 'input': {error.cause}") from None
 
 
+def _settings_beside(workbook: Path) -> Choices:
+    """A workbook does not describe itself, so a settings file beside it that names it belongs to it."""
+    try:
+        file = find_file(workbook.parent, FILE_NAME)
+    except InputError:
+        return Choices()
+    choices = read_settings(file)
+    return choices if Path(choices.input or "").name.casefold() == workbook.name.casefold() else Choices()
+
+
 def _read_data(path: Path, choices: Choices) -> Reading:
-    if path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm"):
+    if path.is_dir() or path.suffix.lower() in _WORKBOOKS:
         from yearclass.formats import tables
 
         return tables.read(path, choices)

@@ -88,7 +88,23 @@ class Stock:
             object.__setattr__(self, "landings", np.array(self.landings, dtype=float).reshape(self.shape[:2]))
         self._check_indices()
 
+    @classmethod
+    def from_pandas(cls, catch: Any, **others: Any) -> "Stock":
+        """A stock from DataFrames, wide or long, laid out as the CSV tables are. The catches give the years and ages.
+
+        Any other field may be a DataFrame, a Series by age, or whatever `Stock` takes. `index_details`,
+        `index_selectivity` and `index_weight` go with a DataFrame of `indices`.
+        """
+        from yearclass.stock.tabular.frames import stock_of
+
+        return stock_of({"catch": catch, **others})
+
     def _at_age(self, name: str, given: Any) -> Floats:
+        if hasattr(given, "axes") and [list(axis) for axis in given.axes] not in (
+            [list(self.ages)],
+            [list(self.years), list(self.ages)],
+        ):
+            raise InputError(f"{name}: its labels are not the stock's years and ages; Stock.from_pandas aligns them")
         try:
             array = np.array(np.broadcast_to(np.asarray(given, dtype=float), self.shape), order="C")
         except ValueError:
