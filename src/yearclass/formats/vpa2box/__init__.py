@@ -1,0 +1,7 @@
+"""The files of VPA-2BOX, versions 3 and 4."""
+
+from yearclass.formats.vpa2box.control import recognise
+from yearclass.formats.vpa2box.parameters import read_estimates
+from yearclass.formats.vpa2box.read import read
+
+__all__ = ["read", "read_estimates", "recognise"]

@@ -1,0 +1,1 @@
+"""The PyTensor graph that the point model and the posterior model share."""

@@ -1,0 +1,129 @@
+"""Where each parameter's value is in the model's one vector: the estimated blocks, then the constants."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.arrays import Integers
+from yearclass.common.errors import InputError
+from yearclass.methods.vpa2box.names import CURVE, TAG_GROUPS, split_name
+from yearclass.methods.vpa2box.rules import Rules, source_of
+from yearclass.methods.vpa2box.settings import Parameter
+from yearclass.terms.blocks import FLAT, Block
+from yearclass.terms.priors import Prior
+
+PRIOR_PARTS = {
+    "terminal_f": "terminal", "survivors": "terminal", "f_ratio": "f_ratio", "natural_mortality": "natural_mortality",
+    "transfer": "transfer", **dict.fromkeys(CURVE, "recruitment"), "variance_scale": "variance_scaling",
+    "index_sd": "variance_scaling", "q": "catchability", **dict.fromkeys(TAG_GROUPS, "tag_priors"),
+}  # fmt: skip
+"""The groups in order, and the part of the objective that their priors count in."""
+PARTS = (
+    "indices", "tags", "catchability", "f_ratio", "natural_mortality", "transfer", "variance_scaling", "tag_priors",
+    "terminal", "recruitment", "bounds",
+)  # fmt: skip
+
+_RATES = ("natural_mortality", "transfer", "recruit_rho", "tag_survival", "tag_loss", "tag_reporting")
+"""Not scale parameters: 0 is a real possibility, so their default prior is flat in the value, not in its logarithm."""
+_UNIFORM = Prior(distribution="uniform")
+_SEARCH_SPAN, _POSTERIOR_SPAN = 1e8, 1e3
+"""A bound of 0 or 1e20 is replaced by one this many times below or above the start, or in a posterior the MAP."""
+_NO_BOUND = 1e15
+
+
+def needed_by(uses: Iterable[str], rules: Rules) -> set[str]:
+    """The parameters that hold the values of `uses`, and those that their priors are centred on."""
+    needed: set[str] = set()
+    left = list(uses)
+    while left:
+        if (name := source_of(left.pop(), rules)) not in needed:
+            needed.add(name)
+            left += [str(rules[name].of)] if rules[name].rule == "near" else []
+    return needed
+
+
+class Layout:
+    """The blocks and constants that give the parameters named in `uses` their values.
+
+    Parameters
+    ----------
+    floors
+        For some parameters, what stands in for a lower bound of 0.
+    fitted
+        For a posterior: the MAP by name, where its blocks start.
+    """
+
+    def __init__(
+        self, rules: Rules, uses: Iterable[str], floors: Mapping[str, float], fitted: Mapping[str, float] | None = None
+    ) -> None:
+        self.rules, self.floors, self.fitted = rules, floors, fitted
+        needed = needed_by(uses, rules)
+        groups: dict[str, list[str]] = {group: [] for group in PRIOR_PARTS}
+        for name, rule in rules.items():
+            if rule.estimated and name in needed:
+                groups[split_name(name)[0]].append(name)
+        self.blocks = tuple(self._block(group, names) for group, names in groups.items() if names)
+        self.estimated = {name: i for i, name in enumerate(name for names in groups.values() for name in names)}
+        self._constants: dict[float, int] = {}
+
+    def _block(self, group: str, names: list[str]) -> Block:
+        start, lower, upper = zip(*(self._range(group, name, self.rules[name]) for name in names))
+        priors = [self._prior(group, self.rules[name]) for name in names]
+        labels = [split_name(name)[1] for name in names]
+        return Block.of(group, labels, start, lower, upper, priors, positive=group != "recruit_rho")
+
+    def _range(self, group: str, name: str, rule: Parameter) -> tuple[float, float, float]:
+        start = float(rule.value or 0) if self.fitted is None else self.fitted.get(name, rule.value or 0)
+        if group == "recruit_rho":
+            return start, max(rule.lower, -0.999), min(rule.upper, 0.999)
+        if rule.upper <= 0:
+            raise InputError(f"'{name}' is positive, so its upper bound cannot be {rule.upper:g}")
+        start = float(np.clip(start if start > 0 else 0.01 * min(rule.upper, 1), rule.lower, rule.upper))
+        span = _SEARCH_SPAN if self.fitted is None else _POSTERIOR_SPAN
+        floor = self.floors.get(name, 1e-6 if group in _RATES else start / span)
+        lower = rule.lower if rule.lower > 0 else min(floor, start, rule.upper / 10)
+        return start, lower, rule.upper if rule.upper < _NO_BOUND else min(rule.upper, start * span)
+
+    @staticmethod
+    def _prior(group: str, rule: Parameter) -> Prior:
+        if rule.rule == "prior":
+            return Prior(distribution="lognormal", median=rule.value, sd=rule.sd)
+        return _UNIFORM if group in _RATES and rule.rule == "free" else FLAT
+
+    def constant(self, value: float) -> int:
+        """The position of a constant."""
+        return self._constants.setdefault(value, len(self.estimated) + len(self._constants))
+
+    def position(self, name: str) -> int:
+        """The position of a parameter's value."""
+        source = source_of(name, self.rules)
+        return self.estimated[source] if source in self.estimated else self.constant(self.rules[source].value or 0.0)
+
+    def positions(self, names: Any) -> Integers:
+        """The positions of a list of names, or of a list of such lists."""
+        return np.array([self.position(x) if isinstance(x, str) else self.positions(x) for x in names], dtype=np.int64)
+
+    def prior_terms(self) -> dict[str, np.ndarray]:
+        """Each lognormal term's parameter, centre, sd and part. In a posterior, `prior` is the block's own."""
+        rows = []
+        for name, position in self.estimated.items():
+            rule = self.rules[name]
+            if rule.rule == "near":
+                centre = self.rules[source_of(str(rule.of), self.rules)]
+                if not centre.estimated and (centre.value or 0) <= 0:
+                    raise InputError(f"'{name}' is lognormal around '{rule.of}', which must then be above 0")
+                rows.append((position, self.position(str(rule.of)), rule.sd, name))
+            elif rule.rule == "prior" and self.fitted is None:
+                rows.append((position, self.constant(float(rule.value or 0)), rule.sd, name))
+        if not rows:
+            return {}
+        positions, centres, sds, names = zip(*rows)
+        parts = [PARTS.index(PRIOR_PARTS[split_name(name)[0]]) for name in names]
+        columns = {"penalised": positions, "centre": centres, "sd": sds, "part": parts}
+        return {f"prior_{key}": np.array(column) for key, column in columns.items()}
+
+    @property
+    def constants(self) -> np.ndarray:
+        """The constants, once every position has been asked for."""
+        return np.array([*self._constants, 0.0], dtype=float)

@@ -1,0 +1,58 @@
+"""VPA-2BOX as a method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
+from yearclass.methods.vpa2box import prepare, resample
+from yearclass.methods.vpa2box.conventions import convention_warnings
+from yearclass.methods.vpa2box.faults import fitted_faults
+from yearclass.methods.vpa2box.posterior import posterior_problem
+from yearclass.methods.vpa2box.problem import make_problem
+from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
+from yearclass.stock import Stock
+
+type Ready = Setup[Vpa2boxSettings]
+
+
+class Vpa2box(Method[Vpa2boxSettings]):
+    """The legacy objective, searched; and the same model with q and variances free, sampled."""
+
+    name = "vpa2box"
+    title = "VPA-2BOX"
+    settings = Vpa2boxSettings
+    bootstrap_options = Vpa2boxBootstrap
+
+    def prepare(self, stock: Stock, settings: Vpa2boxSettings) -> Ready:
+        return prepare.prepare(stock, settings)
+
+    def point(self, setup: Ready) -> Problem:
+        return make_problem(setup)
+
+    def posterior(self, setup: Ready, fit: Estimate, priors: Priors) -> Problem:
+        return posterior_problem(setup, fit, priors)
+
+    def resample(self, setup: Ready, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Ready:
+        assert isinstance(options, Vpa2boxBootstrap)
+        return resample.resample(setup, fit, options, rng)
+
+    def with_observed(self, setup: Ready, observed: Floats, catch: Floats) -> Ready:
+        return resample.with_observed(setup, observed, catch)
+
+    def finish(self, setup: Ready, estimate: Estimate) -> Estimate:
+        warnings = [*convention_warnings(setup, estimate), *fitted_faults(setup, estimate)]
+        if estimate.objective_parts["bounds"] > 0:
+            warnings.append("The transfer rates imply negative numbers at some age, so this fit cannot be used.")
+        return replace(
+            estimate, warnings=tuple(warnings), converged=estimate.converged and not estimate.objective_parts["bounds"]
+        )
+
+    def peel(self, setup: Ready, years: int) -> Ready:
+        return prepare.peel(setup, years)
+
+    def dynamics(self, setup: Ready) -> Dynamics:
+        return Dynamics(mixing=setup.settings.mixing if len(setup.stock.zones) == 2 else "none")

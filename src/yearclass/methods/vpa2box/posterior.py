@@ -1,0 +1,96 @@
+"""The posterior model: the point model with what it concentrates set free, under the user's priors."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from yearclass.methods.base import Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
+from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
+from yearclass.methods.vpa2box.problem import make_problem
+from yearclass.methods.vpa2box.rules import Rules, source_of
+from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
+from yearclass.methods.vpa2box.uses import is_concentrated, working_rules
+from yearclass.terms.blocks import apply_priors, mortality_block
+from yearclass.terms.priors import Prior
+
+_Q_SPAN = 1e5
+_NATURAL_LIMITS = {
+    "terminal_f": 5.0,
+    "natural_mortality": 3.0,
+    "transfer": 1.0,
+    "tag_survival": 1.0,
+    "tag_reporting": 1.0,
+}
+"""Upper bounds for parameters that a prior frees."""
+
+
+def posterior_problem(setup: Setup[Vpa2boxSettings], fit: Estimate, priors: Priors) -> Problem:
+    """The problem to sample."""
+    rules = working_rules(setup.stock, setup.settings) | _unconcentrated(setup, fit)
+    fitted = {name: float(value) for block in fit.blocks for name, value in zip(block.names, block.start)}
+    mean_m, priors = None, dict(priors)
+    m_names = [name for row in by_zone(setup.stock, setup.settings)["m"] for name in row]
+    if not any(rules[source_of(name, rules)].estimated or name in priors for name in m_names):
+        mean_m, priors = mortality_block(setup.stock.natural_mortality, priors)
+    rules, priors, multiples = _under_priors(rules, fitted, priors)
+    if multiples:
+        setup = _with_own_terminal(setup, fit, rules, multiples)
+    problem = make_problem(setup, rules, fitted, mean_m)
+    own = [block for block in problem.blocks if block is not mean_m]
+    return replace(problem, blocks=(*apply_priors(own, priors), *problem.blocks[len(own) :]))
+
+
+def _unconcentrated(setup: Setup[Vpa2boxSettings], fit: Estimate) -> Rules:
+    stock, settings, rules = setup.stock, setup.settings, {}
+    for index in stock.active_indices:
+        row = np.flatnonzero(fit.observations["series"] == index.name)[0]
+        if is_concentrated(index, settings):
+            q = abs(float(fit.state["catchability"][row]))
+            rules[name_of("q", index.name)] = Parameter(rule="free", value=q, lower=q / _Q_SPAN, upper=q * _Q_SPAN)
+        if settings.concentrate_variance:
+            sd = float(fit.state["sd"][row])
+            rules[name_of("index_sd", index.name)] = Parameter(rule="free", value=sd, lower=sd / 30, upper=sd * 100)
+    if settings.stock_recruit_penalty and settings.stock_recruit_penalty.concentrate_sigma:
+        for names, sigma in zip(by_zone(stock, settings)["curve"], fit.state["stock_recruit"][:, 3].tolist()):
+            rules[names[3]] = Parameter(rule="free", value=sigma, lower=sigma / 30, upper=sigma * 100)
+    return rules
+
+
+def _under_priors(
+    rules: Rules, fitted: dict[str, float], priors: dict[str, Prior]
+) -> tuple[Rules, dict[str, Prior], list[str]]:
+    """A user's prior replaces the file's. It frees a fixed parameter that it names, or a group that is all fixed."""
+    changed, priors, multiples = dict(rules), dict(priors), []
+    estimated = {split_name(name)[0] for name, rule in rules.items() if rule.estimated}
+    for name, rule in rules.items():
+        group = split_name(name)[0]
+        if name not in priors and not (
+            group in priors and (rule.estimated or (group not in estimated and rule.rule == "fixed"))
+        ):
+            continue
+        if rule.estimated:
+            changed[name] = rule.changed(rule="free", sd=None, of=None)
+            continue
+        source = source_of(name, rules)
+        value, prior = fitted.get(source, rules[source].value), priors.get(name) or priors[group]
+        lower = -1.0 if group == "recruit_rho" else 0.0
+        changed[name] = Parameter(rule="free", value=value, lower=lower, upper=_NATURAL_LIMITS.get(group, 1e20))
+        if rule.rule == "multiple":
+            multiples.append(name)
+        elif prior.median is None and prior.sd is not None:
+            priors[name] = prior.changed(median=value)
+    return changed, priors, multiples
+
+
+def _with_own_terminal(
+    setup: Setup[Vpa2boxSettings], fit: Estimate, rules: Rules, multiples: list[str]
+) -> Setup[Vpa2boxSettings]:
+    """Ages whose last F followed another age's become parameters of their own, which start at the fit."""
+    numbers, f, m = (fit.state[name][:, -1] for name in ("numbers", "f", "m"))
+    values = f if setup.settings.terminal == "f" else numbers * np.exp(-f - m)
+    for names, row in zip(by_zone(setup.stock, setup.settings)["terminal"], values.tolist()):
+        rules |= {name: rules[name].changed(value=value) for name, value in zip(names, row) if name in multiples}
+    parameters = setup.settings.parameters | {name: rules[name] for name in multiples}
+    return replace(setup, settings=setup.settings.changed(parameters=parameters))

@@ -1,0 +1,88 @@
+"""From a stock and settings as given to a setup that is ready to fit."""
+
+from yearclass.common.errors import InputError
+from yearclass.common.words import listed
+from yearclass.methods.base import Setup
+from yearclass.methods.vpa2box.checks import check_combination
+from yearclass.methods.vpa2box.faults import input_faults
+from yearclass.methods.vpa2box.layout import needed_by
+from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
+from yearclass.methods.vpa2box.problem import make_problem
+from yearclass.methods.vpa2box.rules import Rules, complete_rules, source_of
+from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.methods.vpa2box.tidy import tidy
+from yearclass.methods.vpa2box.uses import uses, working_rules
+from yearclass.stock import Stock
+
+
+def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
+    """Tidy the data, give every parameter a rule, and refuse what is impossible."""
+    stock, changes = tidy(stock, settings)
+    rules, notes = complete_rules(stock, settings, changes.siblings)
+    settings = settings.changed(parameters=rules)
+    stock = _with_fixed_m(stock, settings)
+    check_combination(stock, settings)
+    warnings = [*changes.warnings, *input_faults(stock, settings), *_unused(stock, settings)]
+    setup = Setup(stock, settings, (*changes.notes, *notes), tuple(warnings))
+    problem = make_problem(setup)
+    if problem.blocks and not problem.observations:
+        raise InputError("no index or tag can be fitted, so nothing determines the estimated parameters")
+    return setup
+
+
+def _with_fixed_m(stock: Stock, settings: Vpa2boxSettings) -> Stock:
+    """The stock's M, where a rule fixes it at another value."""
+    m, rules = stock.natural_mortality.copy(), working_rules(stock, settings)
+    for zone, names in enumerate(by_zone(stock, settings)["m"]):
+        for age, name in enumerate(names):
+            source, own = rules[source_of(name, rules)], settings.parameters[name]
+            if not source.estimated and (own.value is not None or own.rule == "same"):
+                m[zone, :, age] = source.value
+    return stock.changed(natural_mortality=m)
+
+
+def _unused(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
+    rules, warnings = settings.parameters, []
+    needed = needed_by(uses(stock, settings, point=True), rules)
+    if idle := [name for name, rule in rules.items() if rule.estimated and name not in needed]:
+        warnings.append(f"Not estimated, because nothing in this model depends on them: {listed(idle)}.")
+    if stock.tags and not settings.tag_likelihood:
+        warnings.append("The tags are not used, because tag_likelihood is not set.")
+    oldest = stock.ages[-1] + max(map(len, settings.expanded_maturity), default=1) - 1
+    for index in stock.active_indices:
+        if index.first_age > oldest or index.first_age < stock.ages[0]:
+            warnings.append(
+                f"Index '{index.name}' starts at age {index.first_age}, outside the model: the nearest age is used."
+            )
+    return warnings
+
+
+def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
+    """Drop the last years with their F-ratios and q. Terminal parameters and penalty windows move back."""
+    stock = setup.stock.until(int(setup.stock.years[-1]) - years)
+    dropped = {name for row in by_zone(setup.stock, setup.settings)["ratio"] for name in row[-years:]}
+    dropped |= {name_of("q", index.name, year) for index in stock.indices for year in setup.stock.years[-years:]}
+    changes = {"parameters": _without(setup.settings.parameters, dropped), "scale_indices": False}
+    if not stock.tags:
+        kept = {
+            name: rule for name, rule in changes["parameters"].items() if not split_name(name)[0].startswith("tag_")
+        }
+        changes |= {"tag_likelihood": None, "parameters": kept}
+    return prepare(stock, setup.settings.changed(**changes))
+
+
+def _without(rules: Rules, dropped: set[str]) -> Rules:
+    """The first parameter that was the same as a dropped one takes over its rule."""
+    kept, heirs = {}, {}
+    for name, rule in rules.items():
+        if name in dropped:
+            continue
+        while rule.of in dropped:
+            if rule.rule == "same" and rule.of not in heirs:
+                heirs[rule.of], rule = name, rules[rule.of]
+            elif rule.of in heirs:
+                rule = rule.changed(of=heirs[rule.of])
+            else:
+                rule = rule.changed(rule="free", sd=None, of=None)
+        kept[name] = rule
+    return kept

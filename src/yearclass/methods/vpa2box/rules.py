@@ -1,0 +1,156 @@
+"""Completes and checks the rules of the parameters."""
+
+import numpy as np
+
+from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.words import listed
+from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, name_of, split_name, tag_names
+from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
+from yearclass.stock import Stock
+
+type Rules = dict[str, Parameter]
+
+_ZERO, _ONE = Parameter(rule="fixed", value=0.0), Parameter(rule="fixed", value=1.0)
+_INPUT = Parameter(rule="fixed")
+_TERMINAL = ("terminal_f", "survivors")
+
+
+def complete_rules(stock: Stock, settings: Vpa2boxSettings, siblings: dict[str, str]) -> tuple[Rules, list[str]]:
+    """A rule for every parameter, and notes on those that were derived.
+
+    `siblings` maps an index that is one age of a fleet to the fleet's first, with which it shares a variance.
+    """
+    given = settings.parameters
+    defaults = _population_defaults(stock, settings) | _index_defaults(stock, settings, siblings)
+    for name in given:
+        if name not in defaults and not (settings.tag_likelihood and split_name(name)[0] in TAG_GROUPS):
+            raise InputError(f"parameters: {unknown_name('parameter', name, defaults)}")
+    rules = defaults | given
+    if settings.tag_likelihood:
+        needed = {name for rows in tag_names(stock).values() for row in rows for name in row}
+        if missing := sorted(needed - set(rules)):
+            raise InputError(f"parameters: the tags need a rule for {listed(missing)}")
+    for name, rule in rules.items():
+        if rule.value is None and rule.rule != "same" and split_name(name)[0] != "natural_mortality":
+            if name not in defaults or rule.rule == "multiple" or defaults[name].value is None:
+                raise InputError(f"parameters: '{name}' needs a value")
+            rules[name] = rule.changed(value=defaults[name].value)
+    for name in rules:
+        _check_link(name, rules)
+    return rules, _notes({name: rule for name, rule in defaults.items() if name not in given})
+
+
+def source_of(name: str, rules: Rules) -> str:
+    """The parameter that holds this one's value, at the end of any chain of `same`."""
+    seen = [name]
+    while (rule := rules[seen[-1]]).rule == "same":
+        if rule.of in seen:
+            raise InputError(f"parameters: {listed(seen)} are linked in a circle")
+        seen.append(str(rule.of))
+    return seen[-1]
+
+
+def _check_link(name: str, rules: Rules) -> None:
+    rule = rules[name]
+    if rule.of is not None and rule.of not in rules:
+        raise InputError(f"parameters: '{name}' refers to an {unknown_name('parameter', rule.of, rules)}")
+    if rule.rule == "multiple" and split_name(name)[0] not in _TERMINAL:
+        raise InputError(f"parameters: only a last-year F can be a multiple, and '{name}' is none")
+    if rule.rule == "near" and rule.of == name:
+        raise InputError(f"parameters: '{name}' cannot be near itself")
+
+
+def _population_defaults(stock: Stock, settings: Vpa2boxSettings) -> Rules:
+    names, rules = by_zone(stock, settings), {}
+    for zone in range(len(stock.zones)):
+        rules |= _terminal_defaults(stock, settings, zone, names["terminal"][zone])
+        rules |= dict.fromkeys(names["ratio"][zone], _ONE)
+        rules |= dict.fromkeys(names["m"][zone], _INPUT)
+        rules |= dict.fromkeys(names["transfer"][zone], _ZERO)
+        rules |= dict(zip(names["curve"][zone], _curve_defaults(stock, settings, zone)))
+    return rules
+
+
+def _terminal_defaults(stock: Stock, settings: Vpa2boxSettings, zone: int, names: list[str]) -> Rules:
+    """A cohort that an index saw at one age is estimated, and so is each age of an index over several ages.
+
+    The others take the F of the nearest estimated age, scaled by recent catch ratios where they are younger.
+    """
+    ages, last_year = stock.ages[:-1], stock.years[-1]
+    seen = np.zeros(len(ages), dtype=bool)
+    for index in stock.active_indices:
+        if index.zone == zone + 1:
+            for year in index.years[np.isfinite(index.values)]:
+                reached = index.ages + last_year - year
+                if len(reached) == 1 or year == last_year:
+                    seen |= np.isin(ages, reached[len(reached) // 2 :][:1])
+    seen &= stock.catch[zone, -1, :-1] > stock.catch.min()
+    if not seen.any():
+        seen[np.argmax(stock.catch[zone, -1, :-1])] = True
+    selectivity, rules = _recent_selectivity(stock, zone), {}
+    for a, name in enumerate(names):
+        if seen[a] and settings.terminal == "f":
+            rules[name] = Parameter(rule="free", value=0.4 * selectivity[a], lower=1e-6, upper=3.0)
+        elif seen[a]:
+            rules[name] = Parameter(rule="free", value=2 * stock.catch[zone, -1, a] / selectivity[a])
+        else:
+            nearest = int(min(np.flatnonzero(seen), key=lambda b: abs(b - a)))
+            multiple = float(f"{selectivity[a] / selectivity[nearest]:.3g}")
+            rules[name] = Parameter(rule="multiple", value=multiple, of=names[nearest])
+    return rules
+
+
+def _recent_selectivity(stock: Stock, zone: int) -> np.ndarray:
+    """A rough guide: 1 from the age of the largest recent catch, and below it the catch per fish relative to that."""
+    catch = np.exp(np.log(stock.catch[zone, -5:, :-1]).mean(axis=0))
+    peak = int(np.argmax(catch))
+    m = stock.natural_mortality[zone, -1]
+    selectivity = np.ones(len(catch))
+    for a in range(peak):
+        selectivity[a] = catch[a] / catch[peak] * np.exp(-m[a:peak].sum())
+    return selectivity
+
+
+def _curve_defaults(stock: Stock, settings: Vpa2boxSettings, zone: int) -> list[Parameter]:
+    recruits = 3 * float(stock.catch[zone].sum(axis=1).mean())
+    spawners = (
+        float((stock.catch * stock.stock_weight * stock.maturity)[zone].sum(axis=1).mean()) / stock.biomass_divisor
+    )
+    penalty = settings.stock_recruit_penalty
+    sigma = 0.5 * (recruits if penalty and penalty.errors == "normal" else 1)
+    alpha, beta, scatter = (
+        Parameter(rule="free" if penalty else "fixed", value=x) for x in (recruits, spawners, sigma)
+    )
+    return [alpha, beta, _ZERO, _ONE if penalty and penalty.concentrate_sigma else scatter]
+
+
+def _index_defaults(stock: Stock, settings: Vpa2boxSettings, siblings: dict[str, str]) -> Rules:
+    rules = {}
+    neutral = _ONE if settings.variance_scaling == "multiply" else _ZERO
+    for index in stock.indices:
+        name, first = name_of("variance_scale", index.name), siblings.get(index.name, index.name)
+        weighted = index.cv is not None or index.sd is not None
+        if weighted or settings.concentrate_variance or not index.active or index.likelihood == "poisson":
+            rules[name] = neutral
+        elif first != index.name:
+            rules[name] = Parameter(rule="same", of=name_of("variance_scale", first))
+        else:
+            size = 1.0 if index.likelihood == "lognormal" else float(np.nanmean(np.abs(index.values)))
+            rules[name] = Parameter(rule="free", value=0.4 * size, lower=0.05 * size, upper=5 * size)
+        if not settings.concentrate_q:
+            names = [name_of("q", index.name, year) for year in stock.years]
+            size = np.nanmean(np.abs(index.values)) if np.isfinite(index.values).any() else 1.0
+            rules[names[0]] = Parameter(rule="free", value=float(size / (4 * stock.catch.mean())))
+            rules |= dict.fromkeys(names[1:], Parameter(rule="same", of=names[0]))
+    return rules
+
+
+def _notes(derived: Rules) -> list[str]:
+    notes = []
+    if free := [name for name, rule in derived.items() if rule.estimated]:
+        notes.append(f"Estimated by default: {listed(free, 40)}.")
+    if multiples := [f"{name} is {x.value:g} × {x.of}" for name, x in derived.items() if x.rule == "multiple"]:
+        notes.append(f"No index follows some last-year cohorts, so by default the F of {listed(multiples, 40)}.")
+    if any(split_name(name)[0] == "f_ratio" for name in derived):
+        notes.append("By default the plus group has the F of the age below it.")
+    return notes

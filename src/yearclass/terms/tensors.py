@@ -1,0 +1,23 @@
+"""Array operations that the models share."""
+
+import pytensor.tensor as pt
+
+from yearclass.common.arrays import Tensor
+
+
+def sum_by(groups: Tensor, values: Tensor, like: Tensor) -> Tensor:
+    """The sums of `values` within `groups`, which are positions along the first axis of `like`."""
+    return pt.zeros(like.shape)[groups].inc(values)
+
+
+def largest(rows: Tensor, allowed: Tensor, starts: Tensor) -> Tensor:
+    """The largest of each row's `allowed` entries. `starts` holds each row's position in the flattened matrix.
+
+    `pt.max` would give its whole gradient to each of several equal entries, and linked ages make those common.
+    """
+    return rows.ravel()[starts + pt.argmax(pt.switch(allowed, rows, -1e300), axis=1)]
+
+
+def mean_survival(z: Tensor) -> Tensor:
+    """(1 - exp(-Z)) / Z, which is 1 at Z = 0."""
+    return -pt.expm1(-z - 1e-14) / (z + 1e-14)
