@@ -21,6 +21,14 @@ def kernel[F: Callable[..., Any]](function: F) -> F:
     return compiled
 
 
+def inner[F: Callable[..., Any]](function: F) -> F:
+    """A kernel that only other kernels call, and that allocates nothing.
+
+    It has no Python entry and counts no references, which are most of the compile time when arguments are many.
+    """
+    return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
+
 @cache
 def source_hash(module: str) -> int:
     """A hash of a module's source, and of each module that it imports kernels from, by `from ... import`."""
