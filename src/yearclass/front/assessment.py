@@ -114,7 +114,7 @@ class Assessment:
         checkpoint: str | PathLike[str] | None = None,
         **options: Any,
     ) -> "Posterior":
-        """Draw from the posterior by NUTS. `options` are the other keys of `[sample]`; the rest is as in `bootstrap`."""
+        """Draw from the posterior by NUTS. `options` are other keys of `[sample]`; see `bootstrap` for the rest."""
         chosen = self._plan.sample_options(draws=draws, chains=chains, **options)
         pool = workers(jobs, scheduler, checkpoint)
         return self._sampled(self._fitted(seed), chosen, seed, pool)

@@ -6,12 +6,31 @@ from functools import cached_property
 from typing import Any
 
 from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.options import Options
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import RESERVED_KEYS, Choices
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
-from yearclass.methods.base import BootstrapOptions, Setup
+from yearclass.methods.base import BootstrapOptions, Settings, Setup
+from yearclass.projection.options import ProjectionOptions
 from yearclass.terms.priors import Prior
+
+_TABLES: dict[str, type[Options]] = {
+    "sample": SampleOptions,
+    "bootstrap": BootstrapOptions,
+    "projection": ProjectionOptions,
+}
+
+
+def require_known(choices: Choices, method: str | None) -> None:
+    """Refuse a top-level setting that the method does not have."""
+    known = list((Settings if method is None else get_method(method).settings).model_fields)
+    for key in (key for key in choices.options if key not in known):
+        cause = unknown_name("setting", key, [*known, *(RESERVED_KEYS if choices.files else ())])
+        if homes := [table for table, kind in _TABLES.items() if key in kind.model_fields]:
+            cause = f"the setting '{key}' belongs in the table [{homes[0]}]"
+        with choices.locating():
+            raise InputError(cause if homes or method is None else f"method {method}: {cause}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +47,7 @@ class Plan:
     set_aside: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if not self.choices.options:
-            return
-        known = list(get_method(self.method).settings.model_fields)
-        with self.choices.locating():
-            for key in self.choices.options:
-                if key not in known:
-                    cause = unknown_name("setting", key, [*known, *(RESERVED_KEYS if self.choices.files else ())])
-                    raise InputError(f"method {self.method}: {cause}")
+        require_known(self.choices, self.method)
 
     def under(self, method: str, more: Choices) -> "Plan":
         """The plan for a method, starting from the data and the choices as read."""
@@ -106,8 +118,6 @@ class Plan:
             self.bootstrap_options()
         _ = self.priors
         if self.choices.projection:
-            from yearclass.projection.options import ProjectionOptions
-
             with self.choices.locating("projection"):
                 ProjectionOptions.parse(self.choices.projection)
 

@@ -5,10 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from yearclass.common.errors import InputError
+from yearclass.common.progress import announce
 from yearclass.formats.inputs import existing
 from yearclass.formats.output.record import Record
 from yearclass.formats.settings import read_settings
 from yearclass.front import provenance
+from yearclass.front.plan import require_known
+from yearclass.methods.base import Settings
 from yearclass.projection.options import ProjectionOptions
 
 _SCENARIOS = {"tac", "f", "rules"}
@@ -27,22 +31,35 @@ def _listed(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def options_from(settings: Path | None, flags: Mapping[str, Any]) -> dict[str, Any]:
-    """The table `[projection]` of a settings file, under the flags."""
+def options_from(settings: Path | None, method: str | None) -> tuple[Mapping[str, Any], bool | None]:
+    """The table `[projection]` of a settings file, and its `legacy`. The file may also describe the fit of `method`."""
     if settings is None:
-        return overridden({}, flags)
+        return {}, None
     choices = read_settings(existing(settings))
+    name = choices.method or method
+    require_known(choices, name)
+    with choices.locating():
+        legacy = Settings.parse({"legacy": choices.options["legacy"]}).legacy if "legacy" in choices.options else None
     with choices.locating("projection"):
         ProjectionOptions.parse(choices.projection)
-    return overridden(choices.projection, flags)
+    return choices.projection, legacy
 
 
-def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None) -> Record:
-    """Project as a PRO-2BOX control file says."""
+def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None, legacy: bool = True) -> Record:
+    """Project as a PRO-2BOX control file says, with the scenarios of `options` if it has any."""
+    announce(f"Reading {path}")
     from yearclass.formats import pro2box
 
-    started = time.perf_counter()
-    advice, files, seed = pro2box.project(existing(path), options, seed)
-    known = {"seed": seed, "inputs": provenance.checksums(files), "versions": provenance.versions()}
-    done = {"options": {"projection": dict(options)}, "seconds": {"projection": time.perf_counter() - started}}
+    started, path = time.perf_counter(), existing(path)
+    if path.is_dir() or not pro2box.recognise(path):
+        raise InputError(
+            "expected results or a PRO-2BOX control file to project, found neither; fit an INPUT first", path
+        )
+    inputs = pro2box.read(path, ProjectionOptions.parse(options), legacy=legacy)
+    advice = pro2box.project(inputs, seed=seed)
+    known = {"seed": advice.seed, "inputs": provenance.checksums(inputs.files), "versions": provenance.versions()}
+    done = {
+        "options": {"projection": advice.settings, "legacy": legacy},
+        "seconds": {"projection": time.perf_counter() - started},
+    }
     return Record(None, advice, provenance=known | done)

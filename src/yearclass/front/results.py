@@ -16,6 +16,8 @@ from yearclass.formats.output import store, tidy
 from yearclass.formats.output.record import Record
 from yearclass.front import overview
 from yearclass.front.arguments import require_seed, workers
+from yearclass.front.projecting import from_control_file, overridden
+from yearclass.projection.options import ProjectionOptions
 from yearclass.results.check import Check
 from yearclass.results.run import Run
 from yearclass.stock import Stock
@@ -116,7 +118,9 @@ class Result:
 
     def with_advice(self, advice: "Advice") -> Self:
         """This result with a projection of it, so that the two are saved and reported together."""
-        return type(self)(self._run, advice, self._record.checks, self._record.provenance)
+        known = self._record.provenance
+        options = {**known.get("options", {}), "projection": {**advice.settings, "seed": advice.seed}}
+        return type(self)(self._run, advice, self._record.checks, {**known, "options": options})
 
     def report(self, path: str | PathLike[str] | None = None) -> str:
         """The report as one self-contained HTML page, also written to `path` if that is given."""
@@ -130,8 +134,6 @@ class Result:
         store.save(self._record, Path(folder), self.report() if report else None)
 
     def _projected(self, seed: int | None, options: Mapping[str, Any]) -> Self:
-        from yearclass.front.projecting import overridden
-        from yearclass.projection.options import ProjectionOptions
         from yearclass.projection.project import project
 
         seed, started = self._seed(seed), time.perf_counter()
@@ -139,7 +141,7 @@ class Result:
         stored.pop("seed", None)
         chosen = overridden(stored, options)
         advice = project(self._run, ProjectionOptions.parse(chosen), seed=seed)
-        done = self._noting("projection", {**chosen, "seed": seed}, started)
+        done = self._noting("projection", {**advice.settings, "seed": seed}, started)
         return type(self)(self._run, advice, self._record.checks, done)
 
     def _warned(self, sentence: str) -> Self:
@@ -215,30 +217,36 @@ def load(folder: str | PathLike[str]) -> Result:
 
 
 def project(
-    result: Result,
+    source: Result | str | PathLike[str],
     *,
-    tac: Sequence[float] | None = None,
-    f: Sequence[float] | None = None,
+    tac: Sequence[float | Sequence[float]] | None = None,
+    f: Sequence[float | str] | None = None,
     years: int | None = None,
     seed: int | None = None,
     **options: Any,
 ) -> "Advice":
-    """Project a fit, a posterior or a bootstrap, draw by draw.
+    """Project a stock, draw by draw.
 
     Parameters
     ----------
+    source
+        A fit, a posterior or a bootstrap; or the path of a PRO-2BOX control file.
     tac, f
-        Constant catches, in the units of SSB, and constant apical Fs: one scenario each. With neither, those of the
-        settings file; failing that, no catch and a ladder of TACs around the recent catch.
+        Catches, in the units of SSB, and apical Fs: one scenario each. With neither, those of the settings file;
+        failing that, no catch and a ladder of TACs around the recent catch.
     years
         How many years to project.
     seed
-        The default is the result's own.
+        The default is the source's own.
     **options
         The other keys of `[projection]`.
     """
-    if not isinstance(result, Result):
-        raise InputError(f"expected a fit, a posterior or a bootstrap to project, found {type(result).__name__}")
-    advice = result._projected(seed, {"tac": tac, "f": f, "years": years, **options}).advice
+    given = overridden({}, {"tac": tac, "f": f, "years": years, **options})
+    if isinstance(source, Result):
+        advice = source._projected(seed, given).advice
+    elif isinstance(source, str | PathLike):
+        advice = from_control_file(Path(source), given, seed).advice
+    else:
+        raise InputError(f"expected a fit, a posterior or a bootstrap to project, found {type(source).__name__}")
     assert advice is not None
     return advice

@@ -25,6 +25,5 @@ def init(
     folder = folder or out or Path()
     names = copy_example(example, folder)
     if not quiet:
-        say(
-            f'Wrote {", ".join(names)} in {folder.resolve()}.\nNext: yearclass check "{folder}", then yearclass run "{folder}"'
-        )
+        say(f"Wrote {', '.join(names)} in {folder.resolve()}.")
+        say(f'Next: yearclass check "{folder}", then yearclass run "{folder}"')

@@ -29,13 +29,17 @@ def project(
     with showing_progress(quiet):
         from yearclass.front import projecting
 
-        options = projecting.options_from(settings, o.scenarios(tac, f, years) | {"legacy": legacy})
+        flags = o.scenarios(tac, f, years)
         job = Job.start(out, source, "project", quiet, strict)
         if source.is_dir() or holds_results(source):
+            o.refuse("on results, which are projected as they were fitted", legacy=legacy)
             result, carried = reopen(source)
-            record = result._projected(seed, options)._record
+            options, _ = projecting.options_from(settings, result.summary["method"])
+            record = result._projected(seed, projecting.overridden(options, flags))._record
             job.save(record, report=True, extra=carried)
         else:
-            record = projecting.from_control_file(source, options, seed)
+            options, in_settings = projecting.options_from(settings, None)
+            conventions = (in_settings if legacy is None else legacy) is not False
+            record = projecting.from_control_file(source, projecting.overridden(options, flags), seed, conventions)
             job.save(record)
     job.finish(record)

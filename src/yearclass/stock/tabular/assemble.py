@@ -27,9 +27,8 @@ def assemble(tables: Mapping[str, Table], others: Mapping[str, Any]) -> tuple[St
     found = {name: entries(tables[name], warnings) for name in (*AT_AGE, "landings") if name in tables}
     frame = Frame.of(tables["catch"], found["catch"])
     fields: dict[str, Any] = {name: frame.filled(tables[name], x, gaps=name == "landings") for name, x in found.items()}
-    if "landings" in fields:
-        if fields["landings"].shape != (len(frame.zone), len(frame.year), 1):
-            raise tables["landings"].error("expected one value for each zone and year, found another layout")
+    if "landings" in fields and fields["landings"].shape != (len(frame.zone), len(frame.year), 1):
+        raise tables["landings"].error("expected one value for each zone and year, found another layout")
     if "indices" in tables:
         fields["indices"] = read_indices(tables, frame, warnings)
     elif stray := [name for name in INDEX_TABLES if name in tables]:
