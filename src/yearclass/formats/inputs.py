@@ -62,6 +62,10 @@ def _settings_beside(workbook: Path) -> Choices:
 
 
 def _read_data(path: Path, choices: Choices) -> Reading:
+    if path.is_dir() and "format" in choices.stock:
+        from yearclass.formats import tisvpa
+
+        return tisvpa.read(path, choices)
     if path.is_dir() or path.suffix.lower() in _WORKBOOKS:
         from yearclass.formats import tables
 

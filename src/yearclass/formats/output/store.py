@@ -11,6 +11,7 @@ from yearclass.formats.output import netcdf, tidy
 from yearclass.formats.output.manifest import REPORT, RESULT, SUMMARY, require_writable, written_files
 from yearclass.formats.output.plain import cells, strict_json
 from yearclass.formats.output.record import Record
+from yearclass.formats.tisvpa.bootstrap_files import write_bootstrap
 
 type Writer = Callable[[Path], None]
 """Puts further files into the folder that it is given."""
@@ -22,6 +23,8 @@ def save(record: Record, folder: Path, report: str | None = None, extra: Writer 
     with staged(folder, replacing=written_files(folder)) as scratch:
         if extra is not None:
             extra(scratch)
+        if record.run is not None and (record.run.method, record.run.kind) == ("tisvpa", "bootstrap"):
+            write_bootstrap(record.run, scratch)
         for name, table in tidy.tables(record).items():
             rows = zip(*(cells(column) for _, column in table.items()))
             write_csv(scratch / f"{name}.csv", [list(table.columns), *rows])
