@@ -31,7 +31,7 @@ def simulate(model, seed, from_survivors, youngest_f=0.1):
         left = n[:, y] * ((1 - t) * np.exp(-z) + t * np.exp(-z)[::-1]) if model == "overlap" else mixed * np.exp(-z)
         n[:, y + 1, 1:] = left[:, :-1]
         n[:, y + 1, -1] += left[:, -1]
-    terminal = n[:, -1, 1:].copy() if from_survivors else f[:, -1, :-1].copy()
+    terminal = left[:, :-1].copy() if from_survivors else f[:, -1, :-1].copy()
     terminal[:, 0] = f[:, -1, 0] / f[:, -1, 2]
     kind = GIVEN_SURVIVORS if from_survivors else GIVEN_F
     reference, order = np.tile([2, kind, kind, kind, 3], (zones, 1)), np.tile([1, 2, 3, 0, 4], (zones, 1))

@@ -53,7 +53,7 @@ class Problem:
         Columns `series` (a name), `kind` (`index`, `catch` or `tag`), `zone`, `year`, `age` (NaN for several),
         `observed`, `log_scale`, and `used`, which is False for a value that is predicted but not fitted.
     concentrated
-        How many parameters are solved for inside the graph.
+        How many catchabilities are solved for inside the graph.
     density_weight
         A point model's log density is minus this times the objective: 1/2 for a sum of squares.
     differentiable

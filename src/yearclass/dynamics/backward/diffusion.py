@@ -29,7 +29,7 @@ def rebuild_diffusion(
                     f[k, y, a] = terminal[k, a]
                     continue
                 left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], FEWEST_SURVIVORS)
-                if a < oldest:
+                if a < oldest or y == last:
                     f[k, y, a] = young_f(catch[k, y, a], left, m[k, y, a], cap, small_f_rule)
                     n[k, y, a] = left * math.exp(f[k, y, a] + m[k, y, a])
                 else:
@@ -86,7 +86,7 @@ def rebuild_diffusion_adjoint(
                     terminal_bar[k, a] += bar if reference[k, a] == GIVEN_F else 0.0
                     continue
                 left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], FEWEST_SURVIVORS)
-                if a < oldest:
+                if a < oldest or y == last:
                     left_bar = n_bar[k, y, a] * math.exp(f[k, y, a] + m[k, y, a])
                     bar += left_bar * left
                     in_left, in_m = young_f_slopes(f[k, y, a], catch[k, y, a], left, m[k, y, a], cap, small_f_rule)

@@ -32,6 +32,12 @@ def _survivors_of(terminal: Floats, n: Floats, y: int, a: int) -> Pair:
 
 
 @kernel
+def _ratios(ratio: Floats, y: int, a: int, ages: int) -> Pair:
+    with_plus_group = a == ages - 2 and y < ratio.shape[1] - 1
+    return (ratio[0, y], ratio[1, y]) if with_plus_group else (0.0, 0.0)
+
+
+@kernel
 def rebuild_overlap(
     terminal: Floats, ratio: Floats, m: Floats, transfer: Floats,
     catch: Floats, reference: Integers, order: Integers, switches: Floats,
@@ -44,7 +50,7 @@ def rebuild_overlap(
             if y == years - 1 and reference[0, a] != GIVEN_SURVIVORS:
                 f[0, y, a], f[1, y, a] = terminal[0, a], terminal[1, a]
             else:
-                left, ratios = _survivors_of(terminal, n, y, a), (ratio[0, y], ratio[1, y])
+                left, ratios = _survivors_of(terminal, n, y, a), _ratios(ratio, y, a, ages)
                 f[0, y, a], f[1, y, a] = overlap_f(left, ratios, m[:, y], transfer, catch[:, y], a, switches[0])
         for k in range(2):
             f[k, y, ages - 1] = ratio[k, y] * f[k, y, ages - 2]
@@ -66,7 +72,7 @@ def rebuild_overlap_adjoint(
     terminal_bar, ratio_bar = np.zeros(terminal.shape), np.zeros(ratio.shape)
     m_bar, transfer_bar = np.zeros(m.shape), np.zeros(transfer.shape)
     for y in range(years):
-        m_now, catch_now, ratios, last = m[:, y], catch[:, y], (ratio[0, y], ratio[1, y]), y == years - 1
+        m_now, catch_now, last = m[:, y], catch[:, y], y == years - 1
         for a in range(ages):
             stocks, bars = (n[0, y, a], n[1, y, a]), (n_bar[0, y, a], n_bar[1, y, a])
             in_f, in_m, in_t = stocks_from_catch_adjoint(
@@ -86,12 +92,12 @@ def rebuild_overlap_adjoint(
                 for k in range(2):
                     terminal_bar[k, a] += f_bar[k, y, a] if reference[k, a] == GIVEN_F else 0.0
                 continue
-            pair = f[0, y, a], f[1, y, a]
+            pair, ratios = (f[0, y, a], f[1, y, a]), _ratios(ratio, y, a, ages)
             _, j00, j01 = equation(pair, ratios, m_now, transfer, catch_now, a, (1.0, 0.0))
             _, j10, j11 = equation(pair, ratios, m_now, transfer, catch_now, a, (0.0, 1.0))
             held = pair[0] >= switches[0], pair[1] >= switches[0]
             left_bar = solve_pair(j00, j10, j01, j11, (f_bar[0, y, a], f_bar[1, y, a]), held)
-            for b in range(a, a + 1 if a < ages - 2 else ages):
+            for b in range(a, ages if ratios[0] else a + 1):
                 _, in_f, in_m, in_t = survivors(
                     (f[0, y, b], f[1, y, b]), m_now, transfer, catch_now, b, (-left_bar[0], -left_bar[1])
                 )

@@ -1,6 +1,6 @@
 """One step back for two overlapping stocks: both zones' F from both stocks' survivors.
 
-Arrays are one year's, `[zone, age]`. The step at the last true age carries the plus group too.
+Arrays are one year's, `[zone, age]`. A step whose F-ratios are not 0 carries the plus group too.
 """
 
 import math
@@ -56,7 +56,7 @@ def equation(
 ) -> tuple[float, float, float]:
     """One stock's survivors at the next age, and their derivatives in the two F."""
     left, slope, _, _ = survivors(f, m, t, catch, a, bar)
-    if a < catch.shape[1] - 2:
+    if ratio[0] == 0:
         return left, slope[0], slope[1]
     plus_left, plus_slope, _, _ = survivors((ratio[0] * f[0], ratio[1] * f[1]), m, t, catch, a + 1, bar)
     return left + plus_left, slope[0] + ratio[0] * plus_slope[0], slope[1] + ratio[1] * plus_slope[1]
@@ -75,7 +75,7 @@ def solve_pair(j00: float, j01: float, j10: float, j11: float, right: Pair, held
 def _lone_f(k: int, left: Pair, ratio: Pair, m: Floats, t: Floats, catch: Floats, a: int, cap: float) -> float:
     """A zone's F if the survivors were spread as the stocks are at the start of the year."""
     here = left[k] * (1 - t[k, a]) + left[1 - k] * t[1 - k, a] + 1e-12
-    if a < catch.shape[1] - 2:
+    if ratio[0] == 0:
         return young_f(catch[k, a], here, m[k, a], cap, cap < 0)
     return oldest_f(catch[k, a], catch[k, a + 1], here, m[k, a], m[k, a + 1], ratio[k], cap)
 

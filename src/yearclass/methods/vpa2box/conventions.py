@@ -71,6 +71,11 @@ def _reference_years(setup: Fitted, estimate: Estimate) -> bool:
     return len({x.years[x.values == 0][-1] for x in setup.stock.active_indices if x.measure in RELATIVE}) > 1
 
 
+def _negative_predictions(setup: Fitted, estimate: Estimate) -> bool:
+    names = [x.name for x in setup.stock.active_indices if x.measure in RELATIVE and setup.settings.concentrate_q]
+    return any((estimate.state["predicted"][estimate.observations["series"] == name] < 0).any() for name in names)
+
+
 def _curve_priors(setup: Fitted, estimate: Estimate) -> bool:
     rules = setup.settings.parameters.items()
     return bool(setup.settings.stock_recruit_penalty) and any(
@@ -142,6 +147,12 @@ CONVENTIONS = (
         "all indices of relative mortality share the reference year of the last one",
         "each has its own",
         _reference_years,
+    ),
+    Convention(
+        "negative_predictions",
+        "a concentrated q leaves out the years in which an index of relative mortality is predicted below 0",
+        "it uses every year",
+        _negative_predictions,
     ),
     Convention(
         "growth",

@@ -77,12 +77,12 @@ def make_problem(
     problem = Problem(graph, structure, (*layout.blocks, *([mean_m] if mean_m else [])), data, coords, observations)
     if not point:
         return problem
-    concentrated = sum(is_concentrated(x, settings) + settings.concentrate_variance for x in stock.active_indices)
+    concentrated = sum(is_concentrated(x, settings) for x in stock.active_indices)
     return replace(
         problem,
         data=data | {"no_parts": np.zeros(len(PARTS))},
         coords=coords | {"part": PARTS},
-        concentrated=concentrated + structure.concentrate_sigma * len(stock.zones),
+        concentrated=concentrated,
         restarts=restarts,
         pinned=pinned,
     )

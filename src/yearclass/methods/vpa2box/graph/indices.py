@@ -7,6 +7,7 @@ import pytensor.tensor as pt
 from yearclass.common.arrays import Tensor
 from yearclass.methods.problem import Tensors
 from yearclass.methods.vpa2box.structure import Structure
+from yearclass.methods.vpa2box.tidy import RELATIVE
 from yearclass.methods.vpa2box.uses import is_scaled
 from yearclass.terms import likelihoods
 from yearclass.terms.tensors import sum_by
@@ -88,6 +89,8 @@ class Family:
             q = pt.exp(self._sums(weights * likelihoods.residual(self.name, observed, unscaled)) / self._sums(weights))
         else:
             weights = self._q_weights(unscaled)
+            if self.structure.legacy and self.structure.measures & set(RELATIVE):
+                weights *= unscaled > 0
             q = self._sums(weights * observed * unscaled) / self._sums(weights * pt.sqr(unscaled))
         return pt.switch(data["has_q"], q[data["series"]], 1.0) if self.structure.measures else q[data["series"]]
 
