@@ -90,3 +90,6 @@ def block_variable(block: Block, table: Tensor, dimension: str) -> Tensor:
 class _Bounds(Interval):
     def __init__(self) -> None:
         super().__init__(bounds_fn=lambda *inputs: (inputs[-1][LOWER], inputs[-1][UPPER]))
+
+    def log_jac_det(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return super().log_jac_det(value, *inputs).sum(axis=-1)
