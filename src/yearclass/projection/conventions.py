@@ -31,8 +31,8 @@ class Conventions:
     """Replaced recruits come from the assessment's SSB, which earlier replacements do not change."""
     traces: bool = False
     """A zero catch is 0.1 fish, a zero F is exp(-10), SSB is at least 1e-6, and a raised cohort gains one fish."""
-    offset_ignored: bool = False
-    """The plus group's mean age, when found from its weight, leaves out the growth curve's offset."""
+    printed_parameters: bool = False
+    """Scenarios after the first use the spawner-recruit parameters as they are printed, and so rounded."""
     single_pass: bool = False
     """A fleet that is within its TAC when all fleets are at their F limits stays at its limit, even if it then is not."""
 

@@ -13,7 +13,7 @@ from yearclass.projection.deviations import future_deviations
 from yearclass.projection.equilibrium import Equilibria
 from yearclass.projection.fishery import describe_fishery, ratio
 from yearclass.projection.recent import replace_recruits, with_errors
-from yearclass.projection.recruitment import find_curve
+from yearclass.projection.recruitment import find_curve, reread
 from yearclass.projection.reference_points import find_reference_points
 from yearclass.projection.study import Scenario, Study, extended, owned, require_room
 
@@ -43,7 +43,7 @@ class Projector:
         self.points = find_reference_points(study, self.curves, self.fishery)
         self.m_factor = owned(1 + study.m_spread * mortality.uniform(-1, 1, (study.options.years + 1, study.draws)).T)
         self.m_factor[0] = 1.0
-        self._start, self._recruits = self._starting_state(), self._recruitment(recruiting)
+        self._start, self._deviations = self._starting_state(), self._draw_deviations(recruiting)
         self._levels = self._effort_levels()
 
     def _starting_state(self) -> Start:
@@ -51,21 +51,31 @@ class Projector:
         last_year = past.numbers[:, -1], past.f[:, -1], past.m[:, -1], self.study.biology.m, past.transfer
         numbers, f, m, future_m, transfer = (owned(np.broadcast_to(x, past.transfer.shape)) for x in last_year)
         fleets = owned(fishery.selectivity), owned(fishery.selectivity * fishery.retained)
-        plus_age = owned(self.study.biology.plus_age)
+        plus_age = owned(np.broadcast_to(self.study.biology.plus_age, numbers.shape[:2]))
         return Start(numbers, f, m, future_m, transfer, *fleets, plus_age, self.m_factor, self.history)
 
-    def _recruitment(self, rngs: list[np.random.Generator]) -> Recruits:
+    def _draw_deviations(self, rngs: list[np.random.Generator]) -> Floats:
         study, years = self.study, self.study.options.years + 1
         each = zip(self.curves, self.replaced.last, rngs)
         deviations = np.stack([future_deviations(study, curve, last, years, rng) for curve, last, rng in each], axis=-1)
         if study.multipliers is not None:
             deviations *= extended(study.multipliers, years)
+        return owned(deviations)
+
+    def _recruits(self, scenarios: Sequence[Scenario]) -> Recruits:
+        study = self.study
+        own = np.stack([(curve.alpha, curve.beta) for curve in self.curves], axis=-1)
+        printed = own
+        if any(scenario.printed_parameters for scenario in scenarios):
+            each = zip(study.recruitment, self.curves, self.phi.T)
+            printed = np.stack([reread(model, curve, phi) for model, curve, phi in each], axis=-1)
+        alpha, beta = np.stack([printed if scenario.printed_parameters else own for scenario in scenarios], axis=2)
         return Recruits(
             curve=np.array([curve.form for curve in self.curves], dtype=np.int64),
-            alpha=np.stack([curve.alpha for curve in self.curves], axis=1),
-            beta=np.stack([curve.beta for curve in self.curves], axis=1),
-            factor=owned(deviations[0]),
-            added=owned(deviations[1]),
+            alpha=owned(alpha),
+            beta=owned(beta),
+            factor=self._deviations[0],
+            added=self._deviations[1],
             parents=owned(study.parents),
             share=owned(study.share),
             least=-np.inf if study.conventions.negative_recruits else 0.0,
@@ -116,7 +126,7 @@ class Projector:
         out = Future(np.zeros(at_age), np.zeros(at_age), np.zeros((*shape, LANDINGS + fleets)), np.zeros(at_age[1:]))
         tac, limit = np.zeros((2, groups, fleets))
         plan = self._plan(scenarios, years)
-        project(study.rules, self._start, self._recruits, plan, study.new_year(fleets), tac, limit, out)
+        project(study.rules, self._start, self._recruits(scenarios), plan, study.new_year(fleets), tac, limit, out)
         if not np.isfinite(out.measures).all():
             raise InputError(
                 "the projected stock grew past any number that can be held; check the spawner-recruit parameters, "

@@ -6,6 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
+from yearclass.dynamics.catch import caught_fraction
 from yearclass.dynamics.forward.cohort import HIGHEST_F, replay
 from yearclass.dynamics.forward.engine import Past
 from yearclass.dynamics.forward.year import SSB
@@ -42,7 +43,7 @@ def with_errors(study: Study, rng: np.random.Generator) -> Past:
     if study.f_sd is not None:
         f[:] = perturbed(f, study.f_sd)
         m, catch = (np.broadcast_to(x[:, -1], past.f[:, -1].shape)[1:] for x in (past.m, study.catch))
-        implied = ratio(catch * (f + m), -f * np.expm1(-f - m))
+        implied = ratio(catch, np.vectorize(caught_fraction, otypes=[float])(f, m))
         numbers[:] = np.where((implied > 0) & (study.f_sd > 0), implied, numbers)
     return past
 

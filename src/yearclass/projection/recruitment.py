@@ -4,10 +4,10 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK
+from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK, RICKER
 from yearclass.projection.curve_draws import draw_curves
 from yearclass.projection.curve_fit import fit_curve, fit_plateau, fit_rho
-from yearclass.projection.curves import TITLES, Curve, Pairs, from_steepness
+from yearclass.projection.curves import TITLES, Curve, Pairs, from_steepness, to_steepness
 from yearclass.projection.study import RecruitmentModel, Study, owned, rows
 
 _HINGES = {"lowest": np.min, "mean": np.mean, "highest": np.max}
@@ -38,6 +38,27 @@ def find_curve(study: Study, stock: int, ssb: Floats, phi: Floats, rng: np.rando
     bias = np.exp(variance / 2) if corrected else np.ones(study.draws)
     residual = _last_residual(study, model, recruits, ssb, alpha, beta)
     return Curve(model.curve, model.lognormal, alpha, beta, sigma, rho, residual, bias, pool)
+
+
+def stated(model: RecruitmentModel, curve: Curve, phi: Floats) -> tuple[Floats, Floats]:
+    """The two parameters in the model's own terms: alpha and beta, or R0 and steepness."""
+    return to_steepness(curve.form, curve.alpha, curve.beta, phi) if model.by_steepness else (curve.alpha, curve.beta)
+
+
+def printed_with_exponent(model: RecruitmentModel) -> bool:
+    """Whether PRO-2BOX prints the two parameters with five digits and an exponent, rather than four decimals."""
+    return model.curve in (CONSTANT, RICKER) and not model.by_steepness
+
+
+def reread(model: RecruitmentModel, curve: Curve, phi: Floats) -> tuple[Floats, Floats]:
+    """Alpha and beta, after PRO-2BOX has printed them and read them back."""
+    form = "%.4e" if printed_with_exponent(model) else "%.4f"
+    first, second = np.char.mod(form, stated(model, curve, phi)).astype(float)
+    if not model.by_steepness:
+        return first, second
+    viable = second > 0.2
+    alpha, beta = from_steepness(curve.form, np.where(viable, first, 1.0), np.where(viable, second, 1.0), phi)
+    return np.where(viable, alpha, curve.alpha), np.where(viable, beta, curve.beta)
 
 
 def _by_draw(study: Study, value: Floats | float | None) -> Floats:

@@ -61,6 +61,7 @@ class Scenario:
     """Limits by `[year, area, fleet]`; the last year continues. The F limit is `multiple` times the named `level`.
 
     A TAC of infinity is none. `rule` is a harvest control rule's first year, limit, trigger and largest change.
+    `printed_parameters` is the convention of that name.
     """
 
     label: str
@@ -68,11 +69,12 @@ class Scenario:
     multiple: Floats
     level: np.ndarray
     rule: tuple[int, float, float, float] | None = None
+    printed_parameters: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Biology:
-    """That of the future, `[group, age]`. `weight` also has an axis for spawners and fleets, and `m` one for draws."""
+    """That of the future, `[group, age]`. `weight` also has an axis for fleets; `m` and `plus_age` one for draws."""
 
     weight: Floats
     maturity: Floats

@@ -16,7 +16,7 @@ def pro2box(
     ] = None,
     legacy: o.Legacy = None,
     seed: o.OwnSeed = None,
-    jobs: o.Jobs = 1,
+    jobs: o.Jobs = None,
     quiet: o.Quiet = False,
 ) -> None:
     """Stand in for PRO-2BOX: write its .OUT and .STA files beside the control file."""
@@ -27,7 +27,9 @@ def pro2box(
         from yearclass.projection.options import ProjectionOptions
         from yearclass.projection.project import advise
 
-        inputs = read(existing(control), ProjectionOptions.parse(options_from(settings, {"legacy": legacy})))
+        options, in_settings = options_from(settings, None)
+        conventions = (in_settings if legacy is None else legacy) is not False
+        inputs = read(existing(control), ProjectionOptions.parse(options), legacy=conventions)
         advice, projector, future = advise(
             inputs.study, inputs.options, seed=inputs.control.seed if seed is None else seed
         )

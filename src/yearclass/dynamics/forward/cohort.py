@@ -3,29 +3,17 @@
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
+from yearclass.dynamics.catch import caught_fraction, f_from_numbers
 from yearclass.dynamics.forward.engine import Past
-from yearclass.dynamics.forward.equations import exposure, transition
+from yearclass.dynamics.forward.equations import before_catch, transition
 from yearclass.dynamics.forward.year import Rules
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.jit import inner, kernel
 
 HIGHEST_F = 3.0
 _RAISES = 100_000
 
 
-@kernel
-def _f_for(catch: float, present: float, m: float, catch_time: float) -> float:
-    """The F that takes a catch which is known to be within reach, by Newton's steps from below."""
-    f = 0.0
-    for _ in range(100):
-        value, slope = exposure(f, m, catch_time)
-        missing = catch - present * f * value
-        if missing <= 1e-12 * catch:
-            break
-        f += missing / (present * (value + f * slope))
-    return f
-
-
-@kernel
+@inner
 def _carry(rules: Rules, past: Past, catch: Floats, d: int, born: int, margin: float, raising: bool) -> bool:
     """Fill in the cohort's N and F, and say whether it supplies its catches. `raising` stops at the first shortfall."""
     _, years, groups, _ = past.numbers.shape
@@ -37,8 +25,9 @@ def _carry(rules: Rules, past: Past, catch: Floats, d: int, born: int, margin: f
             j = groups - 1 - g
             stay, arrive = transition(False, transfer[g, a], transfer[j, a], 1.0, 1.0)
             present, wanted = stay * numbers[y, g, a] + arrive * numbers[y, j, a], catch[d % len(catch), y, g, a]
-            shortfall = wanted - present * HIGHEST_F * exposure(HIGHEST_F, m[y, g, a], rules.catch_time)[0]
-            f[y, g, a] = HIGHEST_F if shortfall > 0 else _f_for(wanted, present, m[y, g, a], rules.catch_time)
+            alive, acting = before_catch(m[y, g, a], rules.catch_time)
+            shortfall = wanted - alive * present * caught_fraction(HIGHEST_F, acting)
+            f[y, g, a] = f_from_numbers(wanted, alive * present, acting, HIGHEST_F)
             enough = enough and shortfall <= 0
             if shortfall > 0 and raising:
                 numbers[born, g, 0] += shortfall + max(margin, 1e-7 * wanted)

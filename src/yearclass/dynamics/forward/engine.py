@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from yearclass.common.arrays import Floats, Integers
-from yearclass.dynamics.forward.equations import expected_recruits
+from yearclass.dynamics.forward.equations import expected_recruits, years_in_plus_group
 from yearclass.dynamics.forward.fishing import apply_effort, fish, landed
 from yearclass.dynamics.forward.year import (
     LANDINGS,
@@ -16,11 +14,10 @@ from yearclass.dynamics.forward.year import (
     copy,
     measure,
     mix,
-    mix_plus_age,
     spawn,
     weigh_plus_group,
 )
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.jit import inner, kernel
 
 _SAME_YEAR_PASSES = 100
 
@@ -49,7 +46,7 @@ class Start(NamedTuple):
     transfer: Floats
     selectivity: Floats  # [draw, group, fleet, age], as is the next
     kept: Floats
-    plus_age: Floats  # [group]
+    plus_age: Floats  # [draw, group]
     m_factor: Floats  # [draw, year]
     measures: Floats  # [draw, year of data, group, column]
 
@@ -58,7 +55,7 @@ class Recruits(NamedTuple):
     """Recruitment to each stock is its curve times `factor`, plus `added`. Two sexes are one stock."""
 
     curve: Integers  # [stock]
-    alpha: Floats  # [draw, stock], as is the next
+    alpha: Floats  # [draw, scenario, stock], as is the next
     beta: Floats
     factor: Floats  # [draw, year, stock], as is the next
     added: Floats
@@ -106,7 +103,7 @@ def measure_past(rules: Rules, past: Past, year: Year, out: Floats, ssb_at_age: 
             copy(past.m_before[y], year.m_before)
             for g in range(groups):
                 last = rules.last[g]
-                year.plus_age[g] = rules.first_age + last + 1.0 / np.expm1(year.f[g, last] + year.m[g, last])
+                year.plus_age[g] = rules.first_age + last + years_in_plus_group(year.f[g, last] + year.m[g, last])
                 for fleet in range(fleets):
                     year.effort[g, fleet] = 1.0
                     for a in range(ages):
@@ -118,8 +115,8 @@ def measure_past(rules: Rules, past: Past, year: Year, out: Floats, ssb_at_age: 
                 copy(year.survivors, ssb_at_age[y])
 
 
-@kernel
-def _recruit(recruits: Recruits, year: Year, parents: Floats, d: int, y: int) -> float:
+@inner
+def _recruit(recruits: Recruits, year: Year, parents: Floats, d: int, s: int, y: int) -> float:
     """Put in the year's recruits, from the measures of their parents' year. Returns how far that changed them."""
     stocks, groups = recruits.share.shape
     change = 0.0
@@ -127,14 +124,14 @@ def _recruit(recruits: Recruits, year: Year, parents: Floats, d: int, y: int) ->
         q, ssb = min(g, stocks - 1), 0.0
         for j in range(groups):
             ssb += recruits.parents[q, j] * parents[j, SSB]
-        mean = expected_recruits(recruits.curve[q], recruits.alpha[d, q], recruits.beta[d, q], ssb)
+        mean = expected_recruits(recruits.curve[q], recruits.alpha[d, s, q], recruits.beta[d, s, q], ssb)
         number = recruits.share[q, g] * max(mean * recruits.factor[d, y, q] + recruits.added[d, y, q], recruits.least)
         change = max(change, abs(number - year.numbers[g, 0]) / (abs(number) + 1e-300))
         year.numbers[g, 0] = number
     return change
 
 
-@kernel
+@inner
 def _follow_rule(
     rules: Rules, year: Year, plan: Plan, before: Floats, d: int, s: int, tac: Floats, limit: Floats
 ) -> None:
@@ -177,11 +174,9 @@ def project(
             copy(start.f[d], year.f)
             copy(start.m[d], year.m)
             for g in range(groups):
-                year.plus_age[g] = start.plus_age[g]
-            mix_plus_age(rules, year)
+                year.plus_age[g] = start.plus_age[d, g]
             for y in range(years):
                 advance(rules, year)
-                mix_plus_age(rules, year)
                 weigh_plus_group(rules, year)
                 for g in range(groups):
                     for a in range(ages):
@@ -191,7 +186,7 @@ def project(
                 for attempt in range(_SAME_YEAR_PASSES if lag == 0 and not recruits.unfished_parents else 1):
                     if lag == 0:
                         spawn(rules, year, parents)
-                    if _recruit(recruits, year, parents, d, y) < 1e-11 and attempt > 0:
+                    if _recruit(recruits, year, parents, d, s, y) < 1e-11 and attempt > 0:
                         break
                     mix(year)
                     copy(plan.tac[s, y], tac)

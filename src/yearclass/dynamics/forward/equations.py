@@ -3,7 +3,8 @@
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.catch import mean_survival, mean_survival_slope
+from yearclass.dynamics.jit import inner, kernel
 
 CONSTANT, BEVERTON_HOLT, RICKER, HOCKEY_STICK = range(4)
 RICHARDS, GOMPERTZ = 1.0, 2.0
@@ -11,7 +12,7 @@ CONTINUOUS = -1.0
 """As a time of year: spread over the whole of it."""
 
 
-@kernel
+@inner
 def expected_recruits(curve: int, alpha: float, beta: float, ssb: float) -> float:
     """A spawner-recruit curve. Its `py_func` takes arrays."""
     if curve == BEVERTON_HOLT:
@@ -35,34 +36,35 @@ def weight_at(growth: Floats, age: float) -> float:
     return growth[5] * (growth[1] * max(1.0 - growth[4] * decay, 0.0) ** (1.0 / growth[4])) ** growth[6]
 
 
-@kernel
-def mean_survival(z: float) -> tuple[float, float]:
-    """(1 - exp(-Z)) / Z, and its derivative."""
-    if z < 1e-7:
-        return 1.0 - z / 2, -0.5
-    dead = -np.expm1(-z)
-    return dead / z, (1.0 - dead - dead / z) / z
+@inner
+def years_in_plus_group(z: float) -> float:
+    """How far its mean age is past its first, in equilibrium: S / (1 - S). Its `py_func` takes arrays."""
+    return 1.0 / np.expm1(z)
 
 
-@kernel
+@inner
+def before_catch(m: float, catch_time: float) -> tuple[float, float]:
+    """The fraction that is alive when fishing starts, and the M that acts while it lasts."""
+    return (1.0, m) if catch_time == CONTINUOUS else (np.exp(-m * catch_time), 0.0)
+
+
+@inner
 def exposure(f: float, m: float, catch_time: float) -> tuple[float, float]:
     """The catch of one fish for each unit of F, and its derivative in F: by Baranov's equation, or in one pulse."""
-    if catch_time == CONTINUOUS:
-        return mean_survival(f + m)
-    value, slope = mean_survival(f)
-    alive = np.exp(-m * catch_time)
-    return alive * value, alive * slope
+    alive, acting = before_catch(m, catch_time)
+    value = alive * mean_survival(f + acting)
+    return value, value * mean_survival_slope(f + acting)
 
 
-@kernel
+@inner
 def alive_at_spawning(f: float, m: float, f_before: float, m_before: float) -> float:
     """The fraction that lives to spawn."""
     if f_before == CONTINUOUS:
-        return mean_survival(f + m)[0]
+        return mean_survival(f + m)
     return np.exp(-f * f_before - m * m_before)
 
 
-@kernel
+@inner
 def transition(overlap: bool, leaving: float, arriving: float, home: float, away: float) -> tuple[float, float]:
     """What a group is left with, for each of its own fish and for each of the other group's.
 

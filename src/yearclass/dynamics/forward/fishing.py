@@ -4,14 +4,14 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.year import Rules, Year, landings
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.jit import inner
 
 _TOLERANCE = 1e-11
 _STEPS = 200
 _SWEEPS = 5000
 
 
-@kernel
+@inner
 def apply_effort(rules: Rules, year: Year) -> None:
     """F at age, from the effort of all fleets."""
     groups, fleets, ages = year.selectivity.shape
@@ -23,7 +23,7 @@ def apply_effort(rules: Rules, year: Year) -> None:
             year.f[g, a] = f
 
 
-@kernel
+@inner
 def landed(rules: Rules, year: Year, area: int, fleet: int) -> tuple[float, float]:
     """A fleet's landings from every group of its area, and their derivative in its effort."""
     total, slope = 0.0, 0.0
@@ -34,7 +34,7 @@ def landed(rules: Rules, year: Year, area: int, fleet: int) -> tuple[float, floa
     return total, slope
 
 
-@kernel
+@inner
 def _approach(rules: Rules, year: Year, area: int, fleet: int, tac: float, limit: float) -> None:
     """Raise one fleet's effort to its TAC or its limit. Landings are concave, so Newton's steps never overshoot."""
     for _ in range(_STEPS):
@@ -48,7 +48,7 @@ def _approach(rules: Rules, year: Year, area: int, fleet: int, tac: float, limit
             return
 
 
-@kernel
+@inner
 def fish(rules: Rules, year: Year, tac: Floats, limit: Floats, single_pass: bool) -> None:
     """Give each fleet the effort that lands `tac[area, fleet]`, or else its `limit`.
 

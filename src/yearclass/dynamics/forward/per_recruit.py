@@ -15,11 +15,10 @@ from yearclass.dynamics.forward.year import (
     copy,
     landings,
     mix,
-    mix_plus_age,
     spawn,
     weigh_plus_group,
 )
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.jit import inner, kernel
 
 
 class Pattern(NamedTuple):
@@ -31,7 +30,7 @@ class Pattern(NamedTuple):
     kept: Floats
 
 
-@kernel
+@inner
 def _load(rules: Rules, pattern: Pattern, f: Floats, d: int, year: Year) -> None:
     groups, ages = year.f.shape
     copy(pattern.m[d], year.m)
@@ -43,7 +42,7 @@ def _load(rules: Rules, pattern: Pattern, f: Floats, d: int, year: Year) -> None
     apply_effort(rules, year)
 
 
-@kernel
+@inner
 def _step(rules: Rules, year: Year, g: int, a: int) -> tuple[float, float]:
     j = len(rules.last) - 1 - g
     home = np.exp(-year.f[g, a] - year.m[g, a])
@@ -51,7 +50,7 @@ def _step(rules: Rules, year: Year, g: int, a: int) -> tuple[float, float]:
     return transition(rules.overlap, year.transfer[g, a], year.transfer[j, a], home, away)
 
 
-@kernel
+@inner
 def _fill_plus_group(rules: Rules, year: Year, continuous_age: bool) -> None:
     """With P a year's transition, entrants e build up to n = (I - P)⁻¹ e, and their years there to (I - P)⁻¹ n - n."""
     j = len(rules.last) - 1
@@ -90,7 +89,6 @@ def per_recruit(rules: Rules, pattern: Pattern, f: Floats, continuous_age: bool,
                     year.numbers[g, a + 1] = survivors if a < rules.last[g] else 0.0
             if rules.plus_group:
                 _fill_plus_group(rules, year, continuous_age)
-                mix_plus_age(rules, year)
                 weigh_plus_group(rules, year)
             mix(year)
             spawn(rules, year, out[d, origin])

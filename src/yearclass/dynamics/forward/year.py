@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.dynamics.forward.equations import alive_at_spawning, exposure, mean_survival, transition, weight_at
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.catch import mean_survival
+from yearclass.dynamics.forward.equations import alive_at_spawning, exposure, transition, weight_at
+from yearclass.dynamics.jit import inner
 
 SSB, SPAWNERS, MEAN_BIOMASS, FISHABLE_BIOMASS, F_APICAL, LANDINGS = range(6)
 """The columns that `measure` fills. Those from `LANDINGS` on are one a fleet."""
@@ -53,14 +54,14 @@ def new_year(groups: int, fleets: int, ages: int) -> Year:
     return Year(*(np.zeros(shape) for shape in (*shapes, (groups, fleets), (groups,))))
 
 
-@kernel
+@inner
 def copy(source: Floats, target: Floats) -> None:
     """`target[...] = source` for contiguous arrays, which compiles far faster."""
     for i in range(source.size):
         target.flat[i] = source.flat[i]
 
 
-@kernel
+@inner
 def mix(year: Year) -> None:
     """Move fish between the zones."""
     groups, ages = year.numbers.shape
@@ -71,17 +72,17 @@ def mix(year: Year) -> None:
             year.present[g, a] = stay * year.numbers[g, a] + arrive * year.numbers[other, a]
 
 
-@kernel
+@inner
 def weigh_plus_group(rules: Rules, year: Year) -> None:
-    """Weigh the plus group at its mean age."""
+    """Weigh the plus group at its mean age before any mixing."""
     if rules.grows:
         for g in range(len(rules.last)):
             for column in range(year.weight.shape[1]):
                 year.weight[g, column, rules.last[g]] = weight_at(rules.growth[g, column], year.plus_age[g])
 
 
-@kernel
-def mix_plus_age(rules: Rules, year: Year) -> None:
+@inner
+def _mix_plus_age(rules: Rules, year: Year) -> None:
     """Under diffusion, the plus group's mean age moves with its fish."""
     if len(rules.last) == 2 and not rules.overlap:
         ages = year.plus_age[0], year.plus_age[1]
@@ -93,7 +94,7 @@ def mix_plus_age(rules: Rules, year: Year) -> None:
                 year.plus_age[g] = (own * ages[g] + foreign * ages[1 - g]) / (own + foreign)
 
 
-@kernel
+@inner
 def _survive(rules: Rules, year: Year) -> None:
     groups, ages = year.numbers.shape
     for g in range(groups):
@@ -105,7 +106,7 @@ def _survive(rules: Rules, year: Year) -> None:
             year.survivors[g, a] = stay * year.numbers[g, a] + arrive * year.numbers[j, a]
 
 
-@kernel
+@inner
 def spawn(rules: Rules, year: Year, out: Floats) -> None:
     """Fill the columns `SSB` and `SPAWNERS` of `out[group]`, and leave SSB at age in `year.survivors`."""
     groups, ages = year.numbers.shape
@@ -124,7 +125,7 @@ def spawn(rules: Rules, year: Year, out: Floats) -> None:
         out[g, SSB], out[g, SPAWNERS] = max(ssb, rules.least_ssb), spawners
 
 
-@kernel
+@inner
 def landings(rules: Rules, year: Year, g: int, fleet: int) -> tuple[float, float]:
     """The weight that one fleet lands from one group, and its derivative in that fleet's effort."""
     rate, slope = 0.0, 0.0
@@ -137,14 +138,14 @@ def landings(rules: Rules, year: Year, g: int, fleet: int) -> tuple[float, float
     return effort * rate / rules.divisor, (rate + effort * slope) / rules.divisor
 
 
-@kernel
+@inner
 def measure(rules: Rules, year: Year, out: Floats) -> None:
     """Fill every column of `out[group]`. Biomass is the year's mean, at the first fleet's weights."""
     spawn(rules, year, out)
     for g in range(len(rules.last)):
         apical, total, fished = 0.0, 0.0, 0.0
         for a in range(rules.last[g] + 1):
-            biomass = year.present[g, a] * year.weight[g, 1, a] * mean_survival(year.f[g, a] + year.m[g, a])[0]
+            biomass = year.present[g, a] * year.weight[g, 1, a] * mean_survival(year.f[g, a] + year.m[g, a])
             apical, total, fished = max(apical, year.f[g, a]), total + biomass, fished + biomass * year.f[g, a]
         out[g, F_APICAL], out[g, MEAN_BIOMASS] = apical, total / rules.divisor
         out[g, FISHABLE_BIOMASS] = fished / apical / rules.divisor if apical > 0 else 0.0
@@ -152,7 +153,7 @@ def measure(rules: Rules, year: Year, out: Floats) -> None:
             out[g, LANDINGS + fleet] = landings(rules, year, g, fleet)[0]
 
 
-@kernel
+@inner
 def advance(rules: Rules, year: Year) -> None:
     """Turn the year's numbers and the plus group's mean age into the next year's, without its recruits."""
     groups, ages = year.numbers.shape
@@ -160,6 +161,7 @@ def advance(rules: Rules, year: Year) -> None:
         for a in range(ages):
             year.survival[g, a] = np.exp(-year.f[g, a] - year.m[g, a])
     _survive(rules, year)
+    _mix_plus_age(rules, year)
     for g in range(groups):
         last = rules.last[g]
         year.numbers[g, 0] = 0.0
