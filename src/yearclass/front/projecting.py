@@ -12,7 +12,6 @@ from yearclass.formats.output.record import Record
 from yearclass.formats.settings import read_settings
 from yearclass.front import provenance
 from yearclass.front.plan import require_known
-from yearclass.methods.base import Settings
 from yearclass.projection.options import ProjectionOptions
 
 _SCENARIOS = {"tac", "f", "rules"}
@@ -31,21 +30,22 @@ def _listed(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def options_from(settings: Path | None, method: str | None) -> tuple[Mapping[str, Any], bool | None]:
-    """The table `[projection]` of a settings file, and its `legacy`. The file may also describe the fit of `method`."""
+def options_from(settings: Path | None, method: str | None) -> Mapping[str, Any]:
+    """The table `[projection]` of a settings file, which may also describe a fit by `method`.
+
+    With no method there is no fit, so a top-level `legacy` is meant for the projection.
+    """
     if settings is None:
-        return {}, None
+        return {}
     choices = read_settings(existing(settings))
-    name = choices.method or method
-    require_known(choices, name)
-    with choices.locating():
-        legacy = Settings.parse({"legacy": choices.options["legacy"]}).legacy if "legacy" in choices.options else None
+    require_known(choices, choices.method or method)
+    shared = {"legacy": choices.options["legacy"]} if method is None and "legacy" in choices.options else {}
     with choices.locating("projection"):
-        ProjectionOptions.parse(choices.projection)
-    return choices.projection, legacy
+        ProjectionOptions.parse({**shared, **choices.projection})
+    return {**shared, **choices.projection}
 
 
-def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None, legacy: bool = True) -> Record:
+def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None) -> Record:
     """Project as a PRO-2BOX control file says, with the scenarios of `options` if it has any."""
     announce(f"Reading {path}")
     from yearclass.formats import pro2box
@@ -55,11 +55,11 @@ def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None, 
         raise InputError(
             "expected results or a PRO-2BOX control file to project, found neither; fit an INPUT first", path
         )
-    inputs = pro2box.read(path, ProjectionOptions.parse(options), legacy=legacy)
+    inputs = pro2box.read(path, ProjectionOptions.parse(options))
     advice = pro2box.project(inputs, seed=seed)
     known = {"seed": advice.seed, "inputs": provenance.checksums(inputs.files), "versions": provenance.versions()}
     done = {
-        "options": {"projection": advice.settings, "legacy": legacy},
+        "options": {"projection": advice.settings},
         "seconds": {"projection": time.perf_counter() - started},
     }
     return Record(None, advice, provenance=known | done)

@@ -29,17 +29,15 @@ def project(
     with showing_progress(quiet):
         from yearclass.front import projecting
 
-        flags = o.scenarios(tac, f, years)
+        flags = o.scenarios(tac, f, years) | {"legacy": legacy}
         job = Job.start(out, source, "project", quiet, strict)
         if source.is_dir() or holds_results(source):
-            o.refuse("on results, which are projected as they were fitted", legacy=legacy)
             result, carried = reopen(source)
-            options, _ = projecting.options_from(settings, result.summary["method"])
-            record = result._projected(seed, projecting.overridden(options, flags))._record
+            options = projecting.overridden(projecting.options_from(settings, result._run.method), flags)
+            record = result._projected(seed, options)._record
             job.save(record, report=True, extra=carried)
         else:
-            options, in_settings = projecting.options_from(settings, None)
-            conventions = (in_settings if legacy is None else legacy) is not False
-            record = projecting.from_control_file(source, projecting.overridden(options, flags), seed, conventions)
+            options = projecting.overridden(projecting.options_from(settings, None), flags)
+            record = projecting.from_control_file(source, options, seed)
             job.save(record)
     job.finish(record)
