@@ -12,7 +12,7 @@ from yearclass.common.progress import announce
 from yearclass.common.words import listed
 from yearclass.inference.curvature import Curvature, curvature
 from yearclass.inference.engine import bind
-from yearclass.inference.search import estimate_at, search
+from yearclass.inference.search import estimate_at, other_minimum, search
 from yearclass.methods.base import Method, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.results.run import Run
@@ -25,7 +25,7 @@ def fit(method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[st
     """Fit a method, or with `at`, which gives every parameter's value by name, evaluate it there."""
     began = time.perf_counter()
     announce("Fitting")
-    errors = None
+    errors, warnings = None, list(setup.warnings)
     if at is not None:
         estimate = _evaluate(method, setup, at)
     elif method.searched:
@@ -33,11 +33,12 @@ def fit(method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[st
         found = search(bound, np.random.default_rng(seed))
         estimate = estimate_at(bound, found.best.x, found.converged, found.sentences())
         errors = curvature(bound, found.best.x, estimate.on_bound)
+        warnings += other_minimum(bound, found)
     else:
         estimate = method.solve(setup)
     estimate = method.finish(setup, estimate)
     parameters, tables = parameter_table(estimate), {name: pd.DataFrame(x) for name, x in estimate.tables.items()}
-    warnings = [*setup.warnings, *estimate.warnings]
+    warnings += estimate.warnings
     if errors is not None:
         tables["covariance"] = _add_standard_errors(parameters, estimate, errors)
         warnings += _parameter_warnings(parameters, errors)

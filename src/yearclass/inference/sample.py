@@ -72,7 +72,7 @@ def _for_arviz(
 
     def group(arrays: dict[str, np.ndarray], leading: tuple[str, ...]) -> xr.Dataset:
         found = xr.Dataset({
-            name: ((*leading, *(dims.get(name) or (f"{name}_dim_{i}" for i in range(x.ndim - len(leading))))), x)
+            name: ((*leading, *_own_dims(name, x.ndim - len(leading), dims)), x)
             for name, x in arrays.items()
         })  # fmt: skip
         return found.assign_coords({dim: coords.get(str(dim), np.arange(size)) for dim, size in found.sizes.items()})
@@ -92,3 +92,8 @@ def _for_arviz(
     if densities:
         groups |= {"log_likelihood": group(densities, leading), "observed_data": group(bound.observed, ())}
     return xr.DataTree.from_dict(groups)
+
+
+def _own_dims(name: str, count: int, dims: dict[str, tuple[str, ...]]) -> tuple[str, ...]:
+    """The log-likelihood of a multivariate variable has only the first of its dimensions."""
+    return dims[name][:count] if dims.get(name) else tuple(f"{name}_dim_{i}" for i in range(count))

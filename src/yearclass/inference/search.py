@@ -19,16 +19,16 @@ _ROUGH = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The best point, whether it is a minimum, and the objective at the end of every start."""
+    """The best point, whether it is a minimum, and where every start ended. The first start is the given values."""
 
     best: Point
     is_minimum: bool
-    values: tuple[float, ...]
+    ends: tuple[Point, ...]
 
     @property
     def agreeing(self) -> int:
         """How many starts ended at the best objective."""
-        return sum(value < self.best.value + SAME_OBJECTIVE for value in self.values)
+        return sum(end.value < self.best.value + SAME_OBJECTIVE for end in self.ends)
 
     @property
     def converged(self) -> bool:
@@ -39,8 +39,8 @@ class Search:
         """How convergence was judged."""
         if not len(self.best.x):
             return "No parameter is searched for."
-        text = f"{self.agreeing} of {len(self.values)} starts reached the lowest objective, {self.best.value:.3f}."
-        if others := [value for value in self.values if self.best.value + SAME_OBJECTIVE <= value < np.inf]:
+        text = f"{self.agreeing} of {len(self.ends)} starts reached the lowest objective, {self.best.value:.3f}."
+        if others := [end.value for end in self.ends if self.best.value + SAME_OBJECTIVE <= end.value < np.inf]:
             text += f" The next lowest ended at {min(others):.3f}."
         if self.is_minimum:
             return f"{text} No small change in the parameters lowers it."
@@ -82,14 +82,30 @@ def search(bound: Bound, rng: np.random.Generator) -> Search:
             break
     best, is_minimum = settle(bound.value_and_gradient, best, *box)
     for _ in range(8):
-        if Search(best, is_minimum, tuple(end.value for end in ends)).agreeing > 1:
+        if Search(best, is_minimum, tuple(ends)).agreeing > 1:
             break
         end = descend(bound.value_and_gradient, jittered(bound, best.x, rng, 0.2), *box)
         end, end_is_minimum = settle(bound.value_and_gradient, end, *box)
         ends.append(end)
         if end.value < best.value:
             best, is_minimum = end, end_is_minimum
-    return Search(best, is_minimum, tuple(end.value for end in ends))
+    return Search(best, is_minimum, tuple(ends))
+
+
+def other_minimum(bound: Bound, found: Search) -> list[str]:
+    """A warning, if the given starting values lead to a higher minimum with another stock."""
+    first = found.ends[0]
+    if not found.best.value + SAME_OBJECTIVE < first.value < np.inf:
+        return []
+    ssb, best_ssb = (bound.state(point.x)["ssb"].sum(axis=0) for point in (first, found.best))
+    change = ssb / best_ssb - 1
+    if np.abs(change).max() < 0.02:
+        return []
+    return [
+        f"The objective has more than one minimum, and this fit is the lowest found, {found.best.value:.3f}. A single "
+        f"search from the given starting values ends at {first.value:.3f}, where SSB differs by {change[-1]:+.0%} in "
+        f"the last year and by up to {np.abs(change).max():.0%} in others. A legacy run may have stopped there."
+    ]
 
 
 def estimate_at(bound: Bound, x: Floats, converged: bool, convergence: str = "") -> Estimate:

@@ -2,7 +2,8 @@
 
 Both kernels take
 
-- `terminal[zone, age]`, without the plus group: F in the last year, that age's own survivors, or a multiple of another age's F;
+- `terminal[zone, age]`, without the plus group: F in the last year, that age's own survivors, or a multiple of
+  another age's F;
 - `ratio[zone, year]`: F of the plus group over F of the age below it;
 - `m[zone, year, age]`, `transfer[zone, age]` and `catch[zone, year, age]`, which must be above 0;
 - `reference[zone, age]`: GIVEN_F, GIVEN_SURVIVORS, or the age that this one's last F is a multiple of;
