@@ -61,7 +61,7 @@ def _log_fraction_adjoint(eta_bar: Floats, layout: Integers, cells: Integers, x_
 def run_forward(
     x: Floats, m: Floats, layout: Integers, cells: Integers, rows: Integers, times: Floats, weight: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The log of each prediction (catches, then surveys), N with a row for the year after, F, and the excess of P.
+    """The log of each prediction (catches, then surveys), N, F, and the excess of P.
 
     `times` has one value a prediction. The excess is how far each cell's ln P is above the bend, in standard
     deviations of its penalty. Cohorts are in order of birth.
@@ -69,13 +69,14 @@ def run_forward(
     n_years, n_ages = m.shape
     n_catches = len(times) - len(rows)
     eta = _log_fraction(x, layout, cells)
-    numbers, f, excess = np.zeros((n_years + 1, n_ages)), np.zeros(m.shape), np.zeros(m.shape)
+    numbers, f, excess = np.zeros(m.shape), np.zeros(m.shape), np.zeros(m.shape)
     predicted = np.empty(len(times))
     for y in range(n_years):
         for a in range(n_ages):
             if y == 0 or a == 0:
                 numbers[y, a] = np.exp(x[layout[COHORTS] + n_ages - 1 - a + y])
-            if (row := cells[y, a, CATCH_ROW]) < 0:
+            row = cells[y, a, CATCH_ROW]
+            if row < 0:
                 continue
             if eta[y, a] > _LOG_BEND:
                 excess[y, a] = (eta[y, a] - _LOG_BEND) / _PENALTY_SD
@@ -84,8 +85,9 @@ def run_forward(
             else:
                 f[y, a] = -np.log1p(-np.exp(eta[y, a]))
             predicted[row] = eta[y, a] + np.log(numbers[y, a]) - times[0] * m[y, a]
-        advance(numbers, f, m, y, layout[PLUS_GROUP] > 0)
-    seen = surveyed(numbers, f, m, rows[:, YEAR].copy(), times[n_catches:], weight, times[0])
+        if y + 1 < n_years:
+            advance(numbers, f, m, y, layout[PLUS_GROUP] > 0, numbers[y + 1])
+    seen = surveyed(numbers, f, m, rows[:, YEAR].copy(), times[n_catches:], weight, times[0], layout[PLUS_GROUP] > 0)
     for i in range(len(rows)):
         predicted[n_catches + i] = np.log(seen[i])
         for kind in (CATCHABILITY, YEAR_EFFECT):
@@ -104,29 +106,33 @@ def run_forward_adjoint(
     n_years, n_ages = m.shape
     n_catches = len(times) - len(rows)
     x_bar, m_bar, eta_bar = np.zeros(len(x)), np.zeros(m.shape), np.zeros(m.shape)
-    numbers_bar, f_bar = numbers_bar.copy(), f_bar.copy()
+    numbers_bar, f_bar, after, after_bar = numbers_bar.copy(), f_bar.copy(), np.zeros(n_ages), np.zeros(n_ages)
+    advance(numbers, f, m, n_years - 1, layout[PLUS_GROUP] > 0, after)
     for i in range(len(rows)):
         bar, log_seen, time = predicted_bar[n_catches + i], predicted[n_catches + i], times[n_catches + i]
         for kind in (CATCHABILITY, YEAR_EFFECT):
             if rows[i, kind] >= 0:
                 x_bar[rows[i, kind]] += bar
                 log_seen -= x[rows[i, kind]]
-        year, y = rows[i, YEAR], min(rows[i, YEAR], n_years - 1)
+        y = min(rows[i, YEAR], n_years - 1)
+        fish, fish_bar = (after, after_bar) if rows[i, YEAR] > y else (numbers[y], numbers_bar[y])
         for a in range(n_ages):
             if weight[i, a] > 0.0:
                 per_fish = bar * np.exp(-log_seen) * weight[i, a] * surviving(f[y, a], m[y, a], time, times[0])
-                numbers_bar[year, a] += per_fish
-                m_bar[y, a] -= time * per_fish * numbers[year, a]
+                fish_bar[a] += per_fish
+                m_bar[y, a] -= time * per_fish * fish[a]
                 if time > times[0]:
-                    f_bar[y, a] -= per_fish * numbers[year, a]
+                    f_bar[y, a] -= per_fish * fish[a]
     for y in range(n_years - 1, -1, -1):
+        survivors_bar = numbers_bar[y + 1] if y + 1 < n_years else after_bar
         for a in range(n_ages):
             if a + 1 < n_ages or layout[PLUS_GROUP] > 0:
-                per_fish = numbers_bar[y + 1, min(a + 1, n_ages - 1)] * np.exp(-f[y, a] - m[y, a])
+                per_fish = survivors_bar[min(a + 1, n_ages - 1)] * np.exp(-f[y, a] - m[y, a])
                 numbers_bar[y, a] += per_fish
                 f_bar[y, a] -= per_fish * numbers[y, a]
                 m_bar[y, a] -= per_fish * numbers[y, a]
-            if (row := cells[y, a, CATCH_ROW]) >= 0:
+            row = cells[y, a, CATCH_ROW]
+            if row >= 0:
                 bar, odds = predicted_bar[row], np.expm1(f[y, a])
                 numbers_bar[y, a] += bar / numbers[y, a]
                 m_bar[y, a] -= bar * times[0]

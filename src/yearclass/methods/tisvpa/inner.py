@@ -10,13 +10,14 @@ from yearclass.common.arrays import Floats
 from yearclass.dynamics.separable.backward import BY_POINTS, back_calculate
 from yearclass.dynamics.separable.direct import least_squares
 from yearclass.dynamics.separable.iteration import iterate, separable_fraction
-from yearclass.dynamics.separable.surveys import advance, surveyed
+from yearclass.dynamics.separable.surveys import surveyed
 from yearclass.methods.base import Setup
 from yearclass.methods.problem import Columns
 from yearclass.methods.tisvpa.layout import generations, informative, periods, true_ages
 from yearclass.methods.tisvpa.losses import COMPARISONS, LOSSES, compare, loss
 from yearclass.methods.tisvpa.observations import CATCH
 from yearclass.methods.tisvpa.settings import TisvpaSettings
+from yearclass.stock import Stock
 
 type Data = Mapping[str, Any]
 type Status = Literal["converged", "not converged", "impossible"]
@@ -29,6 +30,11 @@ def part_names(setup: Setup[TisvpaSettings]) -> list[str]:
     """The parts of the loss. An index whose name is taken by the catches or the total is marked."""
     names = [index.name for index in setup.stock.active_indices]
     return [CATCH, *(f"{name} (index)" if name in (CATCH, "total") else name for name in names)]
+
+
+def spawning_weight(stock: Stock) -> Floats:
+    """What one fish adds to SSB, by `[year, age]`."""
+    return (stock.stock_weight * stock.maturity)[0] / stock.biomass_divisor
 
 
 def inner_data(setup: Setup[TisvpaSettings], surveys: Columns) -> dict[str, Any]:
@@ -46,7 +52,7 @@ def inner_data(setup: Setup[TisvpaSettings], surveys: Columns) -> dict[str, Any]
 
     return {
         "catch": np.array(stock.catch[0]),
-        "spawning_weight": (stock.stock_weight * stock.maturity)[0] / stock.biomass_divisor,
+        "spawning_weight": spawning_weight(stock),
         "informative": informative(stock),
         "period": periods(stock, settings),
         "generation": generations(stock, settings)[:, : true_ages(stock)].copy(),
@@ -148,11 +154,10 @@ def _with_plus_group(fraction: Floats, numbers: Floats, raised: Floats, m: Float
 
 
 def _indices(data: Data, numbers: Floats, f: Floats, m: Floats, plus_group: bool) -> tuple[list[Floats], list[Floats]]:
-    extended = np.zeros((len(numbers) + 1, numbers.shape[1]))
-    extended[:-1] = numbers
-    advance(extended, f, m, len(numbers) - 1, plus_group)
     year, starts = data["survey_year"], data["fleet_start"]
-    seen = surveyed(extended, f, m, year, data["survey_time"], data["survey_weight"], float(data["catch_time"]))
+    seen = surveyed(
+        numbers, f, m, year, data["survey_time"], data["survey_weight"], float(data["catch_time"]), plus_group
+    )
     columns = data["survey_observed"], seen, data["survey_used"].astype(bool), year, data["survey_series"]
     results = [
         compare(*(x[start:end] for x in columns), relative, COMPARISONS[comparison])  # type: ignore[call-arg]

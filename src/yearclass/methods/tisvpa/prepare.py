@@ -77,6 +77,8 @@ def _check_catches(stock: Stock, settings: TisvpaSettings) -> None:
         raise InputError(
             f"there is no catch in {years[-1]}, from which TISVPA starts: set last_year to the last year with catches"
         )
+    if settings.mortality_model == "known" and not stock.natural_mortality.any():
+        raise InputError("M is 0 everywhere: give it, or set mortality_model to 'constant' or 'quadratic'")
     if (split := settings.selectivity_break_year) is not None and not years[1] <= split <= years[-3]:
         raise InputError(
             f"selectivity_break_year: each period needs two years or more of {years[0]}-{years[-1]}, found {split}"
