@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
+from pymc.logprob.utils import local_check_parameter_to_ninf_switch
+from pytensor.graph.fg import FunctionGraph
 from pytensor.graph.replace import clone_replace
 from pytensor.graph.rewriting.basic import in2out
+from pytensor.graph.traversal import graph_inputs
 from scipy import special
 
 from yearclass.common.arrays import Floats, Tensor
 from yearclass.common.progress import announce
 from yearclass.inference.straight_line import StraightLine
-from yearclass.methods.model import model_data, to_model
+from yearclass.methods.model import model_coords, model_data, to_model
 from yearclass.methods.problem import Problem
 from yearclass.terms.block_prior import LOWER, START, UPPER
 
@@ -30,12 +34,14 @@ class _Engine:
         self.is_point = problem.is_point
         self.free = [model[block.variable] for block in problem.blocks]
         self.variables = [pt.vector(block.variable) for block in problem.blocks]
-        self.data = {name: model[name].type(name) for name in model_data(problem)}
+        self._shared = {name: model[name] for name in model_data(problem)}
+        self._shared |= {f"length_{dim}": model.dim_lengths[dim] for dim in model_coords(problem)}
+        self.data = {name: x.type(name) for name, x in self._shared.items()}
         self._functions: dict[tuple[str, bool], Callable[..., Any]] = {}
 
     def _on_inputs(self, graphs: list[Tensor]) -> list[Tensor]:
         values = self.free if self.is_point else [self.model.rvs_to_values[x] for x in self.free]
-        swaps = dict(zip(values, self.variables)) | {self.model[name]: x for name, x in self.data.items()}
+        swaps = dict(zip(values, self.variables)) | {self._shared[name]: x for name, x in self.data.items()}
         return list(clone_replace(graphs, swaps, rebuild_strict=False))
 
     @cached_property
@@ -64,19 +70,24 @@ class _Engine:
         densities = _without_checks(model.logp(model.observed_RVs, sum=False)) if model.observed_RVs else []
         return self._on_inputs([*model.replace_rvs_by_values([*model.deterministics, *self.free]), *densities])
 
+    @cached_property
+    def observed(self) -> list[Tensor]:
+        return self._on_inputs([self.model.rvs_to_values[x] for x in self.model.observed_RVs])
+
     def function(self, name: str, compiled: bool) -> Callable[..., Any]:
         """Takes the data, and returns the function of the blocks' vectors."""
         if (name, compiled) not in self._functions:
-            arguments = self.variables, list(self.data.values()), getattr(self, name)
-            self._functions[name, compiled] = _compile(*arguments) if compiled else StraightLine(*arguments).bind
+            outputs = getattr(self, name)
+            read = set(graph_inputs(outputs))
+            data = {key: x for key, x in self.data.items() if x in read}
+            arguments = self.variables, list(data.values()), outputs
+            make = _compile(*arguments) if compiled else StraightLine(*arguments).bind
+            self._functions[name, compiled] = lambda values: make(*[values[key] for key in data])
         return self._functions[name, compiled]
 
 
 def _without_checks(graphs: list[Tensor]) -> list[Tensor]:
     """Invalid parameters of a distribution give a density of zero in place of an exception."""
-    from pymc.logprob.utils import local_check_parameter_to_ninf_switch
-    from pytensor.graph.fg import FunctionGraph
-
     graph = FunctionGraph(outputs=graphs, clone=True, copy_inputs=False, copy_orphans=False)
     in2out(local_check_parameter_to_ninf_switch).rewrite(graph)
     return list(graph.outputs)
@@ -103,18 +114,27 @@ class Bound:
         data = model_data(problem)
         blocks = tuple((block.variable, block.bounded) for block in problem.blocks)
         types = tuple((name, x.ndim, x.dtype.kind) for name, x in data.items())
-        key = problem.graph, problem.structure, problem.is_point, problem.density_weight, blocks, types
+        key = (
+            problem.graph,
+            problem.structure,
+            problem.is_point,
+            problem.density_weight,
+            blocks,
+            types,
+            tuple(problem.coords),
+        )
         if key not in _engines:
             _engines[key] = _Engine(problem)
-        self._engine, self._data = _engines[key], list(data.values())
+        self._engine = _engines[key]
+        self._data = data | {f"length_{dim}": np.array(len(x)) for dim, x in model_coords(problem).items()}
         ends = np.cumsum([0, *(len(block.labels) for block in problem.blocks)])
-        self._slices = [slice(start, end) for start, end in zip(ends, ends[1:])]
+        self._slices = [slice(start, end) for start, end in pairwise(ends)]
         table = np.hstack([np.empty((9, 0)), *(data[f"prior_{block.name}"] for block in problem.blocks)])
         self.lower, self.upper = table[LOWER], table[UPPER]
         self.start = self._from_working(table[START])
 
     def _function(self, name: str, compiled: bool) -> Callable[[Floats], Any]:
-        function, slices = self._engine.function(name, compiled)(*self._data), self._slices
+        function, slices = self._engine.function(name, compiled)(self._data), self._slices
         return lambda x: function(*[x[part] for part in slices])
 
     @cached_property
@@ -137,10 +157,8 @@ class Bound:
     @property
     def observed(self) -> dict[str, Floats]:
         """The data of each observed variable."""
-        model = self._engine.model
-        values = self._engine._on_inputs([model.rvs_to_values[x] for x in model.observed_RVs])
-        found = StraightLine([], list(self._engine.data.values()), values).bind(*self._data)()
-        return {x.name: np.array(value) for x, value in zip(model.observed_RVs, found)}
+        found = self._function("observed", False)(self.start)
+        return {x.name: np.array(value) for x, value in zip(self._engine.model.observed_RVs, found)}
 
     def value(self, x: Floats) -> float:
         """The objective of a point model, or minus a posterior's log density."""

@@ -1,4 +1,4 @@
-"""Finished pieces of long work, saved as they come so that a stopped command can resume. It holds JSON, never pickle."""
+"""Finished pieces of long work, saved as JSON as they come, so that a stopped command can resume."""
 
 import base64
 import hashlib
