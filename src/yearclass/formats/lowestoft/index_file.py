@@ -38,8 +38,8 @@ def recognise(path: Path) -> bool:
         lines = Lines(Path(path))
     except InputError:
         return False
-    code, *names = (lines.peek(ahead) for ahead in range(4))
-    return code is not None and code.values in ([1], [2]) and all(line and line.stop for line in names)
+    code, *names = (lines.peek(ahead) for ahead in range(6))
+    return code is not None and code.values in ([1], [2]) and sum(bool(x and not x.values) for x in names) >= 3
 
 
 def read(path: Path) -> Reading:
@@ -67,9 +67,13 @@ def read(path: Path) -> Reading:
     by_method = {"vpa": given_f, "cohort": given_f, "laurec-shepherd": tuned, "hybrid": tuned}
     method = "xsa" if stock.indices else "vpa" if "last_year_f" in given_f else "separable"
     return Reading(
-        stock, method, tuple(dict.fromkeys([lines.path, *paths.values()])), by_method.get(method, {}),
-        warnings=tuple(dict.fromkeys(warnings)), options_by_method=by_method,
-    )  # fmt: skip
+        stock,
+        method,
+        tuple(dict.fromkeys([lines.path, *paths.values()])),
+        legacy_for=("xsa", "separable", *by_method),
+        warnings=tuple(dict.fromkeys(warnings)),
+        options_by_method=by_method,
+    )
 
 
 def _read_names(lines: Lines) -> dict[int, tuple[str, int]]:
