@@ -13,6 +13,8 @@ from yearclass.results.run import QUANTILES
 
 SERIES = ("ssb", "yield", "recruits", "f_apical")
 PROBABILITIES = ("p_not_overfishing", "p_not_overfished", "p_green")
+_PACKED = ("reference_points", "stock_recruit")
+"""Stored as one variable each, by `name`: netCDF is slow to write many."""
 
 
 def quadrants(ssb_ratio: Any, f_ratio: Any) -> dict[str, Any]:
@@ -174,7 +176,9 @@ class Advice:
         nodes = {"/": xr.Dataset(attrs={"advice": json.dumps(facts)})}
         for name, outcome in outcomes.items():
             if outcome is not None:
-                nodes |= {f"{name}/{part.name}": getattr(outcome, part.name) for part in fields(outcome)}
+                nodes |= {f"{name}/{part}": getattr(outcome, part) for part in ("history", "future")}
+                for part in _PACKED:
+                    nodes[f"{name}/{part}"] = getattr(outcome, part).to_dataarray("name", "value").to_dataset()
         return xr.DataTree.from_dict(nodes)
 
     @classmethod
@@ -187,7 +191,9 @@ class Advice:
         for name in ("point", "draws"):
             facts[name] = None
             if name in tree.children:
-                facts[name] = Outcome(*(tree[name][part.name].to_dataset(inherit=False) for part in fields(Outcome)))
+                parts = {part.name: tree[name][part.name].to_dataset(inherit=False) for part in fields(Outcome)}
+                packed = {part: parts[part]["value"] for part in _PACKED}
+                facts[name] = Outcome(**parts | {part: values.to_dataset("name") for part, values in packed.items()})
         return cls(**facts)
 
     def __repr__(self) -> str:

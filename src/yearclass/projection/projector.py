@@ -1,6 +1,7 @@
 """A study made ready for the engine, so that any scenarios can be run on the same random numbers."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -62,14 +63,15 @@ class Projector:
             deviations *= extended(study.multipliers, years)
         return owned(deviations)
 
+    @cached_property
+    def _printed(self) -> Floats:
+        each = zip(self.study.recruitment, self.curves, self.phi.T)
+        return np.stack([reread(model, curve, phi) for model, curve, phi in each], axis=-1)
+
     def _recruits(self, scenarios: Sequence[Scenario]) -> Recruits:
         study = self.study
         own = np.stack([(curve.alpha, curve.beta) for curve in self.curves], axis=-1)
-        printed = own
-        if any(scenario.printed_parameters for scenario in scenarios):
-            each = zip(study.recruitment, self.curves, self.phi.T)
-            printed = np.stack([reread(model, curve, phi) for model, curve, phi in each], axis=-1)
-        alpha, beta = np.stack([printed if scenario.printed_parameters else own for scenario in scenarios], axis=2)
+        alpha, beta = np.stack([self._printed if scenario.printed_parameters else own for scenario in scenarios], axis=2)
         return Recruits(
             curve=np.array([curve.form for curve in self.curves], dtype=np.int64),
             alpha=owned(alpha),

@@ -11,13 +11,14 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 
 def first_true(holds: Callable[[Floats], Booleans], end: Floats, step: float = 0.0) -> Floats:
     """The least x from 0 to `end` from which a condition holds, rounded up to any `step`; `end` if it never does."""
-    low = np.zeros_like(end)
-    high = np.where(holds(low), 0.0, end)
-    for _ in range(30):
-        middle = (low + high) / 2
-        met = holds(middle)
-        low, high = np.where(met, low, middle), np.where(met, middle, high)
-    return np.ceil(high / step) * step if step else high
+    unit = step or end / 2**28
+    low = np.full_like(end, -1.0)
+    high = np.ceil(end / step) if step else np.full_like(end, 2**28)
+    while (high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        met = holds(middle * unit)
+        low, high = np.where(met | (middle == high), low, middle), np.where(met, middle, high)
+    return high * unit
 
 
 def highest(value: Callable[[Floats], Floats], grid: Floats, draws: int, *, first: bool = False) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.dynamics.catch import mean_survival, mean_survival_slope
+from yearclass.dynamics.catch import mean_survival
 from yearclass.dynamics.jit import inner, kernel
 
 CONSTANT, BEVERTON_HOLT, RICKER, HOCKEY_STICK = range(4)
@@ -52,8 +52,9 @@ def before_catch(m: float, catch_time: float) -> tuple[float, float]:
 def exposure(f: float, m: float, catch_time: float) -> tuple[float, float]:
     """The catch of one fish for each unit of F, and its derivative in F: by Baranov's equation, or in one pulse."""
     alive, acting = before_catch(m, catch_time)
-    value = alive * mean_survival(f + acting)
-    return value, value * mean_survival_slope(f + acting)
+    z = f + acting
+    mean = mean_survival(z)
+    return alive * mean, alive * ((1.0 - mean) / z - mean if z > 1e-6 else -0.5)
 
 
 @inner

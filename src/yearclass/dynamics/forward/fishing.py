@@ -44,7 +44,7 @@ def _approach(rules: Rules, year: Year, area: int, fleet: int, tac: float, limit
         step = (tac - value) / slope if slope > 0 else np.inf
         year.effort[area, fleet] = min(year.effort[area, fleet] + step, limit)
         apply_effort(rules, year)
-        if year.effort[area, fleet] >= limit:
+        if year.effort[area, fleet] >= limit or step < 1e-6 * year.effort[area, fleet]:  # The error left is its square.
             return
 
 

@@ -119,7 +119,9 @@ class _Writer:
         text = np.frombuffer("".join(f"{'':13}{label:15}" for label in labels).encode(), np.uint8).reshape(
             len(names), -1
         )
-        yield "BENCH.STA", lines(text, self._summary(values), header=f"             MEASURE            {_STATISTICS}")
+        table = lines(text, self._summary(values), header=f"             MEASURE            {_STATISTICS}")
+        note = b"      Note: F is that of both sexes together.\r\n"
+        yield "BENCH.STA", table + (note if self.inputs.study.two_sexes else b"")
 
     def _current_f(self, group: int) -> Files:
         values = as_printed(self.projector.fishery.current[:, group, : self.inputs.study.fleets[group]], 4)
