@@ -26,7 +26,8 @@ def inner[F: Callable[..., Any]](function: F) -> F:
 
     It has no Python entry and counts no references, which are most of the compile time when arguments are many.
     """
-    return numba.njit(function, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+    flags = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": True}
+    return numba.njit(function, error_model="numpy", **flags)
 
 
 @cache
