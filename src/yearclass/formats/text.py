@@ -2,9 +2,8 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
-
-from charset_normalizer import from_bytes
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError
@@ -36,11 +35,16 @@ def _walk(folder: Path, parts: list[str]) -> Path | None:
     try:
         for part in parts:
             if not (folder / part).exists():
-                part = next(p.name for p in sorted(folder.iterdir()) if p.name.casefold() == part.casefold())
+                part = next(p.name for p in sorted(folder.iterdir()) if _folded(p.name) == _folded(part))
             folder /= part
     except (OSError, ValueError, StopIteration):
         return None
     return folder
+
+
+def _folded(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -62,10 +66,34 @@ def read_lines(path: Path) -> list[str]:
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
+    if encoding := _wide_encoding(data):
+        odd_end = len(data) % 2 and data.endswith(b"\x1a")
+        return (data[:-1] if odd_end else data).decode(encoding, errors="replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
     try:
-        return data.decode("utf-8-sig")
+        return data.decode("utf-8")
     except UnicodeDecodeError:
-        guess = from_bytes(data, cp_isolation=["cp1252", "cp1251", "utf_16_le", "utf_16_be"]).best()
-        return str(guess) if guess else data.decode("latin-1")
+        return data.decode(_code_page(data), errors="replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """By the byte-order mark or, without one, by the zero that goes with each digit and space."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = (data[first:4000:2].count(0) for first in (0, 1))
+    if max(even, odd) > len(data[:4000]) / 5 and not min(even, odd):
+        return "utf-16-be" if even else "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Accents stand alone or in pairs, and are Western. Whole words beyond ASCII are in another script."""
+    words = re.findall(rb"[\x80-\xff]{3}[^\r\n]{0,200}", data[:1_000_000])
+    if not words:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(b"\n".join(words[:200]), cp_isolation=["cp1251", "cp1252", "cp932", "gbk"]).best()
+    return guess.encoding if guess else "cp1252"

@@ -113,6 +113,13 @@ class Plan:
 
     def validate(self) -> None:
         """Check every table now, so that a slip in one does not wait for the stage that uses it."""
+        fields = get_method(self.method).settings.model_fields
+        for table, kind in (_TABLES | {"bootstrap": get_method(self.method).bootstrap_options}).items():
+            for key in (
+                getattr(self.choices, table).keys() & (fields.keys() | {"input", "method"}) - kind.model_fields.keys()
+            ):
+                with self.choices.locating(table):
+                    raise InputError(f"the setting '{key}' belongs above the first table")
         self.sample_options()
         if self.choices.bootstrap:
             self.bootstrap_options()

@@ -145,7 +145,7 @@ class Result:
         return type(self)(self._run, advice, self._record.checks, done)
 
     def _warned(self, sentence: str) -> Self:
-        run = replace(self._run, warnings=(*self._run.warnings, sentence))
+        run = replace(self._run, warnings=(sentence, *self._run.warnings))
         return type(self)(run, self.advice, self._record.checks, self._record.provenance)
 
     def _seed(self, seed: int | None) -> int:

@@ -15,10 +15,10 @@ _LINES_BEFORE_HEADER = 200
 
 def read_delimited(path: Path) -> Table:
     """The table in a file. Its delimiter is the one that makes a header of some line."""
-    lines = ["" if line.lstrip('" ').startswith("# ") else line for line in read_lines(path)]
-    starts = {delimiter: _header_line(path, lines, delimiter) for delimiter in "\t;,"}
+    lines = read_lines(path)
+    starts = {delimiter: _header_line(path, lines, delimiter) for delimiter in "\t;, "}
     found = {delimiter: line for delimiter, line in starts.items() if line is not None}
-    delimiter = min(found, key=found.__getitem__, default=" ")
+    delimiter = min(found.keys() - {" "} or found, key=lambda mark: (found[mark], "\t;, ".index(mark)), default=",")
     start = found.get(delimiter, 0)
     rows = _rows(path, [""] * start + lines[start:], delimiter)
     return Table(rows, path, usual_mark="," if delimiter == ";" else ".")
@@ -28,7 +28,9 @@ def _header_line(path: Path, lines: list[str], delimiter: str) -> int | None:
     """Each line is tried by itself, so that a stray quote in a title does no harm."""
     for position, line in enumerate(islice(lines, _LINES_BEFORE_HEADER)):
         try:
-            if any(is_header(row.cells) for row in _rows(path, [line], delimiter)):
+            if not line.lstrip('" ').startswith("# ") and any(
+                is_header(row.cells) for row in _rows(path, [line], delimiter)
+            ):
                 return position
         except InputError:
             continue

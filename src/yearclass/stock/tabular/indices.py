@@ -1,6 +1,7 @@
 """The table `indices`, and the tables that describe them."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -47,7 +48,7 @@ def _index_entries(table: Table, warnings: list[str]) -> list[Entry]:
         raise table.error("expected a column 'year', found none", table.header)
     if table.column("zone") is not None:
         raise table.error("expected the zone of an index in index_details, found a column 'zone' here", table.header)
-    if table.column("index") is not None:
+    if "index" in table.keys and not _holds_values(table, table.keys.index("index")):
         return entries(table, warnings, BESIDE_VALUES)
     columns = {i: text(cell) for i, cell in enumerate(table.header.cells) if i != year and text(cell)}
     ages = [label for name in columns.values() if (label := age_label(name)) and label[0] <= limits.AGES]
@@ -58,6 +59,13 @@ def _index_entries(table: Table, warnings: list[str]) -> list[Entry]:
         for column, name in columns.items()
         for row in table.rows
     ]
+
+
+def _holds_values(table: Table, column: int) -> bool:
+    """Whether a column headed `Index` or `Survey` is itself an index, and not the names of those in other columns."""
+    if {"age", "value"} & set(table.keys) or any(map(age_label, table.header.cells)):
+        return False
+    return all(re.fullmatch(r"[-+\d.,eE ]*|NA", table.text(row, column)) for row in table.rows)
 
 
 def _by_index(table: Table, found: list[Entry]) -> dict[str, list[Entry]]:

@@ -49,7 +49,8 @@ def is_header(cells: Sequence[Any]) -> bool:
     if len(names) < 2 or set(names) <= {"year", "age"}:
         return False
     ages = [age_label(name) is not None for name in names]
-    return bool({"year", "age", "index"} & set(names)) or (sum(ages) >= 2 and all(ages[1:3]))
+    by_age_alone = "age" in names and len(set(names) - {"zone", "notes"}) == 2
+    return "year" in names or "index" in names or by_age_alone or (sum(ages) >= 2 and all(ages[1:3]))
 
 
 class Table:
@@ -71,7 +72,9 @@ class Table:
             raise self.error("expected a header row such as 'year, 1, 2, 3+' or 'year, age, value', found none")
         self.rows = list(filled)
         if not self.rows:
-            raise self.error("expected rows under the header, found none", self.header)
+            raise self.error("expected a header and rows under it, found no rows", self.header)
+        margin = min(next(i for i, cell in enumerate(row.cells) if text(cell)) for row in (self.header, *self.rows))
+        self.header, *self.rows = (Row(row.line, row.cells[margin:]) for row in (self.header, *self.rows))
         if all(map(age_label, self.header.cells)) and len(self.rows[0].cells) == len(self.header.cells) + 1:
             self.header = Row(self.header.line, ["", *self.header.cells])  # As R's write.table leaves it.
         self.keys = [key(cell) for cell in self.header.cells]

@@ -1,0 +1,60 @@
+"""A fit is the same before and after `convert`."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from shared_cases import REFERENCE, needs_reference
+from user_support import ALBACORE, STARTER, command, contents
+
+import yearclass as yc
+from yearclass.formats.tables import write
+from yearclass.stock import TagRelease
+
+
+@cache
+def fitted(source):
+    return yc.read(source).fit()
+
+
+@pytest.mark.parametrize(
+    ("source", "to"),
+    [
+        (ALBACORE, "tables"),
+        (ALBACORE, "xlsx"),
+        (ALBACORE, "vpa2box"),
+        (STARTER, "tables"),
+        (STARTER, "xlsx"),
+        (STARTER, "lowestoft"),
+        (STARTER, "vpa2box"),
+    ],
+    ids=lambda x: getattr(x, "name", x),
+)
+def test_the_fit_is_the_same(tmp_path, source, to):
+    command("convert", source, "--to", to, "--out", tmp_path)
+    again = yc.read(tmp_path).fit()
+    for name in ("ssb", "f"):
+        np.testing.assert_allclose(again.estimates[name], fitted(source).estimates[name], rtol=1e-6)
+    assert again.summary["options"] == fitted(source).summary["options"]
+
+
+@needs_reference
+def test_a_real_tuned_stock_with_effort_survives_a_workbook(tmp_path):
+    case = REFERENCE / "lowestoft" / "cod-north-sea-2004-xsa"
+    command("convert", case / "index.dat", "--settings", case / "settings.toml", "--to", "xlsx", "--out", tmp_path)
+    before, after = yc.read(case / "index.dat", settings=case / "settings.toml"), yc.read(tmp_path / "stock.xlsx")
+    np.testing.assert_allclose(after.fit().estimates["numbers"], before.fit().estimates["numbers"], rtol=1e-9)
+
+
+def test_what_a_format_cannot_hold_is_said(tmp_path):
+    output = command("convert", ALBACORE, "--to", "lowestoft", "--out", tmp_path, "--quiet").stderr
+    assert "'Chinese Taipei longline' is left out" in output
+    tag = TagRelease("a", 1, 0, 1990, 2.5, 1992, 12, 3, 100, 1, False, 1, 1, (1, 2, 3), (1, 2), ((1, 2, 3),), (None,))
+    assert "no tags" in write(yc.read(ALBACORE).stock.changed(tags=[tag]), tmp_path)[1][0]
+
+
+def test_convert_does_not_overwrite_its_input(tmp_path):
+    command("init", tmp_path)
+    before = contents(tmp_path)
+    assert "is in the way" in command("convert", tmp_path, "--to", "tables", "--out", tmp_path, status=2).stderr
+    assert contents(tmp_path) == before
