@@ -1,0 +1,96 @@
+"""Refits of changed data, each kept with its status."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
+from yearclass.diagnostics.inquiry import Inquiry
+from yearclass.inference.refit import refit_each
+from yearclass.methods.base import Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.results.series import mean_f_ages, yearly
+
+QUANTITIES = ("ssb", "f_mean", "recruits", "f_apical")
+OK, FAILED, NOT_CONVERGED, UNINFORMED = "ok", "failed", "not converged", "last year uninformed"
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """One refit: its yearly `QUANTITIES` by zone and year, or else the `reason` why it failed."""
+
+    status: str
+    reason: str = ""
+    estimate: Estimate | None = None
+    series: Mapping[str, Floats] | None = None
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """`status`, `reason` and `objective`, for a table of refits."""
+        objective = np.nan if self.estimate is None else self.estimate.objective
+        return {"status": self.status, "reason": self.reason, "objective": objective}
+
+
+def kept(inquiry: Inquiry, setup: Setup[Any], found: Estimate | str) -> Refit:
+    """A refit with its status. Mean F is over the base fit's ages, whatever these data would have chosen."""
+    if isinstance(found, str):
+        return Refit(FAILED, found)
+    series = {"ssb": found.state["ssb"], **yearly(found.state, setup.stock, mean_f_ages(inquiry.run.setup))}
+    status = OK if found.converged else NOT_CONVERGED
+    if _last_fitted_year(found) < setup.stock.years[-1] and np.isfinite(_last_fitted_year(inquiry.base)):
+        status = UNINFORMED
+    return Refit(status, "", found, {name: series[name] for name in QUANTITIES})
+
+
+def base_fit(inquiry: Inquiry) -> Refit:
+    """The fit to all the data, in the same form."""
+    return kept(inquiry, inquiry.run.setup, inquiry.base)
+
+
+def _last_fitted_year(estimate: Estimate) -> float:
+    rows = estimate.observations
+    if not len(rows.get("year", ())):
+        return -np.inf
+    return float(np.max(rows["year"][rows["used"]].astype(float), initial=-np.inf))
+
+
+def refit_all[T](
+    inquiry: Inquiry, change: Callable[[T], Setup[Any]], items: Sequence[T], activity: str, thorough: bool = False
+) -> list[Refit]:
+    """A refit of `change(item)` for each item. A change that the method refuses is a failed refit."""
+    setups, refits = {}, {}
+    for position, item in enumerate(items):
+        try:
+            setups[position] = change(item)
+        except InputError as error:
+            refits[position] = Refit(FAILED, str(error))
+    found = refit_each(inquiry.method, list(setups.values()), inquiry.base, activity, inquiry.workers, thorough)
+    refits |= {position: kept(inquiry, setup, x) for (position, setup), x in zip(setups.items(), found)}
+    return [refits[position] for position in range(len(items))]
+
+
+def series_table(inquiry: Inquiry, key: str, refits: Iterable[tuple[Any, Refit]]) -> pd.DataFrame:
+    """Columns `quantity`, `zone`, the key, `year` and `estimate`. A failed refit has no rows."""
+    years = inquiry.run.setup.stock.years
+    rows = [
+        (quantity, zone + 1, label, int(years[year]), value)
+        for label, refit in refits
+        for quantity, values in (refit.series or {}).items()
+        for (zone, year), value in np.ndenumerate(values)
+    ]
+    return pd.DataFrame(rows, columns=["quantity", "zone", key, "year", "estimate"])
+
+
+def flagged(refits: Iterable[tuple[str, Refit]]) -> str:
+    """A sentence on the refits that are not sound, with a space before it; or nothing."""
+    notes = [f"{label} ({x.reason.rstrip('.') or x.status})" for label, x in refits if x.status != OK]
+    return f" Flagged: {'; '.join(notes)}." if notes else ""
+
+
+def in_zone(inquiry: Inquiry, zone: int) -> str:
+    """` in zone 2`, or nothing if there is one zone."""
+    return f" in zone {zone}" if len(inquiry.run.setup.stock.zones) > 1 else ""
