@@ -34,7 +34,7 @@ class Conventions:
     printed_parameters: bool = False
     """Scenarios after the first use the spawner-recruit parameters as they are printed, and so rounded."""
     single_pass: bool = False
-    """A fleet that is within its TAC when all fleets are at their F limits stays at its limit, even if it then is not."""
+    """A fleet that is within its TAC when all fleets are at their F limits stays there, even if it then is not."""
 
 
 EXACT = Conventions()

@@ -11,7 +11,7 @@ from yearclass.results.run import Run
 from yearclass.stock import Stock
 
 _SELECTIVITY_YEARS = 3
-_MOST_REPLACED = 5
+_MOST_REPLACED = 4
 _MOST_UNSEEN = 3
 _FEWEST_PAIRS = 4
 
@@ -39,7 +39,7 @@ def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[
     options = ProjectionOptions.parse({**run.setup.settings.projection_defaults(), **own})
     derived: dict[str, Any] = {"recruitment": options.recruitment}
     if options.recruitment is None:
-        derived["recruitment"] = "model" if "stock_recruit" in run.point else "hockey_stick"
+        derived["recruitment"] = "model" if _has_own_curve(run) else "hockey_stick"
     _refuse_unused(run, given, derived["recruitment"])
     notes: list[str] = []
     count = options.replace_recruits
@@ -54,9 +54,14 @@ def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[
     return options.changed(**derived), notes
 
 
+def _has_own_curve(run: Run) -> bool:
+    """Two sexes share their recruits, so a curve for each is of no use."""
+    return "stock_recruit" in run.point and run.dynamics.mixing != "sexes"
+
+
 def _refuse_unused(run: Run, given: ProjectionOptions, recruitment: str) -> None:
-    if recruitment == "model" and "stock_recruit" not in run.point:
-        raise InputError("recruitment = 'model' needs an assessment with a stock-recruit penalty, and this has none")
+    if recruitment == "model" and not _has_own_curve(run):
+        raise InputError("recruitment = 'model' needs an assessment with a stock-recruit penalty, and not of two sexes")
     for name in changed_settings(given):
         if recruitment not in (kinds := _NEEDS_RECRUITMENT.get(name, (recruitment,))):
             raise InputError(f"the setting '{name}' needs recruitment to be {' or '.join(kinds)}, found {recruitment}")
@@ -96,7 +101,9 @@ def _uninformed(stock: Stock, numbers: Floats, has_draws: bool) -> tuple[int, li
     if has_draws and most:
         logs = np.log(np.maximum(recruits[1:], 1e-300))
         logs -= np.median(logs[:, :-most], axis=1, keepdims=True)  # Doubt about the whole stock's scale is not theirs.
-        wider = _spread(logs, axis=0) > np.median(_spread(logs[:, :-most], axis=1), axis=0)
+        earlier = logs[:, :-most]
+        natural = np.minimum(_spread(earlier, axis=1), _spread(np.diff(earlier, axis=1), axis=1))
+        wider = _spread(logs, axis=0) > np.median(natural, axis=0)
         reason = "from the first of them, the draws of a recruitment vary more than recruitment does between years"
         reasons[reason] = _reach(wider.any(axis=1), most)
     reason = max(reasons, key=lambda key: reasons[key])

@@ -24,7 +24,7 @@ class PerRecruit:
 
 
 class Equilibria:
-    """Per-recruit and sustained results at an apical F by `[draw, group]`. Without a fishery, only F = 0 has meaning."""
+    """Per-recruit and sustained results at an apical F by `[draw, group]`. Without a fishery, only at F = 0."""
 
     def __init__(self, study: Study, fishery: Fishery | None = None) -> None:
         self.study = study

@@ -16,6 +16,7 @@ from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.sentences import span
 from yearclass.projection.study import Biology, RecruitmentModel, Study, owned, require_room, rows
 from yearclass.results.run import Run
+from yearclass.results.series import mean_f_ages
 
 _CURVES = {"hockey_stick": HOCKEY_STICK, "beverton_holt": BEVERTON_HOLT, "ricker": RICKER, "resample": CONSTANT}
 
@@ -52,7 +53,7 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
         parents=stocks,
         share=share,
         objective=np.ones(groups),
-        f_mean_ages=run.setup.settings.f_mean_ages,
+        f_mean_ages=mean_f_ages(run.setup),
         biomass_unit=stock.biomass_unit,
         number_unit=stock.number_unit,
         notes=(*notes, *_notes(run, options, share)),
@@ -113,6 +114,7 @@ def _rules(run: Run, options: ProjectionOptions) -> Rules:
         area=np.arange(groups, dtype=np.int64) * (run.dynamics.mixing != "sexes"),
         plus_group=bool(stock.plus_group),
         overlap=run.dynamics.mixing == "overlap",
+        spawn_at_home=True,
         catch_time=CONTINUOUS if run.dynamics.catch_time is None else float(run.dynamics.catch_time),
         grows=curve is not None,
         growth=owned(np.broadcast_to(growth, (groups, 2, 8))),
@@ -146,10 +148,16 @@ def _recruitment(run: Run, options: ProjectionOptions, stock: int) -> Recruitmen
     rho = None if options.autocorrelation == "estimate" else options.autocorrelation
     if options.recruitment != "model":
         curve = _CURVES[str(options.recruitment)]
-        return RecruitmentModel(curve=curve, rho=rho, hinge=options.hinge, capped=options.ceiling_years is not None)
+        capped = options.ceiling_years is not None and curve in (BEVERTON_HOLT, RICKER)
+        return RecruitmentModel(curve=curve, rho=rho, hinge=options.hinge, capped=capped)
+    penalty = getattr(run.setup.settings, "stock_recruit_penalty", None)
+    lognormal = getattr(penalty, "errors", "lognormal") == "lognormal"
+    if not lognormal and (options.sigma is not None or options.min_sigma):
+        raise InputError("sigma and min_sigma are on the log scale, but the assessment's curve has normal errors")
     own = _stacked(run, "stock_recruit", run.point["stock_recruit"].values)[:, stock]
     sigma = own[:, 3] if rho is None else own[:, 3] * np.sqrt((1 - rho**2) / (1 - own[:, 2] ** 2))
-    return RecruitmentModel(curve=BEVERTON_HOLT, given=own[:, :2], rho=own[:, 2] if rho is None else rho, sigma=sigma)
+    rhos = own[:, 2] if rho is None else rho
+    return RecruitmentModel(curve=BEVERTON_HOLT, given=own[:, :2], rho=rhos, sigma=sigma, lognormal=lognormal)
 
 
 def _notes(run: Run, options: ProjectionOptions, share: Floats) -> Iterator[str]:

@@ -35,13 +35,13 @@ def project(run: Run, options: ProjectionOptions | None = None, *, seed: int = 0
 def advise(study: Study, given: ProjectionOptions, *, seed: int) -> tuple[Advice, Projector, Future]:
     """The advice of a study, and the arrays behind it. `given` is the user's own settings, for the record."""
     options = study.options
-    count = len(options.tac) + len(options.f) + len(options.rules) or len(study.scenarios) or len(LADDER)
+    count = len(options.tac) + len(options.f) + len(options.rules) or len(study.scenarios) or len(LADDER) + 1
     require_room(study.draws, count, options.years + 1, len(study.zones), len(study.ages))
     projector = Projector(study, seed)
     maker = Scenarios(projector)
-    scenarios = maker.chosen()
     announce("Projecting")
     highest = highest_tac(projector, maker)
+    scenarios = maker.chosen(highest.tac)
     future = projector.run(scenarios, options.years)
     missed = unlanded(study, scenarios, future)
     point, draws = label(projector, future, missed.clip(min=0))

@@ -20,7 +20,7 @@ from yearclass.projection.study import Scenario, Study, extended, owned, require
 
 
 class Projector:
-    """Curves, replaced recruitments, selectivity, reference points and random numbers, in the order that they depend on.
+    """Curves, replaced recruitments, selectivity, reference points and random numbers, in that order.
 
     The random numbers reach one year past the projection, for the catch options.
     """
@@ -71,7 +71,9 @@ class Projector:
     def _recruits(self, scenarios: Sequence[Scenario]) -> Recruits:
         study = self.study
         own = np.stack([(curve.alpha, curve.beta) for curve in self.curves], axis=-1)
-        alpha, beta = np.stack([self._printed if scenario.printed_parameters else own for scenario in scenarios], axis=2)
+        alpha, beta = np.stack(
+            [self._printed if scenario.printed_parameters else own for scenario in scenarios], axis=2
+        )
         return Recruits(
             curve=np.array([curve.form for curve in self.curves], dtype=np.int64),
             alpha=owned(alpha),

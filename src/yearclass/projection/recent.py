@@ -30,7 +30,7 @@ class Replaced:
 
 
 def with_errors(study: Study, rng: np.random.Generator) -> Past:
-    """A copy of the past, with any errors of N and F drawn for its last year. After an error in F, N keeps the catch."""
+    """A copy of the past, with any errors of N and F in its last year. After an error in F, N keeps the catch."""
     past = study.past._replace(numbers=study.past.numbers.copy(), f=study.past.f.copy())
     numbers, f = past.numbers[1:, -1], past.f[1:, -1]
 

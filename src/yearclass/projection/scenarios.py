@@ -75,7 +75,7 @@ class Scenarios:
 
     def f(self, level: float | str) -> Scenario:
         """A constant F."""
-        return self._after_interim(_f_label(level), [_f_limits(level)])
+        return self._after_interim(f_label(level), [_f_limits(level)])
 
     def at_basis(self) -> Scenario:
         """Each draw at the F of its own stock status."""
@@ -90,11 +90,11 @@ class Scenarios:
         change = np.inf if rule.max_change is None else rule.max_change
         return replace(target, label=label, rule=(self.interim_years, rule.limit, rule.trigger, change))
 
-    def chosen(self) -> list[Scenario]:
-        """Those of the settings; else those that came with the data; else the ladder of TACs."""
+    def chosen(self, highest_tac: float | None) -> list[Scenario]:
+        """Those of the settings; else those that came with the data; else the ladder of TACs, with the highest."""
         options = self.options
         scenarios = [*map(self.tac, options.tac), *map(self.f, options.f), *map(self.rule, options.rules)]
-        ladder = dict.fromkeys(rounded(step * self.recent_catch) for step in LADDER)
+        ladder = sorted({highest_tac or 0.0, *(rounded(step * self.recent_catch) for step in LADDER)})
         scenarios = scenarios or list(self.study.scenarios) or [self.tac([catch]) for catch in ladder]
         labels = [scenario.label for scenario in scenarios]
         return [
@@ -110,7 +110,8 @@ def _f_limits(level: float | str) -> Limits:
     return np.inf, multiple, f"all {name}"
 
 
-def _f_label(level: float | str) -> str:
+def f_label(level: float | str) -> str:
+    """How a constant F is printed."""
     if not isinstance(level, str):
         return f"F = {level:g}"
     multiple, name = read_f(level)

@@ -12,7 +12,7 @@ from yearclass.dynamics.forward.year import SSB
 from yearclass.projection.curves import TITLES, peak
 from yearclass.projection.options import f_title
 from yearclass.projection.projector import Projector
-from yearclass.projection.scenarios import RECENT_YEARS, Scenarios, amount, rounded
+from yearclass.projection.scenarios import RECENT_YEARS, Scenarios, amount, f_label, rounded
 from yearclass.projection.study import Scenario
 
 _COLLAPSED = 0.01
@@ -74,18 +74,22 @@ def _scenarios(projector: Projector, maker: Scenarios) -> Iterator[str]:
         yield f"The scenarios are those of the quota file; the advice year is {first + maker.interim_years}."
         return
     if options.interim:
-        years = [f"F {x}" if isinstance(x, str) else f"a catch of {amount(x)}" for x in options.interim]
-        assumed = ", ".join(f"{what} in {year}" for year, what in enumerate(years, first))
-        yield f"The scenarios start in {first + len(years)}, after {assumed}."
+        levels = [f_label(x) if isinstance(x, str) else f"a catch of {amount(x)}" for x in options.interim]
+        assumed = ", ".join(f"{what} in {year}" for year, what in enumerate(levels, first))
+        yield f"The scenarios start in {first + len(levels)}, after {assumed}."
     else:
         yield f"The scenarios start in {first}, with no interim year; set 'interim' if that year's catch is settled."
     if not (options.tac or options.f or options.rules):
         recent = f"{amount(rounded(maker.recent_catch))}, the mean of {span(study.years[-RECENT_YEARS:])}"
-        yield f"No scenarios were given, so the TACs run from 0 to twice the recent catch of {recent}."
+        yield (
+            f"No scenarios were given, so the TACs run from 0 to twice the recent catch of {recent}; the highest TAC "
+            "that meets the goal is added, if there is one."
+        )
     yield f"A TAC is taken in full unless that needs an apical F above {options.max_f:g}."
     if np.count_nonzero(maker.shares) > 1:
         shares = ", ".join(f"{share:.1%}" for share in maker.shares[maker.shares > 0])
-        yield f"A TAC is shared among zones and fleets as the landings of {span(study.years[-RECENT_YEARS:])}: {shares}."
+        years = span(study.years[-RECENT_YEARS:])
+        yield f"A TAC is shared among zones and fleets as the landings of {years} were: {shares}."
 
 
 def _recruitment(projector: Projector, stock: int) -> str:
@@ -104,10 +108,11 @@ def _recruitment(projector: Projector, stock: int) -> str:
         how += ", with parameters drawn given each draw's own series"
     if curve.form == HOCKEY_STICK and model.given is None:
         how += f", and its hinge at the {model.hinge} SSB of {span(options.hinge_years or study.years)}"
+    alpha, beta = (amount(rounded(values[0], 4)) for values in (curve.alpha, curve.beta))
     kind = "mean" if (curve.bias != 1).any() or not curve.lognormal else "median"
     return (
-        f"{subject} follows {TITLES[curve.form]} {how}. In the deterministic run, alpha is {curve.alpha[0]:.4g} and beta "
-        f"{curve.beta[0]:.4g}; {'lognormal' if curve.lognormal else 'normal'} deviations have innovations of sigma "
+        f"{subject} follows {TITLES[curve.form]} {how}. In the deterministic run, alpha is {alpha} and beta "
+        f"{beta}; {'lognormal' if curve.lognormal else 'normal'} deviations have innovations of sigma "
         f"{curve.sigma[0]:.3g} and autocorrelation {curve.rho[0]:.2f}. Reference points use {kind} recruitment."
     )
 
@@ -133,6 +138,7 @@ def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future
             f"In {which}, a replaced recruitment was too small for its cohort's catches and was raised until F was "
             f"{HIGHEST_F:g}. That inflates recent F; replace fewer recruitments, or assume higher ones."
         )
+    yield from _replacement_warnings(projector)
     yield from _reference_warnings(projector)
     yield from _curve_warnings(projector)
     if where := _by_scenario(scenarios, unlanded > 0):
@@ -152,6 +158,20 @@ def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future
 def _by_scenario(scenarios: Sequence[Scenario], marked: Booleans) -> str:
     found = [f"{scenario.label} in {which}" for s, scenario in enumerate(scenarios) if (which := runs(marked[:, s]))]
     return "; ".join(found[:4]) + (f"; and {len(found) - 4} more scenarios" if len(found) > 4 else "")
+
+
+def _replacement_warnings(projector: Projector) -> Iterator[str]:
+    study, count = projector.study, projector.study.options.replace_recruits
+    if not count or study.source == "pro2box":
+        return
+    old, new = (
+        np.median(past.numbers[:, -count:, :, 0].sum(axis=(1, 2))) for past in (study.past, projector.replaced.past)
+    )
+    if old > 0 and not 2 / 3 < new / old < 3 / 2:
+        yield (
+            f"The replaced recruitments of {span(study.years[-count:])} total {new / old:.0%} of the assessment's own "
+            "estimates, so the advice depends on replacing them; compare it under a smaller replace_recruits."
+        )
 
 
 def _reference_warnings(projector: Projector) -> Iterator[str]:

@@ -21,6 +21,7 @@ class Rules(NamedTuple):
     area: Integers  # [group]: whose effort fishes it; two sexes share one
     plus_group: bool
     overlap: bool
+    spawn_at_home: bool  # under overlap, whether all of a stock has its own zone's Z until it spawns
     catch_time: float
     grows: bool  # whether the plus group is weighed at its mean age
     growth: Floats  # [group, spawners and then each fleet, 8]
@@ -95,14 +96,13 @@ def _mix_plus_age(rules: Rules, year: Year) -> None:
 
 
 @inner
-def _survive(rules: Rules, year: Year) -> None:
+def _survive(rules: Rules, year: Year, at_home: bool) -> None:
     groups, ages = year.numbers.shape
     for g in range(groups):
         j = groups - 1 - g
         for a in range(ages):
-            stay, arrive = transition(
-                rules.overlap, year.transfer[g, a], year.transfer[j, a], year.survival[g, a], year.survival[j, a]
-            )
+            home, away = year.survival[g, a], year.survival[g if at_home else j, a]
+            stay, arrive = transition(rules.overlap, year.transfer[g, a], year.transfer[j, a], home, away)
             year.survivors[g, a] = stay * year.numbers[g, a] + arrive * year.numbers[j, a]
 
 
@@ -115,7 +115,7 @@ def spawn(rules: Rules, year: Year, out: Floats) -> None:
             year.survival[g, a] = alive_at_spawning(
                 year.f[g, a], year.m[g, a], year.f_before[g, a], year.m_before[g, a]
             )
-    _survive(rules, year)
+    _survive(rules, year, rules.spawn_at_home)
     for g in range(groups):
         spawners, ssb = 0.0, 0.0
         for a in range(ages):
@@ -160,7 +160,7 @@ def advance(rules: Rules, year: Year) -> None:
     for g in range(groups):
         for a in range(ages):
             year.survival[g, a] = np.exp(-year.f[g, a] - year.m[g, a])
-    _survive(rules, year)
+    _survive(rules, year, False)
     _mix_plus_age(rules, year)
     for g in range(groups):
         last = rules.last[g]

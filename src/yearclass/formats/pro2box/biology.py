@@ -13,7 +13,7 @@ ALL_FROM_CURVE, PLUS_GROUP_FROM_CURVE, ALL_FROM_FILE = range(3)
 
 
 def growth_curves(control: Control) -> Floats:
-    """The engine's `[group, spawners and then each fleet, 8]`. A fleet that a group lacks has its last one's."""
+    """The engine's `[group, spawners and then each fleet, 8]`. A missing fleet repeats the last."""
     curves = np.zeros((len(control.groups), 1 + max(control.fleets), 8))
     for g, column in np.ndindex(curves.shape[:2]):
         group = control.groups[g]
@@ -23,8 +23,8 @@ def growth_curves(control: Control) -> Floats:
         valid = min(asymptote, k) > 0 and (form == GOMPERTZ or (form == RICHARDS and skew != 0 and min(a, b) > 0))
         if control.weight_method != ALL_FROM_FILE and not valid:
             raise InputError(
-                f"growth curve {column + 1} of group {g + 1}: expected the type 1 or 2, a size, K, a and b above 0, and "
-                f"an m that is not 0, found {' '.join(f'{value:g}' for value in parameters)}",
+                f"growth curve {column + 1} of group {g + 1}: expected the type 1 or 2, a size, K, a and b above 0, "
+                f"and an m that is not 0, found {' '.join(f'{value:g}' for value in parameters)}",
                 control.path,
             )
     return curves

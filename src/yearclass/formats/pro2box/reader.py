@@ -136,6 +136,7 @@ def _rules(control: Control, curves: Floats, conventions: Conventions) -> Rules:
         area=np.arange(len(control.groups), dtype=np.int64) % control.stocks,
         plus_group=True,
         overlap=control.model == OVERLAP,
+        spawn_at_home=False,
         catch_time=CONTINUOUS,
         grows=control.weight_method != biology.ALL_FROM_FILE,
         growth=curves,
@@ -187,6 +188,6 @@ def _study(
         m_spread=control.m_spread,
         numbers_sd=tables.standard_errors("N error"),
         f_sd=tables.standard_errors("F error"),
-        biomass_unit="thousands of the weight unit",
+        biomass_unit="t if weights are kg",
         number_unit="fish",
     )

@@ -144,11 +144,9 @@ class Tables:
             table[:, g, width:] = 0.0
         if (bad := ~(np.isfinite(table) & (table >= 0) & (table <= highest))).any():
             run, g, a, y = np.argwhere(bad)[0]
-            raise InputError(
-                f"record {self.records[run] + 1}, group {g + 1}, age {control.ages[a]}, year {control.years[y]}: expected "
-                f"{what} {_range(highest)}, found {table[run, g, a, y]:g}; a bad replicate can be listed in BAD.OUT",
-                path,
-            )
+            where = f"record {self.records[run] + 1}, group {g + 1}, age {control.ages[a]}, year {control.years[y]}"
+            cause = f"expected {what} {_range(highest)}, found {table[run, g, a, y]:g}"
+            raise InputError(f"{where}: {cause}; a bad replicate can be listed in BAD.OUT", path)
         return table.transpose(0, 3, 1, 2)
 
     def _text_runs(self, path: Path, what: str, shape: tuple[int, int, int]) -> Floats:

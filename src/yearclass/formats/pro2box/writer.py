@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
+from yearclass.common import limits
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
@@ -20,10 +22,10 @@ from yearclass.projection.fishery import ratio
 from yearclass.projection.projector import Projector
 from yearclass.projection.recruitment import printed_with_exponent, stated
 from yearclass.projection.reference_points import spr_name
-from yearclass.projection.study import require_room
 
 type Files = Iterator[tuple[str, bytes]]
 
+_VALUES = 10_000_000
 _COLUMNS = {"SStot": SSB, "SSnum": SPAWNERS, "BIO_t": MEAN_BIOMASS, "BIO_f": FISHABLE_BIOMASS, "Fapex": F_APICAL}
 _STATISTICS = "LOWER_CL       MEDIAN       UPPER_CL       AVERAGE        RUN_0       STD_DEV. "
 
@@ -31,7 +33,8 @@ _STATISTICS = "LOWER_CL       MEDIAN       UPPER_CL       AVERAGE        RUN_0  
 def write(inputs: Inputs, projector: Projector, future: Future) -> list[Path]:
     """Write every file beside the control file, or none. Earlier results are replaced, but never an input or a link."""
     folder, names = inputs.control.path.parent, list[str]()
-    require_room(*future.numbers.shape[:2], len(inputs.study.years) + future.numbers.shape[2], 1, 1)
+    runs, scenarios, years = future.numbers.shape[:3]
+    limits.require_within(runs * scenarios * (len(inputs.study.years) + years), _VALUES, "values in one .OUT file")
     present = {path.name.casefold(): path for path in folder.iterdir()}
     replacing: list[str] = []
     announce("Writing the .OUT and .STA files")
@@ -164,15 +167,11 @@ class _Writer:
     def _ssb_at_age(self) -> bytes:
         future, past = self.future.ssb_at_age, self.projector.past_ssb_at_age
         values = np.concatenate([np.broadcast_to(past, (len(future), *past.shape)), future], axis=1)
-        blocks = [
-            lines(_counters((1, *by_year.shape[:2]), (g + 1, 1, 1)), scientific(by_year.reshape(-1, width), 13, 4))
-            for g, width in enumerate(self.inputs.control.widths)
-            for by_year in [values[:, :, g, :width]]
-        ]
-        rows = [block.splitlines(keepends=True) for block in blocks]
-        years = values.shape[1]
-        ordered = (row for s in range(len(values)) for group in rows for row in group[s * years : (s + 1) * years])
-        return b" Stock Scenario year Spawning stock by age\r\n" + b"".join(ordered)
+        blocks = [b" Stock Scenario year Spawning stock by age\r\n"]
+        for scenario, (g, width) in product(range(len(values)), enumerate(self.inputs.control.widths)):
+            counters = _counters((1, 1, values.shape[1]), (g + 1, scenario + 1, 1))
+            blocks.append(lines(counters, scientific(values[scenario, :, g, :width], 13, 4)))
+        return b"".join(blocks)
 
 
 def _blanks(rows: int, width: int) -> Column:
