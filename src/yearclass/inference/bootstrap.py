@@ -22,8 +22,6 @@ from yearclass.results.run import Run
 from yearclass.results.series import labelled
 from yearclass.results.tables import with_quantiles
 
-_WORTH_COMPILING = 100
-
 
 @dataclass(frozen=True, eq=False)
 class _Job:
@@ -32,7 +30,6 @@ class _Job:
     base: Estimate
     options: BootstrapOptions
     seed: int
-    compiled: bool
 
 
 def bootstrap(
@@ -41,8 +38,7 @@ def bootstrap(
     """Refit resampled data. A replicate that fails is counted and listed; one that ends on a bound is kept, marked."""
     began = time.perf_counter()
     limits.require_within(options.replicates * run.setup.stock.catch.size, limits.STORED_CELLS, "replicates × cells")
-    compiled = options.replicates >= _WORTH_COMPILING if compiled is None else compiled
-    job = _Job(run.method, run.setup, estimate_of(run), options, seed, compiled)
+    job = _Job(run.method, run.setup, estimate_of(run), options, seed)
     outcomes = (workers or Workers()).map(_replicate, job, range(options.replicates), "Bootstrapping")
     kept = {number: outcome for number, outcome in enumerate(outcomes, 1) if not isinstance(outcome, str)}
     if len(kept) < 2:
@@ -75,7 +71,7 @@ def _replicate(job: _Job, number: int) -> dict[str, Any] | str:
     rng = np.random.default_rng(np.random.SeedSequence(job.seed, spawn_key=(number,)))
     with listening(None):
         setup = method.resample(job.setup, job.base, job.options, rng)
-    estimate = try_refit(method, setup, job.base, compiled=job.compiled)
+    estimate = try_refit(method, setup, job.base)
     if isinstance(estimate, str):
         return estimate
     values = {name: value for block in estimate.blocks for name, value in zip(block.names, block.start)}

@@ -39,7 +39,6 @@ class Chains:
     priors: Priors
     options: SampleOptions
     seed: int
-    compiled: bool
 
     def problem(self) -> Problem:
         """The posterior model."""
@@ -50,7 +49,7 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
     """One chain's `state` at each draw, and its sampler `statistics`."""
     rng = np.random.default_rng(np.random.SeedSequence(chains.seed, spawn_key=(number,)))
     problem = chains.problem()
-    bound = bind(problem, chains.compiled and problem.differentiable)
+    bound = bind(problem)
     listener, options = current_listener(), chains.options
     steps = options.tune + options.draws
 

@@ -6,18 +6,16 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pytensor
 import pytensor.tensor as pt
 from pymc.logprob.utils import local_check_parameter_to_ninf_switch
 from pytensor.graph.fg import FunctionGraph
 from pytensor.graph.replace import clone_replace
-from pytensor.graph.rewriting.basic import in2out
+from pytensor.graph.rewriting.basic import MergeOptimizer, in2out
 from pytensor.graph.traversal import graph_inputs
 from scipy import special
 
 from yearclass.common.arrays import Floats, Tensor
-from yearclass.common.progress import announce
-from yearclass.inference.straight_line import StraightLine
+from yearclass.inference.tape import TapeFunction
 from yearclass.methods.model import model_coords, model_data, to_model
 from yearclass.methods.problem import Problem
 from yearclass.terms.block_prior import LOWER, START, UPPER
@@ -37,7 +35,7 @@ class _Engine:
         self._shared = {name: model[name] for name in model_data(problem)}
         self._shared |= {f"length_{dim}": model.dim_lengths[dim] for dim in model_coords(problem)}
         self.data = {name: x.type(name) for name, x in self._shared.items()}
-        self._functions: dict[tuple[str, bool], Callable[..., Any]] = {}
+        self._functions: dict[str, tuple[TapeFunction, list[str]]] = {}
 
     def _on_inputs(self, graphs: list[Tensor]) -> list[Tensor]:
         values = self.free if self.is_point else [self.model.rvs_to_values[x] for x in self.free]
@@ -48,7 +46,7 @@ class _Engine:
     def cost(self) -> list[Tensor]:
         if self.is_point:
             return self._on_inputs([self.model["objective"]])
-        return self._on_inputs([-_without_checks([self.model.logp()])[0]])
+        return self._on_inputs([-_tidied([self.model.logp()])[0]])
 
     @cached_property
     def cost_and_gradient(self) -> list[Tensor]:
@@ -67,36 +65,29 @@ class _Engine:
         model = self.model
         if self.is_point:
             return self._on_inputs(list(model.deterministics))
-        densities = _without_checks(model.logp(model.observed_RVs, sum=False)) if model.observed_RVs else []
+        densities = _tidied(model.logp(model.observed_RVs, sum=False)) if model.observed_RVs else []
         return self._on_inputs([*model.replace_rvs_by_values([*model.deterministics, *self.free]), *densities])
 
     @cached_property
     def observed(self) -> list[Tensor]:
         return self._on_inputs([self.model.rvs_to_values[x] for x in self.model.observed_RVs])
 
-    def function(self, name: str, compiled: bool) -> Callable[..., Any]:
-        """Takes the data, and returns the function of the blocks' vectors."""
-        if (name, compiled) not in self._functions:
+    def function(self, name: str) -> tuple[TapeFunction, list[str]]:
+        """One of the graphs as a function, and the names of the data that it reads."""
+        if name not in self._functions:
             outputs = getattr(self, name)
             read = set(graph_inputs(outputs))
             data = {key: x for key, x in self.data.items() if x in read}
-            arguments = self.variables, list(data.values()), outputs
-            make = _compile(*arguments) if compiled else StraightLine(*arguments).bind
-            self._functions[name, compiled] = lambda values: make(*[values[key] for key in data])
-        return self._functions[name, compiled]
+            self._functions[name] = TapeFunction(self.variables, list(data.values()), outputs), list(data)
+        return self._functions[name]
 
 
-def _without_checks(graphs: list[Tensor]) -> list[Tensor]:
-    """Invalid parameters of a distribution give a density of zero in place of an exception."""
+def _tidied(graphs: list[Tensor]) -> list[Tensor]:
+    """Invalid parameters of a distribution give a density of zero, not an exception; and repeated parts are joined."""
     graph = FunctionGraph(outputs=graphs, clone=True, copy_inputs=False, copy_orphans=False)
     in2out(local_check_parameter_to_ninf_switch).rewrite(graph)
+    MergeOptimizer().rewrite(graph)
     return list(graph.outputs)
-
-
-def _compile(variables: list[Tensor], data: list[Tensor], outputs: list[Tensor]) -> Callable[..., Any]:
-    announce("Compiling the model, which is slow only the first time")
-    function = pytensor.function([*variables, *data], outputs, mode="NUMBA", on_unused_input="ignore").vm.jit_fn
-    return lambda *values: lambda *vectors: function(*vectors, *values)
 
 
 _engines: dict[Hashable, _Engine] = {}
@@ -109,20 +100,12 @@ class Bound:
     unconstrained transforms.
     """
 
-    def __init__(self, problem: Problem, compiled: bool) -> None:
-        self.problem, self.compiled = problem, compiled
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         data = model_data(problem)
         blocks = tuple((block.variable, block.bounded) for block in problem.blocks)
         types = tuple((name, x.ndim, x.dtype.kind) for name, x in data.items())
-        key = (
-            problem.graph,
-            problem.structure,
-            problem.is_point,
-            problem.density_weight,
-            blocks,
-            types,
-            tuple(problem.coords),
-        )
+        key = problem.graph, problem.structure, problem.density_weight, blocks, types, tuple(problem.coords)
         if key not in _engines:
             _engines[key] = _Engine(problem)
         self._engine = _engines[key]
@@ -133,21 +116,21 @@ class Bound:
         self.lower, self.upper = table[LOWER], table[UPPER]
         self.start = self._from_working(table[START])
 
-    def _function(self, name: str, compiled: bool) -> Callable[[Floats], Any]:
-        function, slices = self._engine.function(name, compiled)(self._data), self._slices
-        return lambda x: function(*[x[part] for part in slices])
+    def _function(self, name: str) -> Callable[[Floats], Any]:
+        function, read = self._engine.function(name)
+        return function.bind([self.start[part] for part in self._slices], [self._data[key] for key in read])
 
     @cached_property
     def _cost(self) -> Callable[[Floats], Any]:
-        return self._function("cost", self.compiled)
+        return self._function("cost")
 
     @cached_property
     def _cost_and_gradient(self) -> Callable[[Floats], Any]:
-        return self._function("cost_and_gradient", self.compiled)
+        return self._function("cost_and_gradient")
 
     @cached_property
     def _state(self) -> Callable[[Floats], Any]:
-        return self._function("state", False)
+        return self._function("state")
 
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
@@ -157,7 +140,7 @@ class Bound:
     @property
     def observed(self) -> dict[str, Floats]:
         """The data of each observed variable."""
-        found = self._function("observed", False)(self.start)
+        found = self._function("observed")(self.start)
         return {x.name: np.array(value) for x, value in zip(self._engine.model.observed_RVs, found)}
 
     def value(self, x: Floats) -> float:
@@ -171,7 +154,7 @@ class Bound:
 
     def state(self, x: Floats) -> dict[str, Floats]:
         """The deterministics. A posterior adds each block's variable and the pointwise log-likelihoods."""
-        return dict(zip(self._engine.state_names, map(np.array, self._state(x))))
+        return dict(zip(self._engine.state_names, self._state(x)))
 
     def split(self, x: Floats) -> dict[str, Floats]:
         """Each block's natural values."""
@@ -196,5 +179,5 @@ class Bound:
 
 
 def bind(problem: Problem, compiled: bool = False) -> Bound:
-    """The functions of a problem. `compiled` uses Numba, which is faster to call but slow to compile the first time."""
-    return Bound(problem, compiled)
+    """The functions of a problem."""
+    return Bound(problem)

@@ -38,7 +38,7 @@ def sample(
     total = options.draws * options.chains
     limits.require_within(total * run.setup.stock.catch.size, limits.STORED_CELLS, "draws × cells")
     announce("Building the posterior model")
-    chains = Chains(run.method, run.setup, estimate_of(run), priors, options, seed, compiled)
+    chains = Chains(run.method, run.setup, estimate_of(run), priors, options, seed)
     bound = bind(chains.problem())
     if not len(bound.start):
         raise InputError("there is nothing to sample: no parameter is estimated, and [priors] frees none")
