@@ -1,0 +1,1 @@
+"""Ad hoc tuning: the Laurec-Shepherd and Hybrid methods."""

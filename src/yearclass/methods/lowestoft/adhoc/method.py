@@ -1,0 +1,118 @@
+"""Laurec-Shepherd and Hybrid tuning as methods."""
+
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.errors import InputError
+from yearclass.common.words import listed
+from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft.adhoc.series import Tuning
+from yearclass.methods.lowestoft.base import LowestoftMethod
+from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
+from yearclass.methods.lowestoft.preparation import Draft, settle_last_year_f, settle_oldest_f
+from yearclass.methods.lowestoft.settings import HybridSettings, LaurecShepherdSettings
+from yearclass.methods.lowestoft.tuning import (
+    peel_tuning,
+    report_unused,
+    require_fleets,
+    resample_indices,
+    settle_tuning,
+)
+from yearclass.methods.problem import Columns, Problem
+
+type AdHocSetup = Setup[LaurecShepherdSettings]
+
+
+class LaurecShepherd(LowestoftMethod[LaurecShepherdSettings]):
+    """The last year's F at each age is a weighted mean of what the fleets' constant catchabilities imply."""
+
+    name, title, settings = "laurec-shepherd", "Laurec-Shepherd tuning", LaurecShepherdSettings
+    posterior_differs = (
+        "Ad hoc tuning sets each cohort from its last year's index alone, and takes F at the oldest age as known. The "
+        "posterior fits every year of the indices, and allows for error in F at the oldest age."
+    )
+
+    def settle(self, draft: Draft) -> None:
+        settle_tuning(draft, self.title)
+        settle_oldest_f(draft)
+        if draft.settings.last_year_f is not None:
+            settle_last_year_f(draft)
+        tuning = Tuning.of(draft.stock, draft.settings)
+        why = "it is the oldest true age, or has fewer than min_regression_points years with a catch and a weight"
+        report_unused(draft, self.title, tuning.rows, why)
+        _check_last_year(draft, tuning)
+
+    def peeled_settings(self, setup: AdHocSetup, years: int) -> dict[str, Any]:
+        given = setup.settings.oldest_f
+        return peel_tuning(setup, years) | {"oldest_f": given and given[: len(given) - years]}
+
+    def solve(self, setup: AdHocSetup, near: Estimate | None = None) -> Estimate:
+        from yearclass.methods.lowestoft.adhoc.models import run
+
+        return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings))[2]
+
+    def point(self, setup: AdHocSetup) -> Problem:
+        from yearclass.methods.lowestoft.adhoc.models import run
+
+        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT)[1]
+
+    def posterior(self, setup: AdHocSetup, fit: Estimate, priors: Priors) -> Problem:
+        from yearclass.methods.lowestoft.adhoc.models import posterior
+
+        return posterior(setup, fit, priors)
+
+    def resample(
+        self, setup: AdHocSetup, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> AdHocSetup:
+        return resample_indices(setup, Tuning.of(setup.stock, setup.settings).rows, fit, rng)
+
+    def review(self, setup: AdHocSetup) -> tuple[dict[str, Columns], list[str]]:
+        from yearclass.methods.lowestoft.adhoc.review import review
+
+        return review(Tuning.of(setup.stock, setup.settings))
+
+
+class Hybrid(LaurecShepherd):
+    """As Laurec-Shepherd tuning, but the log catchability of some fleets follows a line in time."""
+
+    name, title, settings = "hybrid", "Hybrid tuning", HybridSettings
+
+    def settle(self, draft: Draft) -> None:
+        trending = draft.settings.trend_fleets
+        if not trending:
+            names = listed((f"'{index.name}'" for index in draft.stock.active_indices), 30)
+            raise InputError(
+                f"the setting 'trend_fleets' is needed: the fleets whose catchability has a trend, of {names}"
+            )
+        require_fleets("trend_fleets", trending, draft)
+        super().settle(draft)
+        trend = Tuning.of(draft.stock, draft.settings).trend
+        if trend.all():
+            raise InputError("setting 'trend_fleets': at least one fleet that is used must have constant catchability")
+        if not trend.any():
+            draft.warnings.append("None of trend_fleets is used, so this is Laurec-Shepherd tuning.")
+
+
+def _check_last_year(draft: Draft, tuning: Tuning) -> None:
+    cohorts, rows, year = tuning.cohorts, tuning.rows, draft.stock.years[-1]
+    ages, caught = np.array(draft.true_ages[:-1]), cohorts.caught[cohorts.recent]
+    if len(lacking := ages[~tuning.estimated & caught]) and draft.settings.last_year_f is None:
+        raise InputError(
+            f"the setting 'last_year_f' is needed, as no fleet{' or shrinkage' * draft.settings.shrink_f} informs F in "
+            f"{year} at ages {listed(lacking)}{'' if draft.settings.shrink_f else '; or set shrink_f = true'}"
+        )
+    terminal = cohorts.oldest_rule(draft.settings)[0]
+    terminal[cohorts.recent] = tuning.given_f + tuning.estimated
+    cohorts.require_positive(terminal)
+    if draft.settings.last_year_f is not None:
+        where = f"only at ages {listed(lacking)}" if len(lacking) else "at no age, as fleets or shrinkage inform all"
+        draft.warnings.append(f"last_year_f is used {where}.")
+    if len(idle := np.delete(rows.labels, rows.series[tuning.last])):
+        draft.warnings.append(f"These have no value in {year}, so they do not tune that year's F: {listed(idle)}.")
+    if len(untuned := ages[tuning.shrunk & caught & ~np.isin(np.arange(len(ages)), rows.age[tuning.last])]):
+        draft.warnings.append(f"No fleet tunes ages {listed(untuned)}: their F in {year} is the mean of earlier years.")
+
+
+LAUREC_SHEPHERD, HYBRID = LaurecShepherd(), Hybrid()

@@ -1,0 +1,65 @@
+"""The diagnostics of ad hoc tuning (user guide, section 9.3)."""
+
+from typing import Any
+
+import numpy as np
+
+from yearclass.methods.lowestoft.adhoc.iteration import Step
+from yearclass.methods.lowestoft.adhoc.models import run
+from yearclass.methods.lowestoft.adhoc.series import Tuning
+from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
+from yearclass.methods.lowestoft.tuning_tables import (
+    as_columns,
+    iteration_tables,
+    row_columns,
+    series_columns,
+    weighted_mean,
+)
+from yearclass.methods.problem import Columns
+
+
+def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:
+    """The tables and warnings of a run."""
+    cohorts, rows = tuning.cohorts, tuning.rows
+    solution, _, estimate = run(tuning, Limits.of(tuning.settings))
+    end, _, fixed = run(tuning, FIXED_POINT)
+    tables, warnings = compare(cohorts.stock, solution.ending, estimate.state, end.ending, fixed.state)
+    step = solution.step
+    tables |= iteration_tables(rows, tuning.settings, solution.previous_f, step.f[-1, : cohorts.n_true])
+    tables["tuning_catchability"] = _catchability(tuning, step)
+    tables["tuning_residuals"] = row_columns(rows) | {"residual": step.residual}
+    tables["tuning_terminal_f"] = as_columns([_terminal_f(tuning, step, a) for a in np.flatnonzero(tuning.estimated)])
+    return tables, warnings
+
+
+def _catchability(tuning: Tuning, step: Step) -> Columns:
+    """Each series' prediction for the last year, then a line in time, which is fitted whether or not it is used."""
+    rows, moments, last = tuning.rows, step.moments, tuning.last
+    raised, effort = np.full((2, len(step.log_q)), np.nan)
+    raised[rows.series[last]] = np.exp(step.log_raised_f[last])
+    for series, fleet in zip(rows.series[last], rows.fleet[last]):
+        index = rows.stock.active_indices[fleet]
+        effort[series] = 1.0 if index.effort is None else index.effort[index.years == rows.stock.years[-1]][0]
+    slope, freedom = moments.xy / moments.xx, np.where(moments.weight > 2, moments.weight - 2, np.nan)
+    scatter = np.maximum(moments.yy - slope * moments.xy, 0) / freedom
+    return series_columns(rows) | {
+        "log_q": step.log_q,
+        "trend": step.trend,
+        "se": np.sqrt(step.variance),
+        "partial_f": np.exp(step.log_q) * effort,
+        "raised_f": raised,
+        "regression_slope": slope,
+        "regression_slope_se": np.sqrt(scatter / moments.xx),
+        "regression_last_year": moments.y - slope * moments.x,
+        "regression_last_year_se": np.sqrt(scatter * (1 / moments.weight + moments.x**2 / moments.xx)),
+    }
+
+
+def _terminal_f(tuning: Tuning, step: Step, age: int) -> dict[str, Any]:
+    own = tuning.last & (tuning.rows.age == age)
+    logs, weights = step.log_raised_f[own], 1 / step.variance[tuning.rows.series[own]]
+    if tuning.shrunk[age]:
+        logs, weights = np.append(logs, step.log_mean_f[age]), np.append(weights, tuning.settings.shrink_se**-2)
+    summary = weighted_mean(logs, weights)
+    mean, overall = np.exp(summary.pop("log_mean")), max(summary["internal_se"], summary["external_se"])
+    return {"age": tuning.cohorts.stock.ages[age], "f": mean, **summary, "overall_se": overall}

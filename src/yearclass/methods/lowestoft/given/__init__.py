@@ -1,0 +1,1 @@
+"""VPA and cohort analysis from terminal F values that the user gives."""

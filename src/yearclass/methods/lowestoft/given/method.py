@@ -1,0 +1,90 @@
+"""User-defined VPA and cohort analysis as methods."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.arrays import Floats, Integers
+from yearclass.common.errors import InputError
+from yearclass.common.words import listed
+from yearclass.dynamics.cohort import GIVEN_F
+from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft.base import LowestoftMethod
+from yearclass.methods.lowestoft.catch_errors import resample_catch
+from yearclass.methods.lowestoft.cohorts import Cohorts
+from yearclass.methods.lowestoft.preparation import Draft, ignore_indices, settle_last_year_f, settle_oldest_f
+from yearclass.methods.lowestoft.settings import GivenSettings
+from yearclass.methods.problem import Problem
+
+
+class Given(LowestoftMethod[GivenSettings]):
+    """Each cohort is worked back from a terminal F that the user gives: by the catch equation, if `exact`."""
+
+    settings = GivenSettings
+    posterior_differs = (
+        "No data inform the terminal F values, so the posterior is their prior, and any prior on M, carried through "
+        "the back-calculation. By default each is independent, with a log standard deviation of 0.5."
+    )
+
+    def __init__(self, name: str, title: str, exact: bool) -> None:
+        self.name, self.title, self.exact = name, title, exact
+
+    def settle(self, draft: Draft) -> None:
+        ignore_indices(draft, self.title)
+        if draft.settings.last_year_f is None:
+            ages = f"{draft.true_ages[0]}-{draft.true_ages[-1]}"
+            raise InputError(
+                f"the setting 'last_year_f' is needed: F in {draft.stock.years[-1]} at each of ages {ages}"
+            )
+        settle_last_year_f(draft)
+        settle_oldest_f(draft)
+        cohorts = Cohorts.of(draft.stock)
+        cohorts.require_positive(terminal_values(cohorts, draft.settings)[0])
+        if len(early := cohorts.year_classes[cohorts.caught & (cohorts.last_caught < cohorts.age)]):
+            draft.warnings.append(
+                f"The year classes {listed(early)} end with a catch of 0, so each one's terminal F is applied at its "
+                "last age with a catch, which it may not suit."
+            )
+
+    def peeled_settings(self, setup: Setup[GivenSettings], years: int) -> dict[str, Any]:
+        given = setup.settings.oldest_f
+        return {"oldest_f": given and given[: len(given) - years]}
+
+    def solve(self, setup: Setup[GivenSettings], near: Estimate | None = None) -> Estimate:
+        from yearclass.methods.lowestoft.models import estimate_at_start
+
+        return estimate_at_start(self.point(setup), True, "Nothing is iterated: the terminal F values are given.")
+
+    def point(self, setup: Setup[GivenSettings]) -> Problem:
+        from yearclass.methods.lowestoft.given.models import point
+
+        return point(setup, *terminal_values(Cohorts.of(setup.stock), setup.settings), self.exact)
+
+    def posterior(self, setup: Setup[GivenSettings], fit: Estimate, priors: Priors) -> Problem:
+        from yearclass.methods.lowestoft.given.models import posterior
+
+        return posterior(setup, *terminal_values(Cohorts.of(setup.stock), setup.settings), self.exact, priors)
+
+    def resample(
+        self, setup: Setup[GivenSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> Setup[GivenSettings]:
+        """A VPA fits the catches exactly, so the residuals are those of ln F about a year effect plus an age effect."""
+        f = fit.state["f"][0, :, : Cohorts.of(setup.stock).n_true]
+        year, age = np.nonzero(f)
+        design = np.hstack([np.eye(f.shape[0])[year], np.eye(f.shape[1])[age]])
+        effects, _, rank, _ = np.linalg.lstsq(design, np.log(f[year, age]))
+        residual = np.log(f[year, age]) - design @ effects
+        return replace(setup, stock=resample_catch(setup.stock, year, age, residual, int(rank), rng))
+
+
+def terminal_values(cohorts: Cohorts, settings: GivenSettings) -> tuple[Floats, Integers]:
+    """Each cohort's terminal value and its kind. In the last year, `last_year_f` covers the oldest age too."""
+    terminal, kinds = cohorts.oldest_rule(settings)
+    terminal[cohorts.n_years - 1 :] = (settings.last_year_f or ())[::-1]
+    kinds[cohorts.n_years - 1] = GIVEN_F
+    return terminal, kinds
+
+
+VPA, COHORT = Given("vpa", "User-defined VPA", exact=True), Given("cohort", "Cohort analysis", exact=False)

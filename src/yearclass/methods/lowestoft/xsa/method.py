@@ -1,0 +1,93 @@
+"""XSA as a method."""
+
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.errors import InputError
+from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft.base import LowestoftMethod
+from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
+from yearclass.methods.lowestoft.preparation import Draft
+from yearclass.methods.lowestoft.settings import XsaSettings
+from yearclass.methods.lowestoft.tuning import (
+    peel_tuning,
+    report_unused,
+    require_fleets,
+    resample_indices,
+    settle_tuning,
+)
+from yearclass.methods.lowestoft.xsa.series import Tuning
+from yearclass.methods.problem import Columns, Problem
+
+
+class Xsa(LowestoftMethod[XsaSettings]):
+    """Each cohort's survivors are a weighted mean of what every fleet says of it at every age."""
+
+    name, title, settings = "xsa", "XSA", XsaSettings
+    posterior_differs = (
+        "XSA holds its weights and shrinkage targets fixed, weights each fleet and age apart, and often stops short of "
+        "its fixed point. The posterior lets the targets move with the stock, and estimates one error for each fleet."
+    )
+
+    def settle(self, draft: Draft) -> None:
+        weights = draft.settings.fleet_weights
+        require_fleets("fleet_weights", weights, draft)
+        settle_tuning(draft, self.title, left_out=tuple(name for name, weight in weights.items() if weight == 0))
+        ages = draft.true_ages
+        draft.default("first_constant_q_age", ages[0], "the first age, so no age follows the power model")
+        draft.default("q_plateau_age", ages[-2], "the last true age but one, the highest allowed")
+        draft.count("shrink_years", 5, len(draft.stock.years) - 1, "years before the last")
+        draft.count("shrink_ages", 5, len(ages) - 1, "ages below the oldest true age")
+        settings = draft.settings
+        if not ages[0] <= settings.q_plateau_age <= ages[-2]:
+            raise InputError(
+                f"setting 'q_plateau_age': expected an age from {ages[0]} to {ages[-2]}, the last true age but one, "
+                f"found {settings.q_plateau_age}"
+            )
+        if settings.first_constant_q_age > settings.q_plateau_age + 1:
+            raise InputError(
+                f"setting 'first_constant_q_age': expected at most {settings.q_plateau_age + 1}, as ages above "
+                f"q_plateau_age have constant catchability, found {settings.first_constant_q_age}"
+            )
+        if (
+            settings.regression == "predictive"
+            and settings.shrink_population
+            and settings.first_constant_q_age > ages[0]
+        ):
+            draft.warnings.append("Predictive regression with shrink_population shrinks the recruits twice.")
+        why = "its year weights sum to 1 or less, or it is above the plateau and the fleet lacks the plateau age"
+        report_unused(draft, self.title, Tuning.of(draft.stock, settings).rows, why)
+
+    def peeled_settings(self, setup: Setup[XsaSettings], years: int) -> dict[str, Any]:
+        return peel_tuning(setup, years)
+
+    def solve(self, setup: Setup[XsaSettings], near: Estimate | None = None) -> Estimate:
+        """A refit ignores `near`: the answer of a run that stops early depends on its start."""
+        from yearclass.methods.lowestoft.xsa.models import run
+
+        return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings))[2]
+
+    def point(self, setup: Setup[XsaSettings]) -> Problem:
+        from yearclass.methods.lowestoft.xsa.models import run
+
+        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT)[1]
+
+    def posterior(self, setup: Setup[XsaSettings], fit: Estimate, priors: Priors) -> Problem:
+        from yearclass.methods.lowestoft.xsa.models import posterior
+
+        return posterior(setup, fit, priors)
+
+    def resample(
+        self, setup: Setup[XsaSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> Setup[XsaSettings]:
+        return resample_indices(setup, Tuning.of(setup.stock, setup.settings).rows, fit, rng)
+
+    def review(self, setup: Setup[XsaSettings]) -> tuple[dict[str, Columns], list[str]]:
+        from yearclass.methods.lowestoft.xsa.review import review
+
+        return review(Tuning.of(setup.stock, setup.settings))
+
+
+XSA = Xsa()

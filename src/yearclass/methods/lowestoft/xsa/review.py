@@ -1,0 +1,118 @@
+"""XSA's tuning diagnostics (user guide, sections 10.3 and 10.4) and warnings."""
+
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.words import listed
+from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
+from yearclass.methods.lowestoft.tuning_tables import (
+    as_columns,
+    iteration_tables,
+    row_columns,
+    series_columns,
+    weighted_mean,
+)
+from yearclass.methods.lowestoft.xsa.iteration import OVERFLOW_SE, Step, population_means, regression_slope
+from yearclass.methods.lowestoft.xsa.models import informed, run
+from yearclass.methods.lowestoft.xsa.series import Tuning
+from yearclass.methods.problem import Columns
+
+
+def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:
+    """The tables and warnings of a run."""
+    cohorts, rows = tuning.cohorts, tuning.rows
+    solution, _, estimate = run(tuning, Limits.of(tuning.settings))
+    end, _, fixed = run(tuning, FIXED_POINT)
+    tables, warnings = compare(cohorts.stock, solution.ending, estimate.state, end.ending, fixed.state)
+    step = solution.step
+    mean, sd = population_means(tuning, step.numbers)
+    tables |= iteration_tables(rows, tuning.settings, solution.previous_f, step.f[-1, : cohorts.n_true])
+    tables |= {
+        "tuning_catchability": _catchability(tuning, step),
+        "tuning_residuals": _residuals(tuning, step),
+        "tuning_survivors": as_columns([x for k in range(cohorts.n_true) for x in _survivors(tuning, step, k)]),
+        "tuning_population": {
+            "age": cohorts.stock.ages[: cohorts.n_true],
+            "survivors": np.exp(step.log_survivors[cohorts.at(cohorts.n_years - 1, np.arange(cohorts.n_true))]),
+            "geometric_mean": np.exp(mean),
+            "log_se": sd,
+        },
+    }
+    return tables, warnings + _warnings(tuning, step)
+
+
+def _warnings(tuning: Tuning, step: Step) -> list[str]:
+    rows, fitted, warnings = tuning.rows, step.calibration, []
+    if len(unknown := tuning.cohorts.year_classes[~informed(tuning, step)]):
+        warnings.append(
+            f"Neither tuning data nor shrinkage informs the year classes {listed(unknown)}. Their survivors keep XSA's "
+            "starting value (the last catch, or 1), so their numbers are arbitrary."
+        )
+    if len(failed := rows.labels[rows.by_series(fitted.sigma) == OVERFLOW_SE]):
+        warnings.append(f"The power model's regression fails, and is weighted out, for {listed(failed)}.")
+    if len(falling := rows.labels[fitted.slope < 0]):
+        warnings.append(f"In the power model the index falls as abundance rises for {listed(falling)}.")
+    return warnings
+
+
+def _catchability(tuning: Tuning, step: Step) -> Columns:
+    """The model that each series uses, then the regression, which is fitted at every age."""
+    fitted, moments = step.calibration, step.calibration.moments
+    with np.errstate(all="ignore"):
+        slope = regression_slope(moments, tuning.settings.regression)
+        squares = np.maximum(slope**2 * moments.yy - 2 * slope * moments.xy + moments.xx, 0)
+        se = np.where(moments.weight > 2, np.sqrt(squares / (moments.weight - 2)), np.nan)
+        spread = moments.xx if tuning.settings.regression == "calibration" else moments.yy
+        regression = {
+            "regression_slope": slope,
+            "regression_intercept": moments.x - slope * moments.y,
+            "regression_se": se,
+            "r_square": moments.xy**2 / (moments.xx * moments.yy),
+            "t_value": (slope - 1) * np.sqrt(spread) / se,
+        }
+    model = np.where(tuning.power, "power", np.where(tuning.owner == np.arange(len(slope)), "constant", "plateau"))
+    used = {"model": model, "log_q": fitted.log_q, "slope": fitted.slope, "se": fitted.se}
+    return series_columns(tuning.rows) | used | regression
+
+
+def _residuals(tuning: Tuning, step: Step) -> Columns:
+    cohorts, rows, fitted = tuning.cohorts, tuning.rows, step.calibration
+    cohort = cohorts.at(rows.year, rows.age)
+    return row_columns(rows) | {
+        "residual": fitted.residual,
+        "index_at_start_of_year": rows.value / np.exp(fitted.log_share),
+        "year_class": cohorts.year_classes[cohort],
+        "survivors": np.exp(step.log_survivors[cohort] + fitted.residual),
+        "raw_weight": step.precision * step.carried,
+    }
+
+
+def _survivors(tuning: Tuning, step: Step, age: int) -> list[dict[str, Any]]:
+    """What each fleet, each shrinkage term and all together say of the survivors of one age in the last year."""
+    cohorts, rows = tuning.cohorts, tuning.rows
+    cohort = cohorts.at(cohorts.n_years - 1, age)
+    own = (cohorts.at(rows.year, rows.age) == cohort) & (step.precision > 0)
+    terms = {"population shrinkage": step.to_population, "F shrinkage": step.to_f}
+    terms = {name: term for name, term in terms.items() if term.weight[cohort] > 0}
+    source = np.array([*rows.names[own], *terms], dtype=str)
+    logs = np.append(
+        step.log_survivors[cohort] + step.calibration.residual[own], [x.target[cohort] for x in terms.values()]
+    )
+    weights = np.append((step.precision * step.carried)[own], [term.weight[cohort] for term in terms.values()])
+    carried = np.append(step.carried[own], np.ones(len(terms)))
+    groups = [(name, source == name) for name in dict.fromkeys(source)] + [("all", weights > 0)] * bool(len(source))
+    records = []
+    for name, members in groups:
+        summary = weighted_mean(logs[members], weights[members], carried[members])
+        survivors = np.exp(summary.pop("log_mean"))
+        records.append({
+            "age": cohorts.stock.ages[age],
+            "year_class": cohorts.year_classes[cohort],
+            "source": name,
+            "survivors": survivors,
+            **summary,
+            "scaled_weight": weights[members].sum() / weights.sum(),
+            "f": np.log1p(cohorts.catch[-1, age] * np.exp(-cohorts.m[-1, age] / 2) / survivors),
+        })  # fmt: skip
+    return records
