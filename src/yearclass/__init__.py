@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from yearclass.projection.advice import Advice as Advice
     from yearclass.stock import Index as Index
     from yearclass.stock import Stock as Stock
+    from yearclass.stock.simulation import simulate as simulate
     from yearclass.terms.priors import Prior as Prior
 
 _HOMES = {
@@ -35,6 +36,7 @@ _HOMES = {
     "load": "front.results",
     "project": "front.results",
     "read": "front.assessment",
+    "simulate": "stock.simulation",
 }
 __all__ = list(_HOMES)
 

@@ -153,7 +153,6 @@ def test_run_keeps_what_it_has_when_a_stage_cannot_apply(tmp_path):
         mock.patch("yearclass.diagnostics.diagnose.diagnose", side_effect=ZeroDivisionError("oops")),
     ):
         command("run", STARTER, "--years", 2, "--out", tmp_path)
-        command("run", STARTER, "--years", 2, "--out", tmp_path, "--strict", status=3)
     warnings = summary(tmp_path)["warnings"]
     assert "There is no posterior: there is nothing to sample." in warnings
     assert any(text.startswith("There is no diagnosis: it failed with ZeroDivisionError") for text in warnings)

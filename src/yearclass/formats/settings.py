@@ -37,7 +37,9 @@ class Choices:
 
     def overridden(self, other: "Choices") -> Self:
         """These choices, with those of `other` winning key by key."""
-        tables = {name: {**getattr(self, name), **getattr(other, name)} for name in ("options", *_TABLE_KEYS)}
+        tables: dict[str, Any] = {
+            name: {**getattr(self, name), **getattr(other, name)} for name in ("options", *_TABLE_KEYS)
+        }
         files = tuple(dict.fromkeys((*self.files, *other.files)))
         return replace(self, method=other.method or self.method, files=files, **tables)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from yearclass.common.arrays import Booleans
+from yearclass.common.words import listed
 from yearclass.front.layout import aligned
 from yearclass.stock import Index, Stock
 
@@ -57,7 +58,7 @@ def concerns(stock: Stock) -> list[str]:
         found.append("No fish is mature, so SSB is 0.")
     for index in stock.active_indices:
         if zeros := sorted(set(index.years[np.nonzero(index.values == 0)[0]].tolist())):
-            found.append(f"Index '{index.name}' holds a 0 in {_listed(zeros)}.")
+            found.append(f"Index '{index.name}' holds a 0 in {listed(zeros)}.")
     if off := [f"'{index.name}'" for index in stock.indices if not index.active]:
         found.append(f"These indices are switched off, and so unused: {', '.join(off)}.")
     return found + _sum_of_products(stock)
@@ -74,15 +75,11 @@ def _sum_of_products(stock: Stock) -> list[str]:
         return []
     return [
         f"The sum of products (SOP: catch times weight, over landings) is far from 1 in "
-        f"{_listed(stock.years[far.any(axis=0)].tolist())}: from {ratio[far].min():.3g} to {ratio[far].max():.3g}. "
+        f"{listed(stock.years[far.any(axis=0)].tolist())}: from {ratio[far].min():.3g} to {ratio[far].max():.3g}. "
         "Check the units and the weights."
     ]
 
 
 def _where(stock: Stock, cells: Booleans) -> str:
     found = np.argwhere(cells.any(axis=0))
-    return "in " + _listed([f"{stock.years[year]} at age {stock.ages[age]}" for year, age in found])
-
-
-def _listed(items: list[int] | list[str], most: int = 5) -> str:
-    return ", ".join(map(str, items[:most])) + (f" and {len(items) - most} more" if len(items) > most else "")
+    return "in " + listed([f"{stock.years[year]} at age {stock.ages[age]}" for year, age in found])

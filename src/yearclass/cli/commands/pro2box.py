@@ -23,13 +23,12 @@ def pro2box(
     with showing_progress(quiet):
         from yearclass.formats.inputs import existing
         from yearclass.formats.pro2box import read, writer
-        from yearclass.front.projecting import options_from
+        from yearclass.front.projecting import options_from, overridden
         from yearclass.projection.options import ProjectionOptions
         from yearclass.projection.project import advise
 
-        options, in_settings = options_from(settings, None)
-        conventions = (in_settings if legacy is None else legacy) is not False
-        inputs = read(existing(control), ProjectionOptions.parse(options), legacy=conventions)
+        options = overridden(options_from(settings, None), {"legacy": legacy})
+        inputs = read(existing(control), ProjectionOptions.parse(options))
         advice, projector, future = advise(
             inputs.study, inputs.options, seed=inputs.control.seed if seed is None else seed
         )

@@ -47,7 +47,8 @@ def stock_from(values: dict[str, Any]) -> Stock:
     """The inverse of `plain` for a stock."""
     indices = tuple(Index(**_with_shapes(index, len(values["ages"]))) for index in values["indices"])
     tags = tuple(TagRelease(**{key: _tuples(item) for key, item in release.items()}) for release in values["tags"])
-    return Stock(**values | {"indices": indices, "tags": tags})
+    arguments: dict[str, Any] = {**values, "indices": indices, "tags": tags}
+    return Stock(**arguments)
 
 
 def _with_shapes(index: dict[str, Any], ages: int) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from yearclass.stock.tabular.table import Row, Table, age_label, text
 
 
 class Entry(NamedTuple):
-    """One value. A label is `None`, or for `index` empty, where the table has no such column."""
+    """One value. A label is `None`, or for the name of the `series` empty, where the table has no such column."""
 
-    index: str
+    series: str
     zone: int | None
     year: int | None
     age: int | None

@@ -71,7 +71,7 @@ def _holds_values(table: Table, column: int) -> bool:
 def _by_index(table: Table, found: list[Entry]) -> dict[str, list[Entry]]:
     groups = defaultdict(list)
     for entry in found:
-        groups[entry.index].append(entry)
+        groups[entry.series].append(entry)
     limits.require_within(len(groups), limits.INDICES, "indices", table.file)
     return groups
 
@@ -80,7 +80,7 @@ def _fields(
     table: Table, found: list[Entry], given: dict[str, Any], frame: Frame, warnings: list[str]
 ) -> dict[str, Any]:
     """The arguments of one `Index`."""
-    name, years = found[0].index, sorted({entry.year for entry in found if entry.year is not None})
+    name, years = found[0].series, sorted({entry.year for entry in found if entry.year is not None})
     limits.require_within(years[-1] - years[0] + 1, limits.YEARS, f"years of '{name}'", table.file)
     aged = [entry for entry in found if entry.age is not None]
     if aged and len(aged) < len(found):
@@ -106,7 +106,7 @@ def _check_ages(table: Table, found: list[Entry], first: int, last: int, frame: 
         if math.isnan(entry.value):
             continue
         if entry.age not in range(first, last + 1):
-            cause = f"expected ages {first}-{last} for '{entry.index}', as in index_details, found {entry.age}"
+            cause = f"expected ages {first}-{last} for '{entry.series}', as in index_details, found {entry.age}"
             raise table.error(cause, entry.row)
         if entry.plus and entry.age != frame.age[-1]:
             cause = f"expected single ages, or the stock's plus group {frame.age[-1]}+, found {entry.age}+"
@@ -121,7 +121,9 @@ def _arrays(table: Table, found: list[Entry], years: list[int], ages: range | No
     for entry in found:
         cell = position[entry.year or 0], ages.index(entry.age or 0) if ages else 0
         if cell in seen:
-            raise table.error(f"expected one value of '{entry.index}' for {place_of(entry)}, found a second", entry.row)
+            raise table.error(
+                f"expected one value of '{entry.series}' for {place_of(entry)}, found a second", entry.row
+            )
         seen.add(cell)
         arrays["values"][cell] = entry.value
         for name, column in columns.items():
@@ -132,7 +134,7 @@ def _arrays(table: Table, found: list[Entry], years: list[int], ages: range | No
     arrays = {name: _by_year_if_even(array) for name, array in arrays.items() if not np.isnan(array).all()}
     if (effort := arrays.get("effort")) is not None:
         if effort.ndim > 1 or (np.isnan(effort) & ~np.isnan(values).all(axis=1)).any():
-            raise table.error(f"expected one effort for each year of '{found[0].index}', found none or several in one")
+            raise table.error(f"expected one effort for each year of '{found[0].series}', found none or several in one")
         with np.errstate(over="ignore"):
             values = values / np.where(effort > 0, effort, np.nan)[:, None]
     return arrays | {"values": values if ages else values[:, 0]}

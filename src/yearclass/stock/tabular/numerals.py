@@ -25,7 +25,7 @@ def read_number(text: str, mark: str) -> float | None:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these texts prove: `0,5` proves the comma, and `1,500` proves nothing."""
-    proved = set()
+    proved: set[str] = set()
     for text in texts:
         if "," in text or "." in text:
             fitting = [mark for mark in ".," if read_number(text, mark) is not None]

@@ -1,0 +1,90 @@
+"""The manual's examples run, and what it lists is what the code has."""
+
+import re
+import runpy
+import shlex
+from unittest import mock
+
+import pytest
+from shared_cases import ROOT
+from user_support import STARTER, command, uncompiled
+
+import yearclass as yc
+from yearclass.cli.app import COMMANDS
+from yearclass.common import limits
+from yearclass.formats.inputs import read_input
+from yearclass.front.plan import Plan
+from yearclass.projection import options, study
+
+DOCS = ROOT / "docs"
+
+
+def text(page):
+    return (DOCS / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", text(page), re.M | re.S)
+    assert found
+    return found
+
+
+@pytest.fixture
+def cheaply(tmp_path, monkeypatch):
+    """Few draws and replicates, no compiling, one peel as the only check, and no page drawn."""
+    monkeypatch.chdir(tmp_path)
+    sample, bootstrap, diagnose = Plan.sample_options, Plan.bootstrap_options, yc.Result.diagnose
+    few = {"draws": 10, "chains": 1, "tune": 10}
+    monkeypatch.setattr(Plan, "sample_options", lambda plan, **given: sample(plan, **given).changed(**few))
+    monkeypatch.setattr(Plan, "bootstrap_options", lambda plan, **given: bootstrap(plan, **given).changed(replicates=2))
+    monkeypatch.setattr(yc.Result, "diagnose", lambda result, *_, **__: diagnose(result, "retro", peels=1, jobs=1))
+    with uncompiled(), mock.patch("yearclass.front.results.render", return_value=""):
+        yield
+
+
+@pytest.mark.usefixtures("cheaply")
+def test_the_tutorial_runs(tmp_path):
+    (tmp_path / "uncertain-m.toml").write_text(*blocks("tutorial.md", "toml"))
+    for line in "".join(blocks("tutorial.md", "console")).splitlines():
+        command(*shlex.split(line)[1:])
+    for path in re.findall(r"`([\w-]+/[\w.]+)`", text("tutorial.md")):
+        assert (tmp_path / path).is_file()
+    assert "natural_mortality" in (tmp_path / "uncertain-m" / "parameters.csv").read_text()
+
+
+@pytest.mark.usefixtures("cheaply")
+def test_the_python_page_runs():
+    command("init", "albacore", "--example", "albacore")
+    exec("\n".join(blocks("python.md", "python")), names := {})
+    assert names["advice"].kobe_matrix().shape == (3, 15)
+
+
+def test_the_wide_and_the_long_example_are_one_table(tmp_path):
+    (tmp_path / "yearclass.toml").write_text("[stock]\nnatural_mortality = 0.2\nstock_weight = 1\nmaturity = 1")
+    for table in blocks("input-files.md", "csv"):
+        (tmp_path / "catch.csv").write_text(table)
+        assert read_input(tmp_path)[0].stock.catch.tolist() == [[[1200, 860, 310], [1450, 790, 280]]]
+
+
+def test_the_example_of_settings_is_valid(tmp_path):
+    (path := tmp_path / "mine.toml").write_text(*blocks("settings.md", "toml"))
+    assert yc.read(STARTER, settings=path).settings.shrink_se == 1.5
+
+
+def test_the_page_of_settings_is_current():
+    generated = runpy.run_path(str(DOCS / "make_settings.py"))["page"]()
+    assert text("settings.md") == generated, "run: python docs/make_settings.py"
+
+
+def test_the_stated_limits_are_the_real_ones():
+    stated = re.findall(r"\| ([\d,]+) \|", text("input-files.md").partition("## Limits")[2])
+    names = "YEARS AGES INDICES FILE_BYTES WORKBOOK_BYTES TABLE_CELLS REPEAT_COUNT DRAWS STORED_CELLS"
+    real = [*(getattr(limits, name) for name in names.split()), options.SCENARIOS, study.CELLS]
+    assert stated == [f"{limit:,}" for limit in real]
+
+
+def test_every_public_name_and_command_is_listed():
+    assert set(
+        re.findall(r"`(\w+)`", "".join(re.findall(r"^\| `.*?\|", text("python.md").split("## ")[1], re.M)))
+    ) == set(yc.__all__)
+    assert [name for name in COMMANDS if f"`{name} " not in text("commands.md")] == []
