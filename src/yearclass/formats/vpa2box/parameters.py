@@ -18,7 +18,7 @@ SPARE = "recruit_spare"
 """The third stock-recruit parameter, which has a line in the file and no meaning."""
 _METHODS = {0: "fixed", 1: "free", 2: "prior", 3: "walk", 4: "deviation", 0.3: "prior", 0.1: "walk", 0.2: "deviation"}
 _AS_PREVIOUS = -0.1
-_MULTIPLE_BELOW = 10
+MULTIPLE_BELOW = 10
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _rule(
         raise InputError(f"expected a method of 0 to 4, 0.1 to 0.3, -0.1 or -n, found {line.method:g}")
     rule = {"rule": method, "value": line.value, "lower": line.lower, "upper": line.upper}
     group, label = split_name(name)
-    if method == "fixed" and group in ("terminal_f", "survivors") and line.value < _MULTIPLE_BELOW:
+    if method == "fixed" and group in ("terminal_f", "survivors") and line.value < MULTIPLE_BELOW:
         other = name_of(group, *label.split(", ")[:-1], int(line.sd))
         if other not in names or other == name:
             raise InputError(f"expected as its reference age another age below the plus group, found {line.sd:g}")

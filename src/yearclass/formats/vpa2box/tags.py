@@ -1,5 +1,6 @@
 """The tag file."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,13 +27,17 @@ def read_tags(path: Path, stock: Stock, warnings: list[str]) -> tuple[list[TagRe
             raise record.error(f"expected the number of a release, found {release}")
         tag, where = releases[release]
         releases[release] = _with_returns(tag, record, stock, number == _BY_MODEL_YEAR, warnings), where
-    maps = [((tag.survival,), (tag.loss,), tag.reporting, tag.mixing) for tag, _ in releases.values()]
-    counts = [max((max(row[i]) for row in maps), default=0) for i in range(4)]
     used = [(tag, where) for tag, where in releases.values() if tag.released > 0]
     for tag, where in used:
         if conflict := tag_conflict(tag, stock):
             raise where.error(conflict)
-    return [tag for tag, _ in used], counts
+    return [tag for tag, _ in used], parameter_counts(tag for tag, _ in releases.values())
+
+
+def parameter_counts(tags: Iterable[TagRelease]) -> list[int]:
+    """How many parameters of survival, loss, reporting and mixing some releases refer to."""
+    maps = [((tag.survival,), (tag.loss,), tag.reporting, tag.mixing) for tag in tags]
+    return [max((max(row[i]) for row in maps), default=0) for i in range(4)]
 
 
 def _release(number: int, record: Record, zones: int) -> TagRelease:

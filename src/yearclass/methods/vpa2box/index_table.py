@@ -9,7 +9,7 @@ from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.methods.vpa2box.growth import size_at_age
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
-from yearclass.methods.vpa2box.tidy import ABUNDANCE, RELATIVE, SHARES, SIZES, usable
+from yearclass.methods.vpa2box.tidy import ABUNDANCE, RELATIVE, SHARES, SIZES, WEIGHED, usable
 from yearclass.stock import Index, Stock
 
 _TIMES = (np.arange(10) + 0.5) / 10
@@ -47,6 +47,17 @@ def input_errors(index: Index, settings: Vpa2boxSettings) -> tuple[Floats, Float
     sd = np.nan_to_num(sd) * count_scale(index)
     cv = np.where(sd > 0, 0.0, np.nan_to_num(cv))
     return np.where((cv + sd == 0) & (settings.legacy or not adds), 0.1, cv), sd
+
+
+def index_weights(index: Index, stock: Stock, zone: int, rows: Integers) -> Floats:
+    """`[row, age]`: what one fish of a zone, counted from 0, adds to an index."""
+    years = index.years[rows] - stock.years[0]
+    if index.measure not in WEIGHED:
+        return np.ones((len(rows), len(stock.ages)))
+    weights: Floats = stock.stock_weight[zone, years]
+    if index.weight_at_age is not None and zone == index.zone - 1:
+        weights = np.where(np.isnan(index.weight_at_age[rows]), weights, index.weight_at_age[rows])
+    return weights * stock.maturity[zone, years] if index.measure == "ssb" else weights
 
 
 @dataclass
@@ -129,7 +140,7 @@ class IndexCells:
                 row=self._rows.length + np.arange(len(rows))[:, None],
                 rates=zone_year * len(stock.ages) + ages,
                 numbers=zone_year * self.tracked + tracked,
-                weight=given * self._weights(index, zone, rows)[:, ages],
+                weight=given * index_weights(index, stock, zone, rows)[:, ages],
                 pattern=pattern,
                 start=start,
                 span=end - start,
@@ -157,15 +168,6 @@ class IndexCells:
         if not np.isfinite(sizes).all():
             raise InputError(f"the growth curve of index '{index.name}' gives no size at some of its ages")
         return sizes
-
-    def _weights(self, index: Index, zone: int, rows: Integers) -> Floats:
-        stock, years = self.stock, index.years[rows] - self.stock.years[0]
-        if index.measure not in ("biomass", "ssb", "share_of_biomass"):
-            return np.ones((len(rows), len(stock.ages)))
-        weights: Floats = stock.stock_weight[zone, years]
-        if index.weight_at_age is not None and zone == index.zone - 1:
-            weights = np.where(np.isnan(index.weight_at_age[rows]), weights, index.weight_at_age[rows])
-        return weights * stock.maturity[zone, years] if index.measure == "ssb" else weights
 
     def _selectivity(self, index: Index, rows: Integers, ages: Integers) -> tuple[Any, Any]:
         """Each cell's given selectivity, and its position among the patterns, or -1."""

@@ -13,6 +13,7 @@ from yearclass.stock import Index, Stock
 ABUNDANCE = ("numbers", "biomass", "ssb")
 RELATIVE = ("relative_f", "relative_z")
 SHARES = ("share_of_numbers", "share_of_biomass")
+WEIGHED = ("biomass", "ssb", "share_of_biomass")
 SIZES = ("mean_length", "mean_weight")
 
 

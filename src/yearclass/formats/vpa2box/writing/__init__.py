@@ -1,0 +1,1 @@
+"""A stock and its settings as the input files of VPA-2BOX."""
