@@ -25,7 +25,7 @@ class Reading:
     warnings
         Whole sentences: each rule that changed or dropped a value, with the cells.
     options_by_method
-        Further settings that the files give, by the method that they are for.
+        Settings that the files give for other methods, by method.
     """
 
     stock: Stock

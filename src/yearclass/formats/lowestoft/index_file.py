@@ -70,6 +70,7 @@ def read(path: Path) -> Reading:
         stock,
         method,
         tuple(dict.fromkeys([lines.path, *paths.values()])),
+        options=by_method.get(method, {}),
         legacy_for=("xsa", "separable", *by_method),
         warnings=tuple(dict.fromkeys(warnings)),
         options_by_method=by_method,
