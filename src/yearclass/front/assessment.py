@@ -159,7 +159,7 @@ class Assessment:
         require_seed(seed)
         setup, start = self._plan.setup, None
         if at is not None:
-            if self.method not in ("vpa2box", "adapt"):
+            if self.method != "vpa2box":
                 raise InputError(f"'at' takes a VPA-2BOX estimates file, which the method {self.method} cannot use")
             from yearclass.formats.vpa2box import read_estimates
 

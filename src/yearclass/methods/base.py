@@ -26,7 +26,7 @@ class Settings(Options):
     f_mean_ages: tuple[int, int] | None = None
     """First and last age of the mean F. The default is the ages that make up the middle 80% of the catch."""
 
-    def projection_defaults(self) -> Mapping[str, object]:
+    def projection_defaults(self, stock: Stock) -> Mapping[str, object]:
         """Settings of `[projection]` that this method prescribes. The user's override them."""
         return {}
 

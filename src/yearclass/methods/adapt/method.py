@@ -1,0 +1,48 @@
+"""ADAPT as a method."""
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.methods.adapt import prepare, problem, resample
+from yearclass.methods.adapt.settings import AdaptSettings
+from yearclass.methods.base import BootstrapOptions, Method, Priors, Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
+from yearclass.stock import Stock
+
+type Ready = Setup[AdaptSettings]
+
+
+class Adapt(Method[AdaptSettings]):
+    """The specification's objective, searched; and the same model with q and the fixed F-ratios free, sampled."""
+
+    name = "adapt"
+    title = "ADAPT"
+    settings = AdaptSettings
+    posterior_differs = (
+        "The fit holds fixed F-ratios at their input. The posterior lets each year's vary around it by f_ratio_error, "
+        "as ADAPT's bootstrap does."
+    )
+
+    def prepare(self, stock: Stock, settings: AdaptSettings) -> Ready:
+        return prepare.prepare(stock, settings)
+
+    def point(self, setup: Ready) -> Problem:
+        return problem.point_problem(setup)
+
+    def posterior(self, setup: Ready, fit: Estimate, priors: Priors) -> Problem:
+        return problem.posterior_problem(setup, fit, priors)
+
+    def resample(self, setup: Ready, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Ready:
+        return resample.resample(setup, fit, rng)
+
+    def with_observed(self, setup: Ready, observed: Floats, catch: Floats) -> Ready:
+        return resample.with_observed(setup, observed, catch)
+
+    def finish(self, setup: Ready, estimate: Estimate) -> Estimate:
+        from yearclass.methods.adapt.statistics import with_statistics
+
+        return with_statistics(estimate, setup.settings)
+
+    def peel(self, setup: Ready, years: int) -> Ready:
+        return prepare.peel(setup, years)

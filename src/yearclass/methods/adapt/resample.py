@@ -1,0 +1,30 @@
+"""The data of a bootstrap replicate: new indices (A.12), and new values for the fixed F-ratios (A.13)."""
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.methods.adapt.settings import AdaptSettings, RatioBlock
+from yearclass.methods.base import Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.vpa2box import resample as vpa2box
+from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
+
+
+def with_observed(setup: Setup[AdaptSettings], observed: Floats, catch: Floats) -> Setup[AdaptSettings]:
+    """The setup with other index values, in the order of its observations, and other catches."""
+    return Setup(vpa2box.with_observed(Setup(setup.stock, Vpa2boxSettings()), observed, catch).stock, setup.settings)
+
+
+def resample(setup: Setup[AdaptSettings], fit: Estimate, rng: np.random.Generator) -> Setup[AdaptSettings]:
+    """Draw the indices around the fit, and each year's fixed ratio around its input."""
+    settings = setup.settings
+    drawn = vpa2box.resample(Setup(setup.stock, Vpa2boxSettings()), fit, Vpa2boxBootstrap(kind="parametric"), rng)
+    blocks = []
+    for block in settings.f_ratios:
+        if block.rule != "fixed":
+            blocks.append(block)
+            continue
+        for year in range(block.years[0], block.years[1] + 1):
+            ratio = block.value * rng.lognormal(0, settings.f_ratio_error.sd_in(year))
+            blocks.append(RatioBlock(years=(year, year), value=ratio))
+    return Setup(drawn.stock, settings.changed(f_ratios=blocks))
