@@ -69,7 +69,7 @@ def _exists(study: Study) -> Floats:
     """1 for each `[group, fleet, age]` that is not padding."""
     fleets = np.arange(max(study.fleets)) < np.array(study.fleets)[:, None]
     ages = np.arange(len(study.ages)) <= study.rules.last[:, None]
-    return 1.0 * (fleets[:, :, None] & ages[:, None])
+    return (fleets[:, :, None] & ages[:, None]).astype(float)
 
 
 def _geometric_mean(values: Floats, traces: bool) -> Floats:
@@ -78,7 +78,7 @@ def _geometric_mean(values: Floats, traces: bool) -> Floats:
     logs = np.log(np.where(positive, values, 1.0))
     if traces:
         return np.exp(np.where(positive, logs, -10.0).mean(axis=1))
-    return np.exp(ratio(logs.sum(axis=1), positive.sum(axis=1))) * positive.mean(axis=1)
+    return np.exp(ratio(logs.sum(axis=1), positive.sum(axis=1, dtype=float))) * positive.mean(axis=1)
 
 
 def _apical(study: Study, f: Floats) -> Floats:

@@ -10,6 +10,7 @@ from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.engine import Past
 from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, HOCKEY_STICK, RICHARDS, RICKER
 from yearclass.dynamics.forward.year import SSB, Rules
+from yearclass.projection.conventions import EXACT, PRO2BOX
 from yearclass.projection.defaults import with_defaults
 from yearclass.projection.growth import age_at_weight
 from yearclass.projection.options import ProjectionOptions
@@ -53,6 +54,7 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
         parents=stocks,
         share=share,
         objective=np.ones(groups),
+        conventions=PRO2BOX if options.legacy else EXACT,
         f_mean_ages=mean_f_ages(run.setup),
         biomass_unit=stock.biomass_unit,
         number_unit=stock.number_unit,
@@ -164,6 +166,8 @@ def _notes(run: Run, options: ProjectionOptions, share: Floats) -> Iterator[str]
     years = options.biology_years or run.setup.stock.years[-1:]
     growing = ", but the plus group is weighed at its mean age" if options.growth else ""
     yield f"Weights, maturity and M are those of {span(years)}{growing}."
+    if options.legacy:
+        yield "PRO-2BOX's conventions are on."
     if run.dynamics.catch_time is not None:
         yield f"As in the assessment, the catch is taken in one pulse, {run.dynamics.catch_time:.0%} into the year."
     if run.dynamics.mixing == "sexes":

@@ -139,6 +139,8 @@ class ProjectionOptions(Options):
     replicates: int = Field(default=500, ge=0, le=limits.DRAWS)
     """From a fit, which has no draws: the number of random futures."""
 
+    legacy: bool | None = None
+    """Follow the conventions of PRO-2BOX. The default is on for its files, and off for an assessment."""
     selectivity_years: Span | None = None
     """First and last year of the geometric mean F at age that gives selectivity and current F. Default: the last 3."""
     biology_years: Span | None = None

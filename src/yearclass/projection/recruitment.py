@@ -1,5 +1,7 @@
 """Each stock's spawner-recruit relationship: given, fitted, or drawn from its posterior."""
 
+from typing import Any
+
 import numpy as np
 
 from yearclass.common.arrays import Floats
@@ -10,7 +12,7 @@ from yearclass.projection.curve_fit import fit_curve, fit_plateau, fit_rho
 from yearclass.projection.curves import TITLES, Curve, Pairs, from_steepness, to_steepness
 from yearclass.projection.study import RecruitmentModel, Study, owned, rows
 
-_HINGES = {"lowest": np.min, "mean": np.mean, "highest": np.max}
+_HINGES: dict[str, Any] = {"lowest": np.min, "mean": np.mean, "highest": np.max}
 
 
 def find_curve(study: Study, stock: int, ssb: Floats, phi: Floats, rng: np.random.Generator) -> Curve:

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 __all__ = ["project", "read", "recognise"]
 
 
-def read(path: Path, options: ProjectionOptions | None = None, *, legacy: bool = True) -> "Inputs":
+def read(path: Path, options: ProjectionOptions | None = None) -> "Inputs":
     """A control file and all that it names. `options` may replace its scenarios, but not its assumptions."""
     from yearclass.formats.pro2box.reader import read_inputs
 
-    return read_inputs(Path(path), options or ProjectionOptions(), legacy)
+    return read_inputs(Path(path), options or ProjectionOptions())
 
 
 def project(inputs: "Inputs", *, seed: int | None = None) -> "Advice":

@@ -24,6 +24,7 @@ from yearclass.projection.study import Biology, RecruitmentModel, Study, owned, 
 
 _OPEN_SETTINGS = (
     "years", "tac", "f", "rules", "interim", "max_f", "basis", "probability", "target_year", "ceiling_years", "ceiling",
+    "legacy",
 )  # fmt: skip
 _GROUPS = {1: (1.0, 0.0), 2: (0.0, 1.0), 3: (1.0, 1.0)}
 
@@ -39,8 +40,9 @@ class Inputs:
     types: tuple[int, ...]
 
 
-def read_inputs(path: Path, given: ProjectionOptions, legacy: bool) -> Inputs:
+def read_inputs(path: Path, given: ProjectionOptions) -> Inputs:
     """Read and check everything."""
+    legacy = given.legacy is not False
     control = read_control(path)
     tables = Tables(control)
     columns = max(len(control.ages), max(control.fleets))

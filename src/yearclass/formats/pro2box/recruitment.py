@@ -75,7 +75,7 @@ def _model(control: Control, code: float, values: Floats, path: Path, line: int 
     for expected, found, good in checks:
         if not good.all():
             raise InputError(f"expected {expected}, found {found[~good][0]:g}", path, line)
-    common = _TYPES[kind] | {"lognormal": control.lognormal}
+    common: dict[str, Any] = _TYPES[kind] | {"lognormal": control.lognormal}
     if code < 0:
         return kind, RecruitmentModel(given=values[:, :2], sigma=sigma, rho=rho, residual=residual, **common)
     if not control.estimate_rho or kind == 6:
