@@ -13,6 +13,8 @@ from yearclass.methods.tisvpa.parameters import natural_mortality
 from yearclass.terms.blocks import Block
 
 DEGREES_OF_FREEDOM = 4.0
+INFORMATION = (DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM + 3)
+"""The curvature of a Student-t density, as a share of what its weights in least squares imply."""
 FORWARD_DATA = ("layout", "cells", "rows", "times", "weight")
 
 _ROUNDS = 30
@@ -103,7 +105,9 @@ def approximate(problem: Problem) -> Linearised:
     lowest, highest = (np.concatenate([getattr(b, end) for b in model.deviations]) for end in ("lower", "upper"))
     for _ in range(_ROUNDS):
         here = model.linearise(x, sd)
-        covariance = linalg.inv(here.slopes.T @ here.slopes + np.diag(here.prior_precision), assume_a="pos")
+        covariance = linalg.inv(
+            INFORMATION * here.slopes.T @ here.slopes + np.diag(here.prior_precision), assume_a="pos"
+        )
         step = covariance @ (here.slopes.T @ here.misfits - here.prior_precision * (x - here.prior_mean))
         cost = model.cost(x, sd)
         trials = (np.clip(x + step / 2**halvings, model.lower, model.upper) for halvings in range(20))
@@ -116,12 +120,16 @@ def approximate(problem: Problem) -> Linearised:
 
 
 def _updated_sd(here: Linearised, covariance: Floats, x: Floats) -> Floats:
-    """Sums of squares over their degrees of freedom, with one made-up value each so that none collapses."""
+    """Sums of squares over their degrees of freedom, with made-up values so that a short series cannot take over."""
     random, n = here.process >= 0, len(here.sd)
     place = np.concatenate([here.series, here.process[random]])
     misfits = here.misfits - here.slopes @ (x - here.mode)
     squares = np.concatenate([misfits**2, (here.prior_precision * x**2)[random]]) * here.sd[place] ** 2
     leverage = np.concatenate([
-        ((here.slopes @ covariance) * here.slopes).sum(axis=1), (np.diag(covariance) * here.prior_precision)[random],
+        INFORMATION * ((here.slopes @ covariance) * here.slopes).sum(axis=1), (np.diag(covariance) * here.prior_precision)[random],
     ])  # fmt: skip
-    return np.sqrt((np.bincount(place, squares, n) + 0.05**2) / (np.bincount(place, 1 - leverage, n) + 1))
+    is_index = (np.arange(n) > 0) & (np.arange(n) < here.process[random].min())
+    count, typical = np.where(is_index, 3, 1), np.where(is_index, 0.25, 0.05)
+    return np.sqrt(
+        (np.bincount(place, squares, n) + count * typical**2) / (np.bincount(place, 1 - leverage, n) + count)
+    )
