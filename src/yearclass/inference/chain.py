@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import nutpie
+from arviz_stats.base import array_stats
 from nutpie.compiled_pyfunc import from_pyfunc
 
 from yearclass.common.arrays import Floats
@@ -27,6 +28,11 @@ _STATISTICS = {
     "step_size": "step_size", "mean_tree_accept": "acceptance_rate",
 }  # fmt: skip
 """nutpie's names, and ArviZ's."""
+_ENOUGH_MIXING = 0.18
+"""The effective sample size, for each draw kept, below which a chain that can be thinned goes on."""
+_MOST_THINNING = 4
+_JUDGED_FROM = 500
+"""With fewer draws than this, one chain's effective sample size is too uncertain to act on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +73,33 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
         start = _dispersed_start(log_density, bound.start, 0.2, rng)
         draws, statistics = _nuts(log_density, start, "low_rank", options, rng, report)
     else:
-        coordinates = problem.coordinates(problem)
-        density = _in_coordinates(log_density, coordinates)
-        start = _dispersed_start(density, np.zeros_like(bound.start), 2.0, rng)
-        draws, statistics = _nuts(density, start, "diag", options, rng, report)
-        draws = np.array([coordinates(z)[0] for z in draws])
+        draws, statistics = _thinned(log_density, problem.coordinates(problem), len(bound.start), options, rng, report)
     states = [bound.state(x) for x in draws]
     return {"state": {name: np.stack([x[name] for x in states]) for name in states[0]}, "statistics": statistics}
+
+
+def _thinned(
+    log_density: Density,
+    coordinates: Coordinates,
+    size: int,
+    options: SampleOptions,
+    rng: np.random.Generator,
+    report: Callable[[int], None],
+) -> tuple[Floats, dict[str, np.ndarray]]:
+    """NUTS in a model's own coordinates. Such a model is large, so a slow chain is made longer and then thinned."""
+    density, lengths, legs = _in_coordinates(log_density, coordinates), [], []
+    start = _dispersed_start(density, np.zeros(size), 2.0, rng)
+    for _ in range(_MOST_THINNING):
+        found, leg = _nuts(density, start, "diag", options, rng, report)
+        start = found[-1]
+        lengths.append([coordinates(z)[0] for z in found])
+        legs.append(leg)
+        draws = np.concatenate(lengths)
+        if options.draws < _JUDGED_FROM or array_stats.ess(draws.T[:, None]).min() >= _ENOUGH_MIXING * options.draws:
+            break
+    groups = {name: np.concatenate([leg[name] for leg in legs]).reshape(-1, len(legs)) for name in legs[0]}
+    statistics = {name: x.any(axis=1) if name == "diverging" else x[:, 0] for name, x in groups.items()}
+    return draws[:: len(legs)].copy(), statistics
 
 
 def _in_coordinates(log_density: Density, coordinates: Coordinates) -> Density:

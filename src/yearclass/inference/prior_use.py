@@ -26,15 +26,17 @@ def prior_flags(blocks: Sequence[Block], draws: Floats) -> dict[str, str]:
                 scaled = [
                     np.log(x) if in_logs else x for x in (values[:, i], prior[:, i], block.lower[i], block.upper[i])
                 ]
-                flags[name] = _flag(*scaled)
+                flags[name] = _flag(block.positive and not in_logs, *scaled)
     return {name: flag for name, flag in flags.items() if flag}
 
 
-def _flag(posterior: Floats, prior: Floats, lower: float, upper: float) -> str:
+def _flag(floored: bool, posterior: Floats, prior: Floats, lower: float, upper: float) -> str:
+    """With `floored`, a lower bound near zero only stands in for zero, so that another would change nothing."""
     if posterior.std() > 0.9 * prior.std() and abs(posterior.mean() - prior.mean()) < 0.2 * prior.std():
         return REPEATS_PRIOR
     near = 0.1 * np.ptp(np.quantile(posterior, [0.01, 0.99]))
-    if np.mean(posterior < lower + near) > 0.04:  # A flat posterior has 10% there, and one that tails off under 1%.
+    # A flat posterior has 10% that near, and one that tails off under 1%.
+    if np.mean(posterior < lower + near) > 0.04 and not (floored and lower < near / 2):
         return LEANS_ON_LOWER
     return LEANS_ON_UPPER if np.mean(posterior > upper - near) > 0.04 else ""
 
