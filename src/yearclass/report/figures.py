@@ -1,0 +1,53 @@
+"""The charts of a page as Matplotlib figures."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from yearclass.common.errors import InputError, unknown_name
+from yearclass.projection.advice import Advice
+from yearclass.report.contents import contents
+from yearclass.report.drawing import draw, house_style, line_style, wrapped
+from yearclass.report.looks import Look
+from yearclass.report.parts import Chart, Section
+from yearclass.report.subject import Subject
+from yearclass.report.svg import size_of
+from yearclass.results.check import Check
+from yearclass.results.run import Run
+
+
+def figure(name: str, run: Run, advice: Advice | None = None, checks: Sequence[Check] = ()) -> Figure:
+    """A figure of a result's report."""
+    return figure_from(contents(Subject(run, advice, checks)), name)
+
+
+def figure_from(sections: Iterable[Section], name: str) -> Figure:
+    """The named chart as one figure, which pyplot knows nothing of."""
+    charts = {item.name: item for section in sections for item in section.items if isinstance(item, Chart)}
+    if name not in charts:
+        raise InputError(unknown_name("figure", name, charts))
+    chart = charts[name]
+    columns, rows = chart.columns, math.ceil(len(chart.panels) / chart.columns)
+    width, height = max(size_of(chart, panel) for panel in chart.panels)
+    across = max(1, int(columns * width // (50 + 6 * max((len(look.label) for look in chart.legend), default=0))))
+    height = rows * (height + 25) + 16 * math.ceil(len(chart.legend) / across)
+    with house_style():
+        made = Figure(figsize=(columns * width / 72, height / 72), layout="constrained")
+        for position, panel in enumerate(chart.panels, 1):
+            axes = made.add_subplot(rows, columns, position)
+            draw(panel, axes)
+            axes.set_title(wrapped(panel.title, 38), loc="left", fontsize="medium", fontweight="bold")
+        if chart.legend:
+            handles, labels = [_handle(look) for look in chart.legend], [look.label for look in chart.legend]
+            made.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False)
+    return made
+
+
+def _handle(look: Look) -> Artist:
+    if look.shape == "area":
+        return Patch(facecolor=look.colour, alpha=look.opacity)
+    return Line2D([], [], **line_style(look))

@@ -1,0 +1,81 @@
+"""What a report is about."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.methods import get_method
+from yearclass.projection.advice import Advice
+from yearclass.results.check import Check
+from yearclass.results.run import Run
+from yearclass.stock import Stock
+
+LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+def quantiles(draws: Any) -> Floats:
+    """The `LEVELS` over the first dimension."""
+    return np.quantile(np.asarray(draws), LEVELS, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A result, with the words for its quantities."""
+
+    run: Run
+    advice: Advice | None = None
+    checks: Sequence[Check] = ()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def stock(self) -> Stock:
+        """The data that were fitted."""
+        return self.run.setup.stock
+
+    @property
+    def method_title(self) -> str:
+        """The method as it is printed."""
+        return get_method(self.run.method).title
+
+    @property
+    def source(self) -> str:
+        """What the intervals come from."""
+        if self.run.draws is None:
+            return "a point estimate, with no intervals"
+        what = "bootstrap replicates" if self.run.kind == "bootstrap" else "posterior draws"
+        return f"{self.run.draws.sizes['draw']:,} {what}"
+
+    def zones(self) -> Iterator[tuple[int, str]]:
+        """Each zone's position, and the words that follow a title: none if there is one zone."""
+        names = self.stock.zones
+        return ((zone, f", {name}" if len(names) > 1 else "") for zone, name in enumerate(names))
+
+    def name(self, quantity: str) -> str:
+        """A yearly quantity in words."""
+        first, last = self.run.point.attrs["f_mean_ages"]
+        return {
+            "ssb": "SSB",
+            "biomass": "Total biomass",
+            "recruits": f"Recruits at age {self.stock.ages[0]}",
+            "f_mean": f"Mean F, ages {first}–{last}",
+            "f_apical": "Apical F",
+            "yield": "Catch",
+        }[quantity]
+
+    def unit(self, quantity: str) -> str:
+        """Its units."""
+        if quantity.startswith("f_"):
+            return "per year"
+        return self.stock.number_unit if quantity == "recruits" else self.stock.biomass_unit
+
+    def label(self, quantity: str) -> str:
+        """Both, for an axis or a column."""
+        return f"{self.name(quantity)} ({self.unit(quantity)})"
+
+    def age_names(self) -> list[str]:
+        """The ages, with a sign on the plus group."""
+        *younger, last = map(str, self.stock.ages)
+        return [*younger, last + "+" * self.stock.plus_group]
