@@ -37,7 +37,8 @@ def _history(recruits, f, transfer, dynamics, plus_group, timing):
             taken = np.exp(-M * dynamics.catch_time) * (1 - np.exp(-f[:, y]))
         catch[:, y] = _moved(now, transfer) * taken
         alive = (1 - np.exp(-z)) / z if timing is None else np.exp(-timing[0] * f[:, y] - timing[1] * M)
-        ssb[:, y] = surviving(now, alive) @ (WEIGHT * MATURITY)
+        spawners = now * alive if dynamics.mixing == "overlap" else surviving(now, alive)
+        ssb[:, y] = spawners @ (WEIGHT * MATURITY)
         if y + 1 < f.shape[1]:
             left = surviving(now, np.exp(-z))
             numbers[:, y + 1, 1:] = left[:, :-1]
@@ -47,7 +48,7 @@ def _history(recruits, f, transfer, dynamics, plus_group, timing):
 
 def simulated_run(
     kind="posterior", *, draws=30, mixing="none", catch_time=None, plus_group=True, timing=(0.3, 0.5), first_age=1,
-    doubtful=0, sigma=0.3, stock_recruit=None, seed=1,
+    doubtful=0, sigma=0.3, stock_recruit=None, seed=1, last_year=2024,
 ):  # fmt: skip
     """25 years in which F rises and falls. The draws of the last `doubtful` recruitments are far apart."""
     rng, dynamics = np.random.default_rng(seed), Dynamics(mixing, catch_time)
@@ -64,7 +65,8 @@ def simulated_run(
         variables |= {"ssb": (("zone", "year"), ssb), "transfer": (("zone", "age"), transfer)}
         if stock_recruit is not None:
             variables["stock_recruit"] = (("zone", "term"), [stock_recruit] * zones)
-        return xr.Dataset(variables, {"zone": np.arange(zones) + 1, "year": years, "age": first_age + np.arange(AGES)})
+        coords = {"zone": np.arange(zones) + 1, "year": years, "age": first_age + np.arange(AGES)}
+        return xr.Dataset(variables, coords).sel(year=slice(last_year))
 
     point, doubt = dataset(recruits, f), np.where(years > years[-1] - doubtful, 1.0, 0.03)
     others = [
@@ -72,8 +74,9 @@ def simulated_run(
         for _ in range(draws * (kind != "fit"))
     ]
     stock = Stock(
-        years=years, ages=point["age"].values, catch=point["catch"].values, natural_mortality=M, stock_weight=WEIGHT,
-        catch_weight=1.1 * WEIGHT, maturity=MATURITY, f_before_spawning=(timing or (0, 0))[0],
+        years=point["year"].values, ages=point["age"].values, catch=point["catch"].values, natural_mortality=M,
+        stock_weight=WEIGHT, catch_weight=1.1 * WEIGHT, maturity=MATURITY,
+        f_before_spawning=(timing or (0, 0))[0],
         m_before_spawning=(timing or (0, 0))[1], spawning_all_year=(timing is None,) * zones, plus_group=plus_group,
         zones=("east", "west")[:zones],
     )  # fmt: skip

@@ -111,7 +111,7 @@ def recognise(path: Path) -> bool:
         return False
     numbers = [[parse_number(word) for word in words[:2]] for words in starts]
     alone = [len(pair) == 1 or pair[1] is None for pair in numbers]
-    return numbers[0][0] in (1, 2, 3) and numbers[1][0] in (1, 2) and sum(alone) >= 3
+    return numbers[0][0] in (1, 2, 3) and numbers[1][0] in (1, 2) and sum(alone) >= 4
 
 
 def read_control(path: Path) -> Control:

@@ -55,10 +55,16 @@ class Tables:
             if what in REQUIRED:
                 cause = f"expected the {what} file's type to be {' or '.join(map(str, kinds))}, found {named.kind}"
                 raise InputError(cause, control.path, named.line)
-            if named.kind > 0:
+            if named.kind >= VPA_TEXT:
                 self.warnings.append(f"The {what} file '{named.name}' has the type {named.kind}, so it is not used.")
             return None
-        path = find_file(control.path.parent, named.name, control.path, named.line)
+        try:
+            path = find_file(control.path.parent, named.name, control.path, named.line)
+        except InputError:
+            if what in REQUIRED:
+                raise
+            self.warnings.append(f"The {what} file '{named.name}' is missing; as in PRO-2BOX, the default is used.")
+            return None
         self.files.append(path)
         if len(named.name) > _LONGEST_NAME:
             self.warnings.append(f"PRO-2BOX would cut the name '{named.name}' to {_LONGEST_NAME} characters.")
