@@ -26,6 +26,7 @@ def read_input(path: Path, settings: Choices | None = None) -> tuple[Reading, Ch
     if path.suffix.lower() == ".toml":
         own = read_settings(path)
         path = _named_input(own, path)
+        own = _with_description(own, path)
     elif path.suffix.lower() in _WORKBOOKS:
         own = _settings_beside(path)
     return _read_data(path, own.overridden(settings or Choices())), replace(own, input=None)
@@ -49,6 +50,20 @@ def _named_input(choices: Choices, file: Path) -> Path:
             return find_file(file.parent, choices.input)
         except InputError as error:
             raise InputError(f"setting 'input': {error.cause}") from None
+
+
+def _with_description(choices: Choices, data: Path) -> Choices:
+    """Tables are incomplete without the `[stock]` in their folder, so a settings file that names them gets it too."""
+    if choices.input is None or not data.is_dir():
+        return choices
+    try:
+        file = find_file(data, FILE_NAME)
+    except InputError:
+        return choices
+    theirs = read_settings(file)
+    if theirs.input is not None:
+        return choices
+    return replace(choices, stock={**theirs.stock, **choices.stock}, files=(file, *choices.files))
 
 
 def _settings_beside(workbook: Path) -> Choices:

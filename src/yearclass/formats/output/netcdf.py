@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import h5netcdf
 import numpy as np
 import xarray as xr
 
@@ -29,7 +30,10 @@ def write_record(record: Record, path: Path) -> None:
     groups["/"] = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "record": json.dumps(content)})
     # HDF5 can crash the process when a write fails, so it writes to memory and Python meets any full disk.
     image = io.BytesIO()
-    xr.DataTree.from_dict(groups).to_netcdf(image, engine="h5netcdf")
+    with h5netcdf.File(image, "w") as file:  # `to_netcdf` would import Dask, which takes as long as a fit.
+        for name, data in groups.items():
+            group = file if name == "/" else file.create_group(name)
+            data.dump_to_store(xr.backends.H5NetCDFStore(group, mode="w", lock=False))
     path.write_bytes(image.getbuffer())
 
 

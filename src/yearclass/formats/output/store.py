@@ -7,6 +7,7 @@ from pathlib import Path
 from yearclass.common.errors import InputError
 from yearclass.formats.cells import write_csv
 from yearclass.formats.folder import staged
+from yearclass.formats.lowestoft.printout import has_printout, write_printout
 from yearclass.formats.output import netcdf, tidy
 from yearclass.formats.output.manifest import REPORT, RESULT, SUMMARY, require_writable, written_files
 from yearclass.formats.output.plain import cells, strict_json
@@ -25,6 +26,8 @@ def save(record: Record, folder: Path, report: str | None = None, extra: Writer 
             extra(scratch)
         if record.run is not None and (record.run.method, record.run.kind) == ("tisvpa", "bootstrap"):
             write_bootstrap(record.run, scratch)
+        if record.run is not None and has_printout(record.run):
+            write_printout(record.run, scratch)
         for name, table in tidy.tables(record).items():
             rows = zip(*(cells(column) for _, column in table.items()))
             write_csv(scratch / f"{name}.csv", [list(table.columns), *rows])
