@@ -73,7 +73,7 @@ def posterior_problem(
 ) -> Problem:
     """A generative model.
 
-    With observations, `equations` gives `log_predicted` and `sd`, and `data` has a `weight` for each, which is the
+    With observations, `equations` gives `log_predicted` and `sd`, and `data` may have a `weight` for each: the
     power of its likelihood. Any `shrinkage` that it gives is added to the log density.
     """
     mortality, others = mortality_block(stock.natural_mortality, priors)
@@ -81,7 +81,7 @@ def posterior_problem(
     data, coords, variable = {**data, **spawning_data(stock)}, _coords(stock), None
     if observations is not None:
         coords["fitted"] = used = np.flatnonzero(observations["used"])
-        data |= {"fitted": used, "log_observed": np.log(observations["observed"][used]), "weight": data["weight"][used]}
+        data |= {"fitted": used, "log_observed": np.log(observations["observed"][used])}
         data |= {"degrees_of_freedom": student_t_df} if student_t_df else {}
         variable = f"log_{observations['kind'][0]}"
     return Problem(_posterior_graph, (equations, variable), blocks, data, coords, observations or {})
@@ -112,8 +112,8 @@ def _posterior_graph(structure: tuple[Equations, str | None], parameters: Tensor
         shape |= {"nu": data["degrees_of_freedom"]} if "degrees_of_freedom" in data else {}
         family = pm.StudentT if "nu" in shape else pm.Normal
         family(variable, **shape, observed=observed, dims="fitted")
-        # Inflating the variance of down-weighted data instead would shrink the estimated variance of the rest.
-        pm.Potential("weighting", ((data["weight"] - 1) * family.logp(observed, **shape)).sum())
+        if "weight" in data:  # Inflating the variance of down-weighted data would shrink that estimated for the rest.
+            pm.Potential("weighting", ((data["weight"][data["fitted"]] - 1) * family.logp(observed, **shape)).sum())
     _name(state)
 
 

@@ -189,7 +189,7 @@ def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> Non
     stock, ages = draft.stock, draft.true_ages
     if not (rows.weight > 0).any():
         raise InputError(f"{title} found no tuning data that it can use. Each fleet's age is left out if {why}")
-    later, outside = [], []
+    later, outside, unused = [], [], []
     for number, index in enumerate(stock.active_indices):
         seen = index.values > 0
         if len(years := index.years[seen.any(axis=1) & (index.years > stock.years[-1])]):
@@ -198,7 +198,9 @@ def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> Non
         if beyond := sorted(observed - set(ages)):
             outside.append(f"'{index.name}' at {_ages(beyond)}")
         if lost := sorted(observed.intersection(ages) - set(stock.ages[rows.age[rows.fleet == number]].tolist())):
-            draft.warnings.append(f"{title} does not use '{index.name}' at {_ages(lost)}: {why}.")
+            unused.append(f"'{index.name}' at {_ages(lost)}")
+    if unused:
+        draft.warnings.append(f"{title} does not use {'; '.join(unused)}. A fleet's age is left out if {why}.")
     if later:
         draft.warnings.append(f"{title} does not use data later than the catches: {'; '.join(later)}.")
     if outside:

@@ -35,7 +35,7 @@ from yearclass.methods.problem import Columns, Problem, Tensors
 from yearclass.terms.blocks import Block
 
 _ASSUMED_SE = 0.3
-_LEAST_WEIGHT = 0.25
+_LEAST_WEIGHT = 0.01
 """In the posterior no catch has less weight than this, or its year's F and its cohort's size would be unbounded."""
 
 
@@ -149,9 +149,12 @@ def posterior(setup: Setup[SeparableSettings], priors: Priors) -> Problem:
         lognormal_block("catch_sd", [""], 0.3, 0.5),
     ]
     by_year, by_age = (_weights_of_members(data[name]) for name in ("year_weights", "age_weights"))
+    weights = np.maximum(np.outer(by_year, by_age), _LEAST_WEIGHT).ravel()
+    if weights.min() < 1:  # The data decide how much noisier these catches are: at most as their weights say.
+        blocks.append(Block.of("weight_power", [""], 0.5, 0.0, 1.0, positive=False))
     data |= more | {
         "m": np.array(cohorts.m),
-        "weight": np.maximum(np.outer(by_year, by_age), _LEAST_WEIGHT).ravel(),
+        "catch_weights": weights,
         "plus_ages": np.arange(cohorts.n_true, len(stock.ages)),
         "plus_catch": cohorts.catch[:, cohorts.n_true :],
     }
@@ -171,5 +174,6 @@ def _catches(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]:
     plus_f = f[:, -1][:, None] * xp.ones_like(plus_m)
     plus_numbers = data["plus_catch"] * xp.exp(-log_caught_fraction(xp, plus_f, plus_m))
     numbers, f = xp.concatenate([xp.exp(log_numbers), plus_numbers], axis=1), xp.concatenate([f, plus_f], axis=1)
-    sd = xp.ones_like(log_predicted) * parameters["catch_sd"][0]
+    power = parameters["weight_power"][0] if "weight_power" in parameters else 0.0
+    sd = parameters["catch_sd"][0] * xp.exp(-power / 2 * xp.log(data["catch_weights"]))
     return stock_state(xp, numbers, f, all_m, data) | {"log_predicted": log_predicted, "sd": sd}
