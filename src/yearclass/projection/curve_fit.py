@@ -51,8 +51,11 @@ def fit_curve(form: int, pairs: Pairs, rho: Floats | None, own_likelihood: bool)
     return parameters(simplex(cost, simplex(cost, best, 0.3), 0.02))
 
 
-def fit_plateau(pairs: Pairs, hinge: Floats, level: str) -> Floats:
-    """The height of a hockey stick."""
+def fit_plateau(pairs: Pairs, hinge: Floats, level: str, rho: Floats | None = None) -> Floats:
+    """The height of a hockey stick. A given `rho` matters only if the first residual is conditioned on."""
+    if pairs.lognormal and not pairs.first_weight:
+        logs, rho = pairs.residuals(HOCKEY_STICK, np.ones_like(hinge), hinge), 0 * hinge if rho is None else rho
+        return np.exp((logs[:, 1:].mean(axis=1) - rho * logs[:, :-1].mean(axis=1)) / (1 - rho))
     if level == "mean":
         return _level(pairs, np.ones_like(pairs.ssb))
     if level == "origin":

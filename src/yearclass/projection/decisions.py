@@ -1,6 +1,7 @@
 """The catch options table, and the highest TAC that meets a goal."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,7 @@ def highest_tac(projector: Projector, maker: Scenarios) -> HighestTac:
     if not first <= year <= last:
         raise InputError(f"target_year: expected a year from {first} to {last}, found {year}")
 
+    @cache
     def chance(tac: float) -> float:
         end = projector.run([maker.tac([tac])], year - last_data).measures[:, 0, -1]
         green = quadrants(*projector.points.ratios(study, end[..., SSB], end[..., F_APICAL]))["p_green"]

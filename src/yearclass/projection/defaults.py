@@ -36,7 +36,10 @@ def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[
     """The user's settings over the method's, over those derived here; and sentences on how they were derived."""
     stock = run.setup.stock
     own = {name: getattr(given, name) for name in given.model_fields_set if getattr(given, name) is not None}
-    options = ProjectionOptions.parse({**run.setup.settings.projection_defaults(stock), **own})
+    prescribed = run.setup.settings.projection_defaults(stock)
+    if chosen := given.recruitment:  # What a method prescribes for its own curve may not suit the user's.
+        prescribed = {name: x for name, x in prescribed.items() if chosen in _NEEDS_RECRUITMENT.get(name, (chosen,))}
+    options = ProjectionOptions.parse({**prescribed, **own})
     derived: dict[str, Any] = {"recruitment": options.recruitment}
     if options.recruitment is None:
         derived["recruitment"] = "model" if _has_own_curve(run) else "hockey_stick"

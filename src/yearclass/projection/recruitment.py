@@ -122,7 +122,7 @@ def _fit(study: Study, model: RecruitmentModel, pairs: Pairs, beta: Floats, rho:
         spread = pairs.scaled(pairs.recruits).std(axis=1, ddof=1)
         return np.stack([pairs.recruits.mean(axis=1), beta, spread, np.zeros_like(beta) if rho is None else rho])
     if model.curve == HOCKEY_STICK:
-        alpha = fit_plateau(pairs, beta, model.level)
+        alpha = fit_plateau(pairs, beta, model.level, rho)
         residuals = pairs.residuals(model.curve, alpha, beta)
         if own and rho is not None:
             return np.stack([alpha, beta, np.sqrt((residuals**2).sum(axis=1) / (count - 1)), rho])

@@ -61,6 +61,7 @@ def _model(control: Control, code: float, values: Floats, path: Path, line: int 
     kind = int(abs(code))
     first, second, sigma, rho, residual = values.T
     checks = [("an autocorrelation between -1 and 1", rho, np.abs(rho) < 1)]
+    checks.append(("parameters below 1e30", values, np.abs(values) < 1e30))
     if code < 0:
         checks.append(("a first parameter above 0", first, first > 0))
         if kind in (7, 8):
