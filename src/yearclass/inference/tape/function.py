@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from pytensor.compile.mode import FAST_COMPILE
@@ -100,5 +101,6 @@ def _in_runs(steps: list[tuple[int, ...] | Call]) -> list[machine.Unsigned | Cal
     """Consecutive instructions as one array."""
     runs: list[machine.Unsigned | Call] = []
     for is_call, group in groupby(steps, lambda step: isinstance(step, Call)):
-        runs += list(group) if is_call else [np.array(list(group), dtype=np.uint64)]  # type: ignore[arg-type]
+        run: list[Any] = list(group)
+        runs += run if is_call else [np.array(run, dtype=np.uint64)]
     return runs

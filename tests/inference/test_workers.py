@@ -1,0 +1,78 @@
+"""Bootstraps and chains give the same numbers wherever they run, and however often they are stopped."""
+
+import os
+
+import pytest
+import xarray as xr
+from vpa2box_cases import fitted
+
+from yearclass.common.errors import InputError
+from yearclass.common.progress import listening
+from yearclass.inference import bootstrap as bootstrap_module
+from yearclass.inference.bootstrap import bootstrap
+from yearclass.inference.options import SampleOptions
+from yearclass.inference.sample import sample
+from yearclass.inference.workers import Workers
+from yearclass.methods.vpa2box import VPA2BOX
+
+CHAINS = SampleOptions(draws=30, tune=50, chains=2)
+
+
+def replicates(count=20, workers=None, seed=1):
+    return bootstrap(fitted("basic"), VPA2BOX.bootstrap_options(replicates=count), seed=seed, workers=workers)
+
+
+def test_local_processes_give_the_same_numbers():
+    xr.testing.assert_identical(replicates(workers=Workers(2)).draws, replicates(workers=Workers(1)).draws)
+    one, two = (sample(fitted("basic"), CHAINS, {}, seed=1, workers=Workers(jobs)) for jobs in (1, 2))
+    xr.testing.assert_identical(one.draws, two.draws)
+
+
+def test_a_dask_cluster_gives_the_same_numbers_even_if_a_worker_is_killed():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        with cluster.get_client() as client:
+            victims = [next(iter(client.run(os.getpid).values()))]
+
+        def kill_one(activity, done, total):
+            if done and victims:
+                os.kill(victims.pop(), 9)
+
+        with listening(kill_one):
+            found = replicates(64, Workers(scheduler=cluster.scheduler_address))
+    assert not victims
+    xr.testing.assert_identical(found.draws, replicates(64).draws)
+
+
+def test_stopped_work_resumes_where_it_was(tmp_path):
+    workers, seen = Workers(1, checkpoint=tmp_path), []
+
+    def interrupt(activity, done, total):
+        if done == 12:
+            raise KeyboardInterrupt
+
+    with listening(interrupt), pytest.raises(KeyboardInterrupt):
+        replicates(workers=workers)
+    (journal,) = tmp_path.iterdir()
+    journal.write_bytes(journal.read_bytes()[:-50])
+    with listening(lambda activity, done, total: seen.append(done) if total == 20 else None):
+        resumed = replicates(workers=workers)
+    assert seen[0] == 11
+    xr.testing.assert_identical(resumed.draws, replicates().draws)
+    xr.testing.assert_identical(replicates(workers=workers, seed=2).draws, replicates(seed=2).draws)
+
+
+def test_one_failed_replicate_is_counted_and_the_rest_are_kept(monkeypatch):
+    calls, real = iter(range(100)), bootstrap_module.try_refit
+    monkeypatch.setattr(bootstrap_module, "try_refit", lambda *given: "planted" if next(calls) == 4 else real(*given))
+    run = replicates()
+    assert (run.summary["bootstrap"]["requested"], run.summary["bootstrap"]["failed"]) == (20, 1)
+    assert run.draws["replicate"].to_numpy().tolist() == [n for n in range(1, 21) if n != 5]
+    assert run.tables["replicates"].iloc[4][["status", "detail"]].tolist() == ["failed", "planted"]
+
+
+def test_jobs_and_a_scheduler_together_are_refused():
+    with pytest.raises(InputError, match="not both"):
+        Workers(2, "tcp://127.0.0.1:1")
