@@ -199,6 +199,8 @@ def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> Non
             outside.append(f"'{index.name}' at {_ages(beyond)}")
         if lost := sorted(observed.intersection(ages) - set(stock.ages[rows.age[rows.fleet == number]].tolist())):
             unused.append(f"'{index.name}' at {_ages(lost)}")
+        if zeros := [f"{index.years[y]} age {index.ages[a]}" for y, a in np.argwhere(index.values <= 0)]:
+            draft.warnings.append(f"{title} takes values of 0 or less as missing: '{index.name}' in {listed(zeros)}.")
     if unused:
         draft.warnings.append(f"{title} does not use {'; '.join(unused)}. A fleet's age is left out if {why}.")
     if later:
