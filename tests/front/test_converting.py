@@ -26,7 +26,6 @@ def fitted(source):
         (STARTER, "tables"),
         (STARTER, "xlsx"),
         (STARTER, "lowestoft"),
-        (STARTER, "vpa2box"),
     ],
     ids=lambda x: getattr(x, "name", x),
 )
@@ -36,6 +35,12 @@ def test_the_fit_is_the_same(tmp_path, source, to):
     for name in ("ssb", "f"):
         np.testing.assert_allclose(again.estimates[name], fitted(source).estimates[name], rtol=1e-6)
     assert again.summary["options"] == fitted(source).summary["options"]
+
+
+def test_an_edit_to_converted_legacy_files_is_not_overridden_by_their_settings(tmp_path):
+    command("convert", ALBACORE, "--to", "vpa2box", "--out", tmp_path)
+    (path := tmp_path / "parameters.p1").write_text(path.read_text().replace("0.4886", "0.4321"))
+    assert yc.read(tmp_path).settings.parameters["terminal_f[2]"].value == 0.4321
 
 
 @needs_reference
@@ -49,6 +54,8 @@ def test_a_real_tuned_stock_with_effort_survives_a_workbook(tmp_path):
 def test_what_a_format_cannot_hold_is_said(tmp_path):
     output = command("convert", ALBACORE, "--to", "lowestoft", "--out", tmp_path, "--quiet").stderr
     assert "'Chinese Taipei longline' is left out" in output
+    output = command("convert", STARTER, "--to", "vpa2box", "--out", tmp_path / "split").stderr
+    assert "xsa differs in the number of indices" in output
     tag = TagRelease("a", 1, 0, 1990, 2.5, 1992, 12, 3, 100, 1, False, 1, 1, (1, 2, 3), (1, 2), ((1, 2, 3),), (None,))
     assert "no tags" in write(yc.read(ALBACORE).stock.changed(tags=[tag]), tmp_path)[1][0]
 

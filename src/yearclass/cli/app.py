@@ -19,6 +19,7 @@ COMMANDS = (
     "report",
     "convert",
     "init",
+    "vpa2box",
     "pro2box",
 )
 """Each is the function of that name in the module of that name, under `commands`."""

@@ -7,10 +7,12 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from yearclass.common.errors import InputError, unknown_name
-from yearclass.formats import lowestoft, tables
+from yearclass.common.words import listed
+from yearclass.formats import lowestoft, tables, vpa2box
 from yearclass.formats.folder import staged
 from yearclass.formats.settings import FILE_NAME, Choices, settings_text
 from yearclass.formats.tables.writer import WORKBOOK
+from yearclass.formats.vpa2box.writing.files import CONTROL_NAME
 from yearclass.front.assessment import read
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
@@ -50,24 +52,28 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
             choices = replace(choices, options={"plus_group": False, **choices.options})
             stock = stock.changed(plus_group=True)
         return replace(choices, input="index.dat"), list(lowestoft.write(stock, folder))
-    from yearclass.formats import vpa2box
-
     own = plan.method == "vpa2box"
-    losses = list(vpa2box.write((plan if own else plan.under("vpa2box", Choices())).setup, folder) or ())
-    control = next(path.name for path in sorted(folder.iterdir()) if vpa2box.recognise(path))
-    return replace(choices, input=control), losses
+    losses = vpa2box.write((plan if own else plan.under("vpa2box", Choices())).setup, folder)
+    if own:  # A setting that repeated the files would silently override any later edit to them.
+        written = vpa2box.read(folder / CONTROL_NAME)
+        held = {*written.options, "last_age"} - {"mixing"}
+        options = {name: value for name, value in choices.options.items() if name not in held}
+        bootstrap = {name: x for name, x in choices.bootstrap.items() if _plain(written.bootstrap).get(name) != x}
+        choices = replace(choices, options=options, bootstrap=bootstrap)
+    return replace(choices, input=CONTROL_NAME), losses
 
 
 def _differences(plan: Plan, folder: Path) -> list[str]:
     """Read the new files back, and say if the method would not see them as it saw the old."""
-    again = read(folder)._plan
     try:
-        before = plan.setup.settings
+        before = plan.setup
     except InputError as error:
         return [f"The method {plan.method} cannot run yet: {error}."]
     try:
-        after = again.setup.settings
+        after = read(folder)._plan.setup
     except InputError as error:
         return [f"The method {plan.method} cannot run on the new files as they are: {error.cause}."]
-    changed = [name for name, value in before if getattr(after, name) != value]
-    return [f"These settings differ for the new files, and so may the fit: {', '.join(changed)}."] if changed else []
+    changed = ["the number of indices"] * (len(before.stock.active_indices) != len(after.stock.active_indices))
+    if plan.method != "vpa2box":  # Its files restate its rules, and their writer says what is lost.
+        changed += [name for name, value in before.settings if getattr(after.settings, name) != value]
+    return [f"With the new files {plan.method} differs in {listed(changed)}, so the fit may differ."] if changed else []

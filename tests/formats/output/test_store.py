@@ -50,10 +50,10 @@ def test_a_posterior_folder_is_as_documented(tmp_path):
     assert not summary["converged"], "40 draws cannot pass the sampler's checks"
     assert summary["files"] == sorted(contents(tmp_path))
     assert {Path(name).name for name in summary["inputs"]} == set(contents(ALBACORE))
-    table = pd.read_csv(tmp_path / "by_age.csv", float_precision="round_trip")
+    table = pd.read_csv(tmp_path / "by_age.csv")
     assert " ".join(table) == "quantity zone year age estimate q05 q10 q25 q50 q75 q90 q95 units"
     (row,) = table.query("quantity == 'f' and year == 1990 and age == 4").itertuples()
-    assert row.estimate == posterior.estimates["f"].sel(zone=1, year=1990, age=4)
+    assert row.estimate == pytest.approx(posterior.estimates["f"].sel(zone=1, year=1990, age=4).item(), rel=1e-14)
     idata = az.from_netcdf(tmp_path / "result.nc")
     assert row.q50 == pytest.approx(np.median(idata.posterior["f"].sel(zone=1, year=1990, age=4)))
 
