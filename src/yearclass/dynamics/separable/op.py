@@ -44,6 +44,6 @@ class InnerFitOp(Op):
 
 @numba_funcify.register(InnerFitOp)
 def _funcify(op: InnerFitOp, node: Apply, **kwargs: Any) -> Any:
-    """The time goes in kernels that are already compiled, so Numba's warning about calling Python is beside the point."""
+    """The time goes in compiled kernels, so Numba's warning about calling Python is beside the point."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         return generate_fallback_impl(op, node, **kwargs)

@@ -6,7 +6,7 @@ from yearclass.results.run import Run
 
 
 def write_bootstrap(run: Run, folder: Path) -> None:
-    """Write the replicates of a TISVPA bootstrap. M appears if it was estimated, and a second period if there is one."""
+    """Write the replicates of a bootstrap. M appears if it was estimated, and a second period if there is one."""
     assert run.draws is not None
     draws, settings = run.draws.isel(zone=0), run.setup.settings
     selectivity = draws["separable_selectivity"].isel(age=slice(-1 if run.setup.stock.plus_group else None))

@@ -158,11 +158,9 @@ def _indices(data: Data, numbers: Floats, f: Floats, m: Floats, plus_group: bool
     seen = surveyed(
         numbers, f, m, year, data["survey_time"], data["survey_weight"], float(data["catch_time"]), plus_group
     )
-    columns = data["survey_observed"], seen, data["survey_used"].astype(bool), year, data["survey_series"]
+    observed, used, series = data["survey_observed"], data["survey_used"].astype(bool), data["survey_series"]
     results = [
-        compare(*(x[start:end] for x in columns), relative, COMPARISONS[comparison])  # type: ignore[call-arg]
-        for start, end, relative, comparison in zip(
-            starts, starts[1:], data["fleet_relative"], data["fleet_comparison"]
-        )
+        compare(observed[own], seen[own], used[own], year[own], series[own], relative, COMPARISONS[kind])
+        for own, relative, kind in zip(map(slice, starts, starts[1:]), data["fleet_relative"], data["fleet_comparison"])
     ]
     return [predicted for predicted, _ in results], [residuals for _, residuals in results]

@@ -120,14 +120,13 @@ def approximate(problem: Problem) -> Linearised:
 
 
 def _updated_sd(here: Linearised, covariance: Floats, x: Floats) -> Floats:
-    """Sums of squares over their degrees of freedom, with made-up values so that a short series cannot take over."""
+    """Sums of squares over their degrees of freedom, with a few typical values added to steady a short series."""
     random, n = here.process >= 0, len(here.sd)
     place = np.concatenate([here.series, here.process[random]])
     misfits = here.misfits - here.slopes @ (x - here.mode)
     squares = np.concatenate([misfits**2, (here.prior_precision * x**2)[random]]) * here.sd[place] ** 2
-    leverage = np.concatenate([
-        INFORMATION * ((here.slopes @ covariance) * here.slopes).sum(axis=1), (np.diag(covariance) * here.prior_precision)[random],
-    ])  # fmt: skip
+    of_data = INFORMATION * ((here.slopes @ covariance) * here.slopes).sum(axis=1)
+    leverage = np.concatenate([of_data, (np.diag(covariance) * here.prior_precision)[random]])
     is_index = (np.arange(n) > 0) & (np.arange(n) < here.process[random].min())
     count, typical = np.where(is_index, 3, 1), np.where(is_index, 0.25, 0.05)
     return np.sqrt(

@@ -26,10 +26,11 @@ def year_classes(stock: Stock) -> Integers:
 def generations(stock: Stock, settings: TisvpaSettings) -> Integers:
     """For `[year, age]`, the number of the cohort's generation factor, from 1; 0 where the cell has none."""
     number = np.zeros(stock.shape[1:], dtype=np.int64)
-    if settings.generation_model == "none":
+    first, last = settings.generation_first_age, settings.generation_last_age
+    if settings.generation_model == "none" or first is None or last is None:
         return number
     born = year_classes(stock)
-    window = (stock.ages >= settings.generation_first_age) & (stock.ages <= settings.generation_last_age)
+    window = (stock.ages >= first) & (stock.ages <= last)
     cohorts, points = np.unique(born[:, window], return_counts=True)
     cohorts = cohorts[points >= settings.generation_min_points]
     return np.where(window & np.isin(born, cohorts), np.searchsorted(cohorts, born) + 1, number)

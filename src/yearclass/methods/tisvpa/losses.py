@@ -47,5 +47,5 @@ def compare(
     return predicted, (residuals * np.sqrt(weight))[used]
 
 
-def _means(values: Floats, group: Integers, weight: Floats) -> Floats:
+def _means(values: Floats, group: Integers, weight: np.ndarray) -> Floats:
     return np.bincount(group, values * weight) / np.maximum(np.bincount(group, weight), 1e-300)

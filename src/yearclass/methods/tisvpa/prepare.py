@@ -113,7 +113,7 @@ def _scan_range(stock: Stock, settings: TisvpaSettings) -> dict[str, float]:
     highest = settings.terminal_effort_max or round(0.6 * true_ages(stock), 10)
     if lowest >= highest:
         raise InputError(f"terminal_effort_min must be below terminal_effort_max, found {lowest:g} and {highest:g}")
-    step = settings.terminal_effort_step or round((highest - lowest) / 59, 10)
+    step = settings.terminal_effort_step or float(f"{(highest - lowest) / 59:.10g}")
     return {"terminal_effort_min": lowest, "terminal_effort_max": highest, "terminal_effort_step": step}
 
 
