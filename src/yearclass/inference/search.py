@@ -14,7 +14,7 @@ from yearclass.methods.estimate import Estimate
 SAME_OBJECTIVE = 5e-3
 """Two searches agree if their objectives are this close."""
 _JITTERED_STARTS = 4
-_ROUGH = 1e-5
+_ROUGH, _FINE = 1e-5, 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +80,7 @@ def search(bound: Bound, rng: np.random.Generator) -> Search:
         previous, best = best, best_of([*restarts(bound, best.x), jittered(bound, best.x, rng)])
         if best.value > previous.value - SAME_OBJECTIVE:
             break
+    best = descend(bound.value_and_gradient, best.x, *box, tolerance=_FINE)
     best, is_minimum = settle(bound.value_and_gradient, best, *box)
     for _ in range(8):
         if Search(best, is_minimum, tuple(ends)).agreeing > 1:
