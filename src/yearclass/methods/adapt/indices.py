@@ -57,7 +57,7 @@ def selectivity_of(index: Index) -> Selectivity:
 
 
 def with_known_errors(index: Index) -> Index:
-    """Sampling errors in the form that depends on neither the fit nor resampled values: a CV if lognormal, else an sd."""
+    """Sampling errors in a form that neither the fit nor resampling can move: a CV if lognormal, else an sd."""
     if not index.active or (index.cv is None and index.sd is None):
         return index
     cv, sd = (np.full(len(index.years), np.nan) if x is None else x for x in (index.cv, index.sd))

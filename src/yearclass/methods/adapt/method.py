@@ -39,6 +39,9 @@ class Adapt(Method[AdaptSettings]):
     def with_observed(self, setup: Ready, observed: Floats, catch: Floats) -> Ready:
         return resample.with_observed(setup, observed, catch)
 
+    def with_variances(self, setup: Ready, fit: Estimate) -> Ready:
+        return resample.with_variances(setup, fit)
+
     def finish(self, setup: Ready, estimate: Estimate) -> Estimate:
         from yearclass.methods.adapt.statistics import with_statistics
 

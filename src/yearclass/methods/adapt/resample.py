@@ -7,12 +7,26 @@ from yearclass.methods.adapt.settings import AdaptSettings, RatioBlock
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box import resample as vpa2box
+from yearclass.methods.vpa2box.index_table import observed_rows
 from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
 
 
 def with_observed(setup: Setup[AdaptSettings], observed: Floats, catch: Floats) -> Setup[AdaptSettings]:
     """The setup with other index values, in the order of its observations, and other catches."""
     return Setup(vpa2box.with_observed(Setup(setup.stock, Vpa2boxSettings()), observed, catch).stock, setup.settings)
+
+
+def with_variances(setup: Setup[AdaptSettings], fit: Estimate) -> Setup[AdaptSettings]:
+    """The setup under weighting 1, with the fitted standard deviations as the sampling errors."""
+    indices = []
+    for index in setup.stock.indices:
+        if index.active:
+            sd = np.full(len(index.years), np.nan)
+            sd[observed_rows(index)] = fit.state["sd"][fit.observations["series"] == index.name]
+            lognormal = index.likelihood == "lognormal"
+            index = index.changed(cv=np.sqrt(np.expm1(sd**2))) if lognormal else index.changed(sd=sd)
+        indices.append(index)
+    return Setup(setup.stock.changed(indices=indices), setup.settings.changed(weighting=1))
 
 
 def resample(setup: Setup[AdaptSettings], fit: Estimate, rng: np.random.Generator) -> Setup[AdaptSettings]:

@@ -35,7 +35,7 @@ def normalised_weights(sds: Sequence[Floats]) -> Floats:
 
 
 def with_statistics(estimate: Estimate, settings: AdaptSettings) -> Estimate:
-    """The estimate with the tables `fit_statistics` and `index_weights`, and a warning for what they lack."""
+    """The estimate with the table `statistics`, whose series is empty for the whole fit."""
     used = estimate.observations["used"]
     series, observed, log_scale = (estimate.observations[name][used] for name in ("series", "observed", "log_scale"))
     predicted, sd = estimate.state["predicted"][used], estimate.state["sd"][used]
@@ -52,13 +52,10 @@ def with_statistics(estimate: Estimate, settings: AdaptSettings) -> Estimate:
         statistic = deviance(observed, predicted, sd)
         values |= {"deviance": statistic, "degrees_of_freedom": n - p, "p_value": p_value(statistic, n - p)}
     if np.isnan(list(values.values())).any():
-        warnings.append("There are too few index values for the parameters, so fit_statistics has empty cells.")
-    tables = {
-        "fit_statistics": {"name": np.array(list(values)), "value": np.array(list(values.values()), dtype=float)},
-        "index_weights": {
-            "series": np.array(names),
-            "observations": np.array(counts),
-            "normalised_weight": normalised_weights([sd[series == name] for name in names]),
-        },
-    }
-    return replace(estimate, tables=tables, warnings=tuple(warnings))
+        warnings.append("There are too few index values for the parameters, so some statistics of the fit are missing.")
+    weights = normalised_weights([sd[series == name] for name in names])
+    rows = [("", statistic, float(value)) for statistic, value in values.items()]
+    for name, count, weight in zip(names, counts, weights):
+        rows += [(name, "observations", count), (name, "normalised_weight", weight)]
+    table = {name: np.array(column) for name, column in zip(("series", "statistic", "value"), zip(*rows))}
+    return replace(estimate, tables={"statistics": table}, warnings=tuple(warnings))
