@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from yearclass.common.errors import InputError as InputError
     from yearclass.front.assessment import Assessment as Assessment
     from yearclass.front.assessment import read as read
+    from yearclass.front.comparing import compare as compare
     from yearclass.front.results import Bootstrap as Bootstrap
     from yearclass.front.results import Fit as Fit
     from yearclass.front.results import Posterior as Posterior
@@ -33,6 +34,7 @@ _HOMES = {
     "Prior": "terms.priors",
     "Result": "front.results",
     "Stock": "stock",
+    "compare": "front.comparing",
     "load": "front.results",
     "project": "front.results",
     "read": "front.assessment",

@@ -16,6 +16,7 @@ COMMANDS = (
     "bootstrap",
     "diagnose",
     "project",
+    "compare",
     "report",
     "convert",
     "init",

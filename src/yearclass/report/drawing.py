@@ -64,6 +64,9 @@ def draw(panel: Panel, axes: Axes) -> None:
     axes.autoscale()
     axes.set_xlim(_limits(panel.x, axes.get_xlim()))
     axes.set_ylim(_limits(panel.y, axes.get_ylim()))
+    for mark in panel.marks:
+        if mark.kind == "words":
+            _write(mark, axes)
     _set_ticks(panel.x, axes.xaxis)
     _set_ticks(panel.y, axes.yaxis)
     axes.grid(axis="y", color=FAINT, linewidth=0.7)
@@ -101,6 +104,15 @@ def _draw_mark(mark: Mark, axes: Axes) -> None:
             for diameter in np.unique(diameters[np.isfinite(diameters)])[::-1]:
                 style = line_style(look) | {"markersize": diameter, "clip_on": False}
                 axes.plot(x[diameters == diameter], y[diameters == diameter], **style, **common)
+
+
+def _write(mark: Mark, axes: Axes) -> None:
+    x, y = mark.values[0]
+    right, top = x > np.mean(axes.get_xlim()), y > np.mean(axes.get_ylim())
+    axes.annotate(
+        mark.text, (x, y), (-5 if right else 5, -5 if top else 5), textcoords="offset points", annotation_clip=False,
+        ha="right" if right else "left", va="top" if top else "bottom", color=mark.look.colour, fontweight="bold",
+    )  # fmt: skip
 
 
 def _limits(axis: Axis, automatic: tuple[float, float]) -> tuple[float, float]:

@@ -40,6 +40,12 @@ def chance(probability: float) -> str:
     return ">99%" if 0.99 < probability < 1 else f"{probability:.0%}"
 
 
+def shortened(name: str) -> str:
+    """A name that fits beside an axis. It is cut in the middle, since names often differ at the end."""
+    name = " ".join(name.split())
+    return name if len(name) <= 17 else f"{name[:8]}…{name[-8:]}"
+
+
 def tick(value: float, largest: float) -> str:
     """A short label for an axis that reaches `largest`: 25k, 1.5M, 2bn."""
     for start, size, suffix in ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):

@@ -5,6 +5,7 @@ from typing import Any
 
 from yearclass.projection.advice import Advice
 from yearclass.report.contents import contents
+from yearclass.report.headline import headline
 from yearclass.report.html import fill
 from yearclass.report.subject import Subject
 from yearclass.results.check import Check
@@ -17,4 +18,4 @@ def render(run: Run, advice: Advice | None, checks: Sequence[Check], provenance:
     stock = subject.stock
     ages = subject.age_names()
     facts = [subject.method_title, f"{stock.years[0]}–{stock.years[-1]}", f"ages {ages[0]}–{ages[-1]}", subject.source]
-    return fill("base.html", contents(subject), title=stock.name, facts=facts)
+    return fill("report.html", contents(subject), title=stock.name, facts=facts, first=headline(subject))

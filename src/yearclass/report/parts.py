@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from yearclass.common.arrays import Floats
@@ -31,9 +32,10 @@ YEARS, AGES = Axis("Year", "whole"), Axis("Age (years)", "whole")
 class Mark:
     """A look, and the values that its kind needs."""
 
-    kind: Literal["plot", "band", "bars", "across", "upright", "bubbles"]
+    kind: Literal["plot", "band", "bars", "across", "upright", "bubbles", "words"]
     look: Look
     values: tuple[Floats, ...]
+    text: str = ""
 
 
 @dataclass(eq=False)
@@ -82,10 +84,15 @@ class Panel:
         """Circles. An area of 1 has the look's diameter."""
         return self._add("bubbles", look, x, y, area)
 
+    def words(self, x: float, y: float, text: str, look: Look) -> Self:
+        """Text beside a place, on the side that faces the middle of the panel."""
+        self.marks.append(Mark("words", look, (np.array([x, y]),), text))
+        return self
+
     @property
     def empty(self) -> bool:
         """Whether it has nothing but guide lines."""
-        return all(mark.kind in ("across", "upright") for mark in self.marks)
+        return all(mark.kind in ("across", "upright", "words") for mark in self.marks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +106,19 @@ class Table:
     stub: int = 1
     tones: Mapping[tuple[int, int], str] = field(default_factory=dict)
     folded: bool = False
+    half: bool = False
 
     @classmethod
     def of(cls, title: str, columns: Mapping[str, Iterable[Any]], **others: Any) -> Self:
         """From columns of values, by heading."""
         rows = [[cell(value) for value in row] for row in zip(*columns.values(), strict=True)]
         return cls(title, list(columns), rows, **others)
+
+    @classmethod
+    def crossed(cls, title: str, frame: pd.DataFrame, corner: str, **others: Any) -> Self:
+        """From a frame whose labels name its rows and columns. `corner` heads the first column."""
+        rows = [[cell(label), *map(cell, row)] for label, row in zip(frame.index, frame.to_numpy().tolist())]
+        return cls(title, [corner, *map(cell, frame.columns)], rows, **others)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +131,7 @@ class Chart:
     drafts: Sequence[Panel]
     tables: Sequence[Table]
     square: bool = False
+    in_pairs: bool = False
 
     @property
     def panels(self) -> list[Panel]:
@@ -126,7 +141,7 @@ class Chart:
     @property
     def columns(self) -> int:
         """How many panels stand side by side on a wide page."""
-        return {1: 1, 2: 2, 4: 2}.get(len(self.panels), 3)
+        return {1: 1, 2: 2, 4: 2}.get(len(self.panels), 2 if self.in_pairs else 3)
 
     @property
     def legend(self) -> list[Look]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Floats, Integers
 from yearclass.methods import get_method
 from yearclass.projection.advice import Advice
 from yearclass.results.check import Check
@@ -19,6 +19,11 @@ LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 def quantiles(draws: Any) -> Floats:
     """The `LEVELS` over the first dimension."""
     return np.quantile(np.asarray(draws), LEVELS, axis=0)
+
+
+def evenly(count: int, most: int) -> Integers:
+    """Up to `most` of `count` positions, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +46,17 @@ class Subject:
         return get_method(self.run.method).title
 
     @property
+    def is_ensemble(self) -> bool:
+        """Whether the draws come from several posteriors."""
+        return "ensemble" in self.run.summary
+
+    @property
     def source(self) -> str:
         """What the intervals come from."""
         if self.run.draws is None:
             return "a point estimate, with no intervals"
         what = "bootstrap replicates" if self.run.kind == "bootstrap" else "posterior draws"
-        return f"{self.run.draws.sizes['draw']:,} {what}"
+        return f"{self.run.draws.sizes['draw']:,} {what}" + " of an ensemble" * self.is_ensemble
 
     def zones(self) -> Iterator[tuple[int, str]]:
         """Each zone's position, and the words that follow a title: none if there is one zone."""
@@ -74,6 +84,13 @@ class Subject:
     def label(self, quantity: str) -> str:
         """Both, for an axis or a column."""
         return f"{self.name(quantity)} ({self.unit(quantity)})"
+
+    def spread(self, quantity: str, zone: int) -> tuple[Floats, Floats | None]:
+        """The point estimate of a variable in one zone, and its `quantiles` if there are draws."""
+        draws = self.run.draws
+        return self.run.point[quantity].values[zone], None if draws is None else quantiles(
+            draws[quantity].values[:, zone]
+        )
 
     def age_names(self) -> list[str]:
         """The ages, with a sign on the plus group."""

@@ -38,7 +38,7 @@ class Easel:
     def picture(self, chart: Chart, panel: Panel) -> Markup:
         """An `svg` element."""
         axes, size, file = self._axes, size_of(chart, panel), io.StringIO()
-        for artist in (*axes.lines, *axes.collections, *axes.patches):
+        for artist in (*axes.lines, *axes.collections, *axes.patches, *axes.texts):
             artist.remove()
         axes.dataLim.set(Bbox.null())
         axes.ignore_existing_data_limits = True
@@ -68,7 +68,7 @@ class Easel:
         return re.sub(r'style="([^"]*)"', self._class_of, tag)
 
     def _class_of(self, match: re.Match[str]) -> str:
-        style = re.sub(r"font: ([\d.]+px)[^;]*", r"font-size: \1", re.sub(r"font-family:[^;]*;?", "", match[1]))
+        style = re.sub(r"font-family:[^;]*;?", "", match[1])
         return f'class="{self._classes.setdefault(style, f"s{len(self._classes)}")}"'
 
 

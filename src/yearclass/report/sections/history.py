@@ -2,19 +2,34 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
+from yearclass.common.arrays import Floats
 from yearclass.report import looks
 from yearclass.report.fans import fan, fan_columns
-from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
+from yearclass.report.looks import Look
+from yearclass.report.numerals import number
+from yearclass.report.parts import AGES, YEARS, Axis, Chart, Item, Panel, Table
 from yearclass.report.subject import Subject, quantiles
+
+_RECENT_YEARS = 3
+_PERIODS = 4
 
 
 def items(subject: Subject) -> Iterator[Item]:
     """The whole section."""
+    stock, point = subject.stock, subject.run.point
     yield _standard_graphs(subject)
+    yield _bubbles(subject, "catch_at_age", "Catch at age", stock.number_unit, stock.catch)
+    yield _bubbles(subject, "numbers_at_age", "Numbers at age", stock.number_unit, point["numbers"].values)
+    yield _bubbles(subject, "f_at_age", "F at age", "per year", point["f"].values)
+    yield _stock_and_recruitment(subject)
+    yield _selectivity(subject)
 
 
 def _standard_graphs(subject: Subject) -> Chart:
-    run, stock, panels, tables = subject.run, subject.stock, [], []
+    stock, panels, tables = subject.stock, [], []
     weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
     caught = (stock.catch * weight).sum(axis=-1) / stock.biomass_divisor
     for name in ("ssb", "f_mean", "recruits", "yield"):
@@ -22,12 +37,80 @@ def _standard_graphs(subject: Subject) -> Chart:
             panel = Panel(subject.name(name) + where, YEARS, Axis(subject.label(name)))
             if name == "yield":
                 panel.bars(stock.years, caught[zone], looks.GUIDE.area(0.6))
-                columns = {"Catch at age times weight": caught[zone]}
+                columns = {"Numbers caught times weight": caught[zone]}
             else:
-                point = run.point[name].values[zone]
-                levels = None if run.draws is None else quantiles(run.draws[name][:, zone])
-                fan(panel, stock.years, point, levels)
-                columns = fan_columns(point, levels)
+                spread = subject.spread(name, zone)
+                fan(panel, stock.years, *spread)
+                columns = fan_columns(*spread)
             panels.append(panel)
             tables.append(Table.of(subject.label(name) + where, {"Year": stock.years, **columns}))
-    return Chart("summary", "The standard graphs", f"From {subject.source}.", panels, tables)
+    return Chart("summary", "The standard graphs", f"From {subject.source}.", panels, tables, in_pairs=True)
+
+
+def _bubbles(subject: Subject, name: str, title: str, unit: str, values: Floats) -> Chart:
+    stock, panels, tables = subject.stock, [], []
+    years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
+    diameter = min(20, 700 / len(stock.years), 220 / len(stock.ages))
+    look = Look("", looks.GREY if name == "catch_at_age" else looks.BLUE, "dot", diameter, opacity=0.55)
+    for zone, where in subject.zones():
+        largest = values[zone].max()
+        y = Axis(AGES.label, "whole", (stock.ages[0] - 0.8, stock.ages[-1] + 0.6))
+        panel = Panel(title + where, YEARS, y, f"largest circle: {number(largest)} ({unit})")
+        panels.append(panel.bubbles(years.ravel(), ages.ravel(), values[zone].ravel() / (largest or 1), look))
+        frame = pd.DataFrame(values[zone], stock.years, subject.age_names())
+        tables.append(Table.crossed(f"{title}{where} ({unit})", frame, "Year \\ age"))
+    caption = {
+        "catch_at_age": "The catches that were fitted. A strong year class runs up a diagonal.",
+        "numbers_at_age": "The point estimate on 1 January. Area is in proportion to numbers.",
+        "f_at_age": "The point estimate. Area is in proportion to F.",
+    }[name]
+    return Chart(name, title, caption, panels, tables)
+
+
+def _stock_and_recruitment(subject: Subject) -> Chart:
+    stock, lag, panels, tables = subject.stock, int(subject.stock.ages[0]), [], []
+    born = stock.years[: max(len(stock.years) - lag, 0)]
+    for zone, where in subject.zones():
+        spreads = subject.spread("ssb", zone), subject.spread("recruits", zone)
+        ssb, recruits = (point if levels is None else levels[2] for point, levels in spreads)
+        ssb, recruits = ssb[: len(born)], recruits[lag:]
+        panel = Panel("Recruits against SSB" + where, Axis(subject.label("ssb")), Axis(subject.label("recruits")))
+        columns = {"Year class": born, subject.label("ssb"): ssb, subject.label("recruits"): recruits}
+        if (levels := spreads[1][1]) is not None:
+            panel.spans(ssb, levels[0, lag:], levels[4, lag:], Look("90% interval", looks.BLUE, size=1.2, opacity=0.3))
+            columns |= {"Recruits, 5%": levels[0, lag:], "Recruits, 95%": levels[4, lag:]}
+        panel.plot(ssb[:-_RECENT_YEARS], recruits[:-_RECENT_YEARS], looks.MEDIAN.dot(label="Year class"))
+        latest = Look(f"The last {_RECENT_YEARS}", looks.RED, "ring", 5.5)
+        panels.append(panel.plot(ssb[-_RECENT_YEARS:], recruits[-_RECENT_YEARS:], latest))
+        tables.append(Table.of(panel.title, columns))
+    what = "Point estimates" if subject.run.draws is None else "Medians"
+    return Chart("stock_recruit", "Stock and recruitment", f"{what}, with SSB in the year of spawning.", panels, tables)
+
+
+def _relative(f: Floats) -> Floats:
+    """The mean over years of `f[..., year, age]`, over its highest value."""
+    mean = f.mean(axis=-2)
+    return mean / np.maximum(mean.max(axis=-1, keepdims=True), 1e-300)
+
+
+def _span(years: np.ndarray) -> str:
+    return f"{years[0]}–{years[-1]}" if len(years) > 1 else f"{years[0]}"
+
+
+def _selectivity(subject: Subject) -> Chart:
+    stock, run, panels, tables = subject.stock, subject.run, [], []
+    y, recent = Axis("Selectivity (share of apical F)"), slice(-_RECENT_YEARS, None)
+    periods = np.array_split(np.arange(len(stock.years)), min(_PERIODS, len(stock.years)))
+    for zone, where in subject.zones():
+        f = run.point["f"].values[zone]
+        levels = None if run.draws is None else quantiles(_relative(run.draws["f"].values[:, zone, recent]))
+        spread = _relative(f[recent]), levels
+        latest = fan(Panel(f"In {_span(stock.years[recent])}{where}", AGES, y), stock.ages, *spread)
+        earlier = Panel(f"By period{where}", AGES, y, "point estimate")
+        by_period = {_span(stock.years[period]): _relative(f[period]) for period in periods}
+        for look, values in zip(looks.ordered(list(by_period), 1.8), by_period.values()):
+            earlier.plot(stock.ages, values, look)
+        panels += [latest, earlier]
+        for panel, columns in ((latest, fan_columns(*spread)), (earlier, by_period)):
+            tables.append(Table.of(f"{panel.title}: share of apical F", {"Age": subject.age_names(), **columns}))
+    return Chart("selectivity", "Selectivity", "Mean F at each age, over the highest of those means.", panels, tables)

@@ -1,0 +1,56 @@
+"""`yearclass compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from yearclass.cli import options as o
+from yearclass.cli.failures import NOT_CONVERGED, stop
+from yearclass.cli.job import Job
+from yearclass.cli.terminal import say, showing_progress
+from yearclass.common.errors import InputError
+from yearclass.common.progress import announce
+
+_WEIGHTS = "One weight for each DIR. Writes the weighted ensemble of these posteriors, which `project` takes."
+
+
+def compare(
+    sources: Annotated[list[Path], Argument(metavar="DIR...", help="Two or more output folders.", show_default=False)],
+    weights: Annotated[str | None, Option("--weights", metavar="A,B,...", help=_WEIGHTS)] = None,
+    out: o.Out = None,
+    quiet: o.Quiet = False,
+    strict: o.Strict = False,
+) -> None:
+    """Set results side by side on one page, or mix posteriors into an ensemble."""
+    with showing_progress(quiet):
+        shares = None if weights is None else _numbers(weights)
+        job = Job.start(out, sources[0], "compare" if shares is None else "ensemble", quiet, strict)
+        if any(job.folder.resolve() == (x.parent if x.is_file() else x).resolve() for x in sources):
+            raise InputError(
+                "is one of the results to compare, and would be replaced; choose another --out", job.folder
+            )
+        announce("Reading the results")
+        from yearclass.front import comparing
+
+        comparison = comparing.compare(sources)
+        if shares is None:
+            announce("Drawing the report")
+            comparison.save(job.folder)
+        else:
+            record = comparison.ensemble(shares)._record
+            job.save(record, report=True)
+    if shares is not None:
+        job.finish(record)
+        return
+    if not quiet:
+        say(f"{comparison!r}\nResults are in {job.folder}. Open {job.folder / 'report.html'}.")
+    if strict and not comparison.converged:
+        stop("One of the results failed a convergence check.", NOT_CONVERGED)
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"--weights: expected numbers between commas, found '{text}'") from None

@@ -1,0 +1,161 @@
+"""Several results side by side, and their ensemble."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from yearclass.common.errors import InputError
+from yearclass.formats.output.comparison import save_comparison
+from yearclass.front import provenance
+from yearclass.front.layout import aligned
+from yearclass.front.results import Posterior, Result, load
+from yearclass.report.numerals import number
+from yearclass.results.comparison import caveats, side_by_side
+from yearclass.results.ensemble import ensemble
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from yearclass.report.subject import Subject
+
+type Source = Result | str | PathLike[str]
+
+
+class Comparison:
+    """Results side by side. `compare` makes one."""
+
+    __slots__ = ("_results", "_runs")
+
+    def __init__(self, results: Mapping[str, Result]) -> None:
+        self._results = dict(results)
+        self._runs = {name: result._run for name, result in results.items()}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Where the results are not like for like, in whole sentences."""
+        return tuple(caveats(self._runs))
+
+    @property
+    def converged(self) -> bool:
+        """Whether every result did."""
+        return all(result.converged for result in self._results.values())
+
+    def table(self) -> pd.DataFrame:
+        """SSB, mean F, recruits and apical F by `run`, `zone` and `year`: the content of `comparison.csv`."""
+        return side_by_side(self._runs)
+
+    def figure(self, name: str) -> "Figure":
+        """A figure of the page, as a Matplotlib figure. An unknown name is answered with the choices."""
+        from yearclass.report import comparison, figures
+
+        return figures.figure_from(comparison.contents(self._subjects()), name)
+
+    def report(self, path: str | PathLike[str] | None = None) -> str:
+        """One self-contained HTML page, also written to `path` if that is given."""
+        from yearclass.report import comparison
+
+        page = comparison.render(self._subjects())
+        if path is not None:
+            Path(path).write_text(page, encoding="utf-8")
+        return page
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write `report.html`, `comparison.csv` and `summary.json`."""
+        runs = {
+            name: {key: x.summary[key] for key in ("method", "kind", "converged")} for name, x in self._results.items()
+        }
+        summary = {
+            "converged": self.converged,
+            "runs": runs,
+            "warnings": self.warnings,
+            "versions": provenance.versions(),
+        }
+        save_comparison(self.table(), summary, self.report(), Path(folder))
+
+    def ensemble(self, weights: Sequence[float] | None = None) -> Posterior:
+        """The posteriors as one, which saves, loads, projects and reports like any other.
+
+        Parameters
+        ----------
+        weights
+            One for each result, in order, on any scale. The default is equal weights.
+        """
+        run = ensemble(self._runs, weights)
+        known = [result._record.provenance for result in self._results.values()]
+        lead = known[int(run.tables["ensemble"]["weight"].argmax())]
+        return Posterior(
+            run,
+            provenance={
+                "seed": lead.get("seed", 0),
+                "inputs": {path: digest for x in known for path, digest in x.get("inputs", {}).items()},
+                "versions": provenance.versions(),
+                "commands": [command for x in known for command in x.get("commands", ())],
+                "options": {key: x for key, x in lead.get("options", {}).items() if key == "projection"},
+            },
+        )
+
+    def _subjects(self) -> dict[str, "Subject"]:
+        from yearclass.report.subject import Subject
+
+        records = {name: result._record for name, result in self._results.items()}
+        return {name: Subject(self._runs[name], x.advice, x.checks, x.provenance) for name, x in records.items()}
+
+    def __repr__(self) -> str:
+        table = self.table().query("quantity == 'ssb'").groupby(["run", "zone"], sort=False).tail(1)
+        rows = [["SSB", "units", "zone", "year", "estimate", "5%", "median", "95%"]]
+        for x in table.to_dict("records"):
+            values = (number(x[column]) for column in ("estimate", "q05", "q50", "q95"))
+            rows.append([x["run"], x["units"], str(x["zone"]), str(x["year"]), *values])
+        failed = [f"{name} failed a convergence check." for name, x in self._results.items() if not x.converged]
+        warnings = [f"Warning: {warning}" for warning in (*failed, *self.warnings)]
+        return "\n".join([f"Comparison of {len(self._runs)} results", *aligned(rows, left=2), *warnings])
+
+
+def compare(results: Mapping[str, Source] | Sequence[Source]) -> Comparison:
+    """Set fits, posteriors and bootstraps side by side, from any methods.
+
+    Parameters
+    ----------
+    results
+        Two or more results or output folders. A dictionary names them; otherwise a folder gives its own name, and a
+        result its method and kind.
+
+    Returns
+    -------
+    Comparison
+        With `report`, `figure`, `table`, `save`, and `ensemble` for a weighted mixture of posteriors.
+    """
+    if isinstance(results, Result | str | PathLike):
+        raise InputError("expected two or more results to compare, in a list or a dictionary, found one")
+    sources = list(results.values() if isinstance(results, Mapping) else results)
+    if len(sources) < 2:
+        raise InputError(f"expected two or more results to compare, found {len(sources)}")
+    loaded = [_loaded(source) for source in sources]
+    names = [str(name) for name in results] if isinstance(results, Mapping) else [*map(_name, sources)]
+    return Comparison(dict(zip(_unique(names), loaded)))
+
+
+def _loaded(source: Source) -> Result:
+    if isinstance(source, Result):
+        return source
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            f"expected a fit, a posterior, a bootstrap or a folder to compare, found {type(source).__name__}"
+        )
+    return load(source)
+
+
+def _name(source: Source) -> str:
+    if isinstance(source, Result):
+        return "ensemble" if "ensemble" in source._run.summary else f"{source._run.method} {source._run.kind}"
+    path = Path(source).resolve()
+    return path.name if path.is_dir() else path.parent.name
+
+
+def _unique(names: Sequence[str]) -> list[str]:
+    """The names, all numbered if any is repeated."""
+    repeated = len(set(names)) < len(names)
+    return [f"{place}: {name}" for place, name in enumerate(names, 1)] if repeated else list(names)

@@ -1,0 +1,142 @@
+"""The first screen: status, advice, and what failed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yearclass.common.arrays import Floats
+from yearclass.common.words import listed
+from yearclass.projection.advice import Advice
+from yearclass.report.numerals import chance, interval, number
+from yearclass.report.parts import Table, Verdict
+from yearclass.report.sections.checks import verdicts
+from yearclass.report.sections.estimation import posterior_differs
+from yearclass.report.sections.outlook import shade
+from yearclass.report.sections.status import past_draws, past_spread, quadrant_shares, ratio_label
+from yearclass.report.subject import Subject, evenly
+
+_MOST_SCENARIOS = 8
+_QUADRANTS = {
+    "green": "Green: neither",
+    "overfishing": "Yellow: overfishing only",
+    "overfished": "Yellow: overfished only",
+    "red": "Red: both",
+}
+_STATES = {
+    "green": "not overfished, and there is no overfishing",
+    "overfishing": "not overfished, but there is overfishing",
+    "overfished": "overfished, but there is no overfishing",
+    "red": "overfished, and there is overfishing",
+}
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One figure for the last year, with the lines under it."""
+
+    label: str
+    value: str
+    details: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Status:
+    """One zone in the last year. `shares` are the class, the words, the share and its text for each quadrant."""
+
+    title: str
+    sentence: str
+    tiles: list[Tile]
+    shares: list[tuple[str, str, float, str]]
+
+
+@dataclass(frozen=True)
+class Headline:
+    """All that the first screen says."""
+
+    statuses: list[Status]
+    status_note: str
+    advice: list[str]
+    scenarios: Table | None
+    verdicts: list[Verdict]
+    undiagnosed: str
+    warnings: list[str]
+
+    @property
+    def failed(self) -> list[Verdict]:
+        """The checks that failed."""
+        return [verdict for verdict in self.verdicts if verdict.passed is False]
+
+
+def headline(subject: Subject) -> Headline:
+    """The first screen of a result."""
+    advice, found = subject.advice, verdicts(subject)
+    said = {verdict.sentence for verdict in found}
+    warnings = dict.fromkeys((*subject.run.warnings, *(advice.warnings if advice else ())))
+    note = "" if subject.run.draws is None else "Medians, with 90% intervals."
+    if why := posterior_differs(subject):
+        note += f" {why}"
+    return Headline(
+        statuses=[_status(subject, zone, where) for zone, where in subject.zones()],
+        status_note=note,
+        advice=[] if advice is None else _advice(advice),
+        scenarios=None if advice is None else _scenarios(subject, advice),
+        verdicts=found,
+        undiagnosed=_undiagnosed(subject),
+        warnings=[warning for warning in warnings if warning not in said],
+    )
+
+
+def _undiagnosed(subject: Subject) -> str:
+    if subject.is_ensemble:
+        return "Only convergence is checked here. The other checks are in each member's own report."
+    return "" if subject.checks else "Only convergence was checked. For the rest, run yearclass diagnose."
+
+
+def _tile(subject: Subject, label: str, point: Floats, levels: Floats | None) -> Tile:
+    if levels is None:
+        return Tile(label, number(point[-1]), ())
+    legacy = [f"legacy point {number(point[-1])}"] if posterior_differs(subject) else []
+    return Tile(label, number(levels[2, -1]), (interval(levels[0, -1], levels[4, -1]), *legacy))
+
+
+def _status(subject: Subject, zone: int, where: str) -> Status:
+    advice, title = subject.advice, f"Stock status in {subject.stock.years[-1]}{where}"
+    names = ("ssb", "f_mean") if advice else ("ssb", "f_mean", "recruits")
+    tiles = [_tile(subject, subject.label(name), *subject.spread(name, zone)) for name in names]
+    if advice is None:
+        return Status(title, "", tiles, [])
+    ratios = [_tile(subject, ratio_label(advice, x), *past_spread(advice, x, zone)) for x in ("ssb_ratio", "f_ratio")]
+    if (draws := past_draws(advice)) is None:
+        shares = quadrant_shares(advice.point.history, zone)
+        state = _STATES[max(shares, key=lambda name: shares[name])]
+        sentence = f"At the point estimate the stock is {state}. Probabilities need a posterior or a bootstrap."
+        return Status(title, sentence, ratios + tiles, [])
+    shares, met = quadrant_shares(draws, zone), advice.kobe(history=True).isel(zone=zone, year=-1)
+    overfished, overfishing = (chance(1 - float(met[name])) for name in ("p_not_overfished", "p_not_overfishing"))
+    sentence = (
+        f"The chance that the stock is overfished is {overfished}, and the chance of overfishing is {overfishing}."
+    )
+    return Status(title, sentence, ratios + tiles, [(x, _QUADRANTS[x], p, chance(p)) for x, p in shares.items()])
+
+
+def _advice(advice: Advice) -> list[str]:
+    options = advice.catch_options
+    at_basis = options[options["basis"] == options["basis"].iloc[0]]
+    catches = [number(x) + f" in {zone}" * (len(advice.zones) > 1) for x, zone in zip(at_basis["catch"], advice.zones)]
+    catch = f"{listed(catches)} ({advice.biomass_unit})"
+    sentence = f"Fishing at {advice.basis} in {advice.advice_year} gives a catch of {catch}."
+    if advice.source == "fit" and advice.draws:
+        sentence += " These chances leave out the uncertainty of the assessment."
+    return [*([advice.highest_tac.sentence] if advice.highest_tac else []), sentence]
+
+
+def _scenarios(subject: Subject, advice: Advice) -> Table:
+    green = advice.kobe()["p_green"]
+    year = advice.highest_tac.year if advice.highest_tac else int(green["year"][-1])
+    shown = evenly(len(advice.scenarios), _MOST_SCENARIOS)
+    chances = green.sel(year=year).values[:, shown]
+    rows = [[f"Green in {year}{where}", *map(chance, chances[zone])] for zone, where in subject.zones()]
+    tones = {(zone, column + 1): shade(p) for (zone, column), p in np.ndenumerate(chances)}
+    return Table(
+        "Chance of the green quadrant", ["Chance of", *(advice.scenarios[s] for s in shown)], rows, tones=tones
+    )

@@ -1,0 +1,53 @@
+"""The checks: each verdict, with its figures."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from yearclass.report.parts import Item, Verdict
+from yearclass.report.sections import refits
+from yearclass.report.subject import Subject
+from yearclass.results.check import Check
+
+_FIGURES: dict[str, Callable[[Subject, Check], Iterable[Item]]] = {
+    "retro": refits.retrospective,
+}
+
+
+def items(subject: Subject) -> Iterator[Item]:
+    """The whole section. A check without tables does not apply, or has nothing to draw."""
+    checks = {f"check-{check.name}": check for check in subject.checks}
+    for verdict in verdicts(subject):
+        yield verdict
+        if (check := checks.get(verdict.anchor)) and check.tables and check.name in _FIGURES:
+            yield from _FIGURES[check.name](subject, check)
+
+
+def verdicts(subject: Subject) -> list[Verdict]:
+    """Those of `diagnose`, after those on convergence that every result has."""
+    summary = subject.run.summary
+    found = {"convergence": ("Convergence of the fit", summary["converged"], _convergence(subject))}
+    if sampler := summary.get("sampler"):
+        found["mcmc"] = "Convergence of the sampler", sampler["converged"], _mixing(subject)
+    found |= {check.name: (check.title, check.passed, check.sentence) for check in subject.checks}
+    return [
+        Verdict(title, None if passed is None else bool(passed), sentence, f"check-{name}")
+        for name, (title, passed, sentence) in found.items()
+    ]
+
+
+def _convergence(subject: Subject) -> str:
+    summary = subject.run.summary
+    return f"The fit {'converged' if summary['converged'] else 'did not converge'}. {summary['convergence']}".strip()
+
+
+def _mixing(subject: Subject) -> str:
+    sampler = subject.run.summary["sampler"]
+    if not sampler["converged"]:
+        from yearclass.inference.mixing import mixing_warning  # ArviZ is slow to import.
+
+        if problems := mixing_warning(sampler):
+            return problems[0]
+    size = min(sampler["min_ess_bulk"], sampler["min_ess_tail"])
+    return (
+        f"R-hat is at most {sampler['max_rhat']:.3f}, the effective sample size is at least {size:,.0f}, and "
+        f"{sampler['divergences']} of {sampler['draws']:,} draws diverged."
+    )

@@ -1,0 +1,115 @@
+"""The estimates themselves: the point beside its uncertainty, the objective and the parameters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from yearclass.methods import get_method
+from yearclass.report import looks
+from yearclass.report.fans import fan_columns
+from yearclass.report.numerals import number
+from yearclass.report.parts import Axis, Chart, Item, Notes, Panel, Table
+from yearclass.report.subject import Subject, evenly, quantiles
+
+_MOST_UNFOLDED = 20
+_TRACE_POINTS = 250
+
+
+def items(subject: Subject) -> Iterator[Item]:
+    """The whole section. An ensemble has no parameters or objective of its own."""
+    run = subject.run
+    if why := posterior_differs(subject):
+        yield Notes("Why the posterior is not centred on the legacy answer", [why])
+    if run.draws is not None:
+        yield _last_year(subject)
+    if subject.is_ensemble:
+        return
+    if "scan" in run.tables:
+        yield _loss_profile(subject)
+    if run.idata is not None:
+        yield _trace(subject)
+    parts = {**run.summary["objective_parts"], "Total": run.summary["objective"]}
+    values = [f"{value:.6g}" if value is not None else number(np.nan) for value in parts.values()]
+    note = f"{run.summary['n_parameters']} parameters. {run.summary['convergence']}"
+    yield Table.of("The objective", {"Part": parts, "Value (legacy scale, no units)": values}, note=note, half=True)
+    yield _parameters(subject)
+
+
+def posterior_differs(subject: Subject) -> str:
+    """The method's reason, if this is a posterior of another model than the legacy one."""
+    own = subject.run.kind == "posterior" and not subject.is_ensemble
+    return get_method(subject.run.method).posterior_differs if own else ""
+
+
+def _last_year(subject: Subject) -> Chart:
+    run, year, panels, rows = subject.run, subject.stock.years[-1], [], {}
+    assert run.draws is not None
+    for zone, where in subject.zones():
+        for name in ("ssb", "f_mean", "recruits"):
+            draws, point = run.draws[name].values[:, zone, -1], run.point[name].values[zone, -1]
+            levels = quantiles(draws)
+            low, high = np.quantile(draws, [0.002, 0.99])
+            counts, edges = np.histogram(draws, 24, (low, max(high, low * 1.001)))
+            x, share = np.repeat(edges, 2)[1:-1], np.repeat(100 * counts / len(draws), 2)
+            panel = Panel(subject.name(name) + where, Axis(subject.label(name), "linear"), Axis("Share of draws (%)"))
+            panel.band(x, 0 * share, share, looks.MEDIAN.area(0.3, "Draws"))
+            panels.append(panel.upright(levels[2], looks.MEDIAN).upright(point, looks.LEGACY))
+            rows[subject.label(name) + where] = [point, *levels]
+    point, *levels = np.array(list(rows.values())).T
+    table = Table.of(f"In {year}", {"Quantity": rows, **fan_columns(point, np.array(levels))})
+    title = f"The point estimate beside the {run.kind} in {year}"
+    return Chart("last_year", title, f"From {subject.source}. The highest 1% are not drawn.", panels, [table])
+
+
+def _trace(subject: Subject) -> Chart:
+    assert subject.run.idata is not None
+    ssb = subject.run.idata["posterior"]["ssb"].isel(year=-1).sum("zone").values
+    label, shown = subject.label("ssb"), evenly(ssb.shape[1], _TRACE_POINTS)
+    panel = Panel(f"SSB in {subject.stock.years[-1]}", Axis("Draw", "whole"), Axis(label, "linear"))
+    chains = [f"Chain {chain + 1}" for chain in range(len(ssb))]
+    for look, values in zip(looks.ordered(chains, 0.7), ssb):
+        panel.plot(shown + 1, values[shown], look)
+    table = Table.of(f"{label}, by chain", {"Chain": chains, **fan_columns(None, quantiles(ssb.T))})
+    return Chart("trace", "The chains", "Chains that have mixed cover one band, with no drift.", [panel], [table])
+
+
+def _loss_profile(subject: Subject) -> Chart:
+    """Each part of the loss along one parameter, with the other where the total is lowest."""
+    scan, panels, tables = subject.run.tables["scan"], [], []
+    totals = scan[(scan["part"] == "total") & np.isfinite(scan["loss"])]
+    estimates = dict(zip(subject.run.parameters["name"], subject.run.parameters["estimate"]))
+    labels = {"terminal_effort": "Terminal effort (relative units)", "natural_mortality": "M (per year)"}
+    for name, label in labels.items():
+        if totals[name].nunique() < 2:
+            continue
+        best = totals.loc[totals.groupby(name)["loss"].idxmin(), list(labels)]
+        losses = scan.merge(best).pivot_table("loss", name, "part", sort=False).reindex(np.unique(scan[name]))
+        losses = losses.loc[:, (losses.fillna(0) != 0).any() | (losses.columns == "total")]
+        rises = losses - losses.min()
+        panel = Panel(
+            f"Along {label.partition(' (')[0]}", Axis(label, "linear"), Axis("Loss above its least (no units)")
+        )
+        parts = [part for part in rises if part != "total"]
+        panel.plot(rises.index, rises["total"], looks.BASE.named("Total"))
+        for look, part in zip(looks.distinct(parts), parts):
+            panel.plot(rises.index, rises[part], look)
+        panels.append(panel.upright(estimates.get(name, np.nan), looks.GUIDE.named("The estimate")))
+        tables.append(Table.crossed("Weighted loss (no units)", losses.map("{:.5g}".format, na_action="ignore"), label))
+    caption = "Parts whose minima lie apart disagree about the stock. A gap is where there is no solution."
+    return Chart("loss_profile", "The loss profile", caption, panels, tables)
+
+
+def _parameters(subject: Subject) -> Table:
+    table = subject.run.parameters
+    headings = {
+        "name": "Parameter", "estimate": "Point estimate", "standard_error": "Standard error", "q05": "5%",
+        "q50": "Median", "q95": "95%", "lower": "Lower bound", "upper": "Upper bound", "flag": "Note on the estimate",
+        "posterior_flag": "Note on the posterior",
+    }  # fmt: skip
+    filled = [name for name in headings if name in table and (table[name].notna() & (table[name] != "")).any()]
+    note = (
+        f"F and M are per year, and numbers are in {subject.stock.number_unit}. Catchability is in units of the index "
+        "for each unit of the stock; ratios and standard deviations of logarithms have no units."
+    )
+    columns = {headings[name]: table[name] for name in filled}
+    return Table.of(f"The {len(table)} parameters", columns, note=note, folded=len(table) > _MOST_UNFOLDED)

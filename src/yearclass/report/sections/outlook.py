@@ -1,0 +1,118 @@
+"""Catch advice: the options, the Kobe II tables and the projections."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from yearclass.common.arrays import Floats
+from yearclass.projection.advice import Advice
+from yearclass.report import looks
+from yearclass.report.fans import fan
+from yearclass.report.numerals import MISSING, chance, interval, number
+from yearclass.report.parts import YEARS, Axis, Chart, Item, Notes, Panel, Table
+from yearclass.report.sections.status import ratio_label
+from yearclass.report.subject import Subject, evenly, quantiles
+
+_MOST_FANS = 9
+_PAST_YEARS = 15
+_KOBE_TABLES = {
+    "p_green": "Kobe II: chance of the green quadrant (%)",
+    "p_not_overfishing": "Kobe II: chance of no overfishing (%)",
+    "p_not_overfished": "Kobe II: chance of not being overfished (%)",
+}
+
+
+def items(subject: Subject) -> Iterator[Item]:
+    """The whole section, if there is a projection."""
+    if (advice := subject.advice) is None:
+        return
+    yield from (_catch_options(subject, advice, zone, where) for zone, where in subject.zones())
+    for name, title in _KOBE_TABLES.items():
+        yield from (_kobe_table(advice, name, title + where, zone) for zone, where in subject.zones())
+    yield _scenarios(subject, advice)
+    yield from (_fans(subject, advice, zone, where) for zone, where in subject.zones())
+    yield Notes("What the projections assume", advice.assumptions)
+
+
+def shade(probability: float) -> str:
+    """The class of a cell, in steps of ten points from 50%."""
+    return f"p{min(int(10 * probability + 1e-9), 9)}" if probability >= 0.5 else "p0"
+
+
+def _catch_options(subject: Subject, advice: Advice, zone: int, where: str) -> Table:
+    rows, year = advice.catch_options[advice.catch_options["zone"] == zone + 1], advice.advice_year
+    headings = {
+        name: f"{subject.name(name)} in {year} ({subject.unit(name)})" for name in ("f_apical", "f_mean", "ssb")
+    }
+    headings = {"catch": f"Catch in {year} ({advice.biomass_unit})", **headings}
+    headings["ssb_next"] = f"SSB in {year + 1} ({advice.biomass_unit})"
+    changes = {"ssb_change": f"SSB change, {year} to {year + 1}", "catch_change": f"Catch change from {year - 1}"}
+    columns = {"Basis": rows["basis"], **{text: rows[name] for name, text in headings.items() if name in rows}}
+    columns |= {
+        text: [f"{round(x):+d}%" if np.isfinite(x) else MISSING for x in rows[name]] for name, text in changes.items()
+    }
+    note = "Medians over the draws." if advice.draws else "The deterministic run."
+    return Table.of(f"Catch options for {year}{where}", columns, note=note)
+
+
+def _kobe_table(advice: Advice, name: str, title: str, zone: int) -> Table:
+    matrix = advice.kobe_matrix(name, zone + 1)
+    tones = {(row, column + 1): shade(p) for (row, column), p in np.ndenumerate(matrix.to_numpy())}
+    notes = {
+        "p_green": f"SSB and F meet their references. Shading deepens from 50%. TACs are in {advice.biomass_unit}.",
+        "p_not_overfishing": f"Apical F is below {advice.basis}.",
+        "p_not_overfished": f"SSB is at least the equilibrium SSB at {advice.basis}.",
+    }
+    percentages = matrix.map(lambda p: chance(p).removesuffix("%"))
+    return Table.crossed(title, percentages, "Scenario", tones=tones, note=notes[name])
+
+
+def _courses(advice: Advice, name: str, zone: int) -> tuple[np.ndarray, Floats]:
+    """Recent and projected years, and the `quantiles` of a series by scenario and year."""
+    outcome = advice.draws or advice.point
+    past, future = outcome.history[name].isel(zone=zone), outcome.future[name].isel(zone=zone)
+    past = past.isel(year=slice(-_PAST_YEARS, None))
+    before, after = (quantiles(x.values if advice.draws else x.values[None]) for x in (past, future))
+    before = np.repeat(before[:, None], len(advice.scenarios), axis=1)
+    return np.concatenate([past["year"], future["year"]]), np.concatenate([before, after], axis=-1)
+
+
+def _scenarios(subject: Subject, advice: Advice) -> Chart:
+    styles, panels, tables = looks.ordered(advice.scenarios, 1.7), [], []
+    for name in ("ssb_ratio", "f_ratio", "yield"):
+        title = "Catch" if name == "yield" else ratio_label(advice, name)
+        label = subject.label(name) if name == "yield" else f"{title} (ratio)"
+        for zone, where in subject.zones():
+            years, levels = _courses(advice, name, zone)
+            medians, now = levels[2], int(np.searchsorted(years, subject.stock.years[-1]))
+            ceiling = 1.5 * max(medians[0, : now + 1].max(), 2)
+            cut = name == "f_ratio" and medians.max() > ceiling
+            y = Axis(label, limits=(0, ceiling) if cut else None)
+            panel = Panel(title + where, YEARS, y, "higher values are cut off" * bool(cut))
+            for look, values in zip(styles, medians):
+                panel.plot(years[now:], values[now:], look)
+            panel.plot(years[: now + 1], medians[0, : now + 1], looks.BASE.named("History"))
+            panels.append(panel if name == "yield" else panel.across(1, looks.REFERENCE.named("Reference")))
+            tables.append(Table.crossed(label + where, pd.DataFrame(medians.T, years, advice.scenarios), "Year"))
+    caption = "Medians over the draws." if advice.draws else "The deterministic run."
+    return Chart("projection", "The scenarios side by side", caption, panels, tables, in_pairs=len(advice.zones) > 1)
+
+
+def _fans(subject: Subject, advice: Advice, zone: int, where: str) -> Chart:
+    years, levels = _courses(advice, "ssb", zone)
+    reference = float(np.median((advice.draws or advice.point).reference_points["ssb_reference"].values[..., zone]))
+    shown = evenly(len(advice.scenarios), _MOST_FANS) if advice.draws else []
+    y, panels = Axis(subject.label("ssb"), limits=(0, 1.04 * max(levels.max(), reference) or 1)), []
+    for scenario in shown:
+        panel = fan(Panel(advice.scenarios[scenario], YEARS, y), years, None, levels[:, scenario])
+        panel.across(reference, looks.REFERENCE.named(f"Median SSB at {advice.basis}"))
+        panels.append(panel.upright(subject.stock.years[-1], looks.GUIDE.named("Last year of data")))
+    cells = {
+        label: [f"{number(x[2])} ({interval(x[0], x[4])})" for x in levels[:, scenario].T]
+        for scenario, label in enumerate(advice.scenarios)
+    }
+    table = Table.of(f"{subject.label('ssb')}{where}: median and 90% interval", {"Year": years, **cells})
+    some = f" {len(shown)} of the {len(advice.scenarios)} scenarios are drawn." * (len(shown) < len(advice.scenarios))
+    name = "fans" if zone == 0 else f"fans_{zone + 1}"
+    return Chart(name, f"SSB under each scenario{where}", f"All panels share one scale.{some}", panels, [table])
