@@ -31,6 +31,8 @@ _STATISTICS = {
 _ENOUGH_MIXING = 0.18
 """The effective sample size, for each draw kept, below which a chain that can be thinned goes on."""
 _MOST_THINNING = 4
+_RETUNE = 200
+"""A chain that goes on is already in the posterior, so it needs little tuning."""
 _JUDGED_FROM = 500
 """With fewer draws than this, one chain's effective sample size is too uncertain to act on."""
 
@@ -91,7 +93,7 @@ def _thinned(
     start = _dispersed_start(density, np.zeros(size), 2.0, rng)
     for _ in range(_MOST_THINNING):
         found, leg = _nuts(density, start, "diag", options, rng, report)
-        start = found[-1]
+        start, options = found[-1], options.changed(tune=min(options.tune, _RETUNE))
         lengths.append([coordinates(z)[0] for z in found])
         legs.append(leg)
         draws = np.concatenate(lengths)
