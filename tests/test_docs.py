@@ -3,7 +3,6 @@
 import re
 import runpy
 import shlex
-from unittest import mock
 
 import pytest
 from shared_cases import ROOT
@@ -38,7 +37,9 @@ def cheaply(tmp_path, monkeypatch):
     monkeypatch.setattr(Plan, "sample_options", lambda plan, **given: sample(plan, **given).changed(**few))
     monkeypatch.setattr(Plan, "bootstrap_options", lambda plan, **given: bootstrap(plan, **given).changed(replicates=2))
     monkeypatch.setattr(yc.Result, "diagnose", lambda result, *_, **__: diagnose(result, "retro", peels=1, jobs=1))
-    with uncompiled(), mock.patch("yearclass.front.results.render", return_value=""):
+    monkeypatch.setattr("yearclass.front.results.render", lambda record: "")
+    monkeypatch.setattr("yearclass.report.comparison.render", lambda subjects: "")
+    with uncompiled():
         yield
 
 

@@ -78,6 +78,7 @@ def test_strict_gives_status_3_and_still_writes(tmp_path):
         (["fit", STARTER, "--out", STARTER / "catch.csv"], "found a file"),
         (["sample", STARTER, "--draws", "999999999"], "'draws'"),
         (["run", STARTER, "--tac", "20,000"], "thousands commas"),
+        (["run", STARTER, "--draws", "99999", "--chains", "64"], "over the limit"),
         (["run", STARTER, "--years", "9999"], "'years'"),
         (["project", STARTER], "expected an output folder"),
         (["project", ALBACORE / "albacore.c1"], "PRO-2BOX control file"),

@@ -79,6 +79,11 @@ def test_scenarios_replace_those_of_the_settings_and_keep_the_rest():
     assert len(yc.project(albacore_fit(), replicates=0).scenarios) == 6
 
 
+def test_advice_goes_only_with_the_result_that_it_came_from():
+    with pytest.raises(yc.InputError, match="found one of the fit"):
+        albacore_posterior().with_advice(yc.project(albacore_fit(), replicates=0))
+
+
 def test_a_summary_gives_the_last_year_and_escapes_text():
     posterior = albacore_posterior()
     median = np.median(posterior.draws["ssb"].sel(zone=1, year=1999))

@@ -1,5 +1,6 @@
 """An assessment in another format."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,8 @@ def _plain(values: Any) -> dict[str, Any]:
 
 def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Choices, list[str]]:
     stock = plan.reading.stock
+    if stock.tags and to != "vpa2box":
+        choices = replace(choices, options=_without_tags(choices.options))
     if to in ("tables", "xlsx"):
         described, losses = tables.write(stock, folder, workbook=to == "xlsx")
         return replace(choices, input=WORKBOOK if to == "xlsx" else None, stock=described), losses
@@ -63,6 +66,12 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
     return replace(choices, input=CONTROL_NAME), losses
 
 
+def _without_tags(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings and parameters of tags go where the tags cannot."""
+    kept = {name: value for name, value in options.items() if not name.startswith("tag_")}
+    return kept | ({"parameters": _without_tags(kept["parameters"])} if "parameters" in kept else {})
+
+
 def _differences(plan: Plan, folder: Path) -> list[str]:
     """Read the new files back, and say if the method would not see them as it saw the old."""
     try:
@@ -72,7 +81,9 @@ def _differences(plan: Plan, folder: Path) -> list[str]:
     try:
         after = read(folder)._plan.setup
     except InputError as error:
-        return [f"The method {plan.method} cannot run on the new files as they are: {error.cause}."]
+        return [
+            f"The method {plan.method} cannot run on the new files, so choose another with --method: {error.cause}."
+        ]
     changed = ["the number of indices"] * (len(before.stock.active_indices) != len(after.stock.active_indices))
     if plan.method != "vpa2box":  # Its files restate its rules, and their writer says what is lost.
         changed += [name for name, value in before.settings if getattr(after.settings, name) != value]

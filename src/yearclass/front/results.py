@@ -118,6 +118,11 @@ class Result:
 
     def with_advice(self, advice: "Advice") -> Self:
         """This result with a projection of it, so that the two are saved and reported together."""
+        if (advice.source, advice.name) != (self._run.kind, self.stock.name):
+            found = f"the {advice.source} of {advice.name}"
+            raise InputError(
+                f"expected a projection of this {self._run.kind} of {self.stock.name}, found one of {found}"
+            )
         known = self._record.provenance
         options = {**known.get("options", {}), "projection": {**advice.settings, "seed": advice.seed}}
         return type(self)(self._run, advice, self._record.checks, {**known, "options": options})

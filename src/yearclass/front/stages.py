@@ -1,9 +1,12 @@
 """The whole job: fit, sample, diagnose, project."""
 
+import operator
 import traceback
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
+from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.front.assessment import Assessment
 from yearclass.front.projecting import overridden
@@ -24,11 +27,16 @@ def all_stages(
 ) -> Result:
     """Run every stage. A stage after the fit that fails leaves a warning, and the next one uses what there is.
 
-    A slip in the options or the priors is an error, and is found before the long work.
+    A slip in the options, the priors or the scheduler is an error, and is found before the long work.
     """
     plan = assessment._plan
     options = plan.sample_options(**sample)
     ProjectionOptions.parse(overridden(plan.choices.projection, projection))
+    limits.require_within(
+        options.draws * options.chains * plan.setup.stock.catch.size, limits.STORED_CELLS, "draws × cells"
+    )
+    if pool.scheduler is not None:
+        replace(pool, checkpoint=None).map(operator.add, 0, [0], "Reaching the scheduler")
     fitted = assessment._fitted(seed)
     if plan.priors:
         get_method(plan.method).posterior(plan.setup, estimate_of(fitted), plan.priors)

@@ -81,7 +81,7 @@ def _texts(files: Files, places: Destinations, run: "Run", peels: "list[Run]") -
     from yearclass.formats.vpa2box.output.solution import Solution
 
     folder, hessian, logged = places.folder, files.control.hessian, []
-    solutions = [Solution(one) for one in (run, *peels)]
+    solutions = [Solution(one, files.reading.stock) for one in (run, *peels)]
     for years, solution in enumerate(solutions):
         contents = {
             "results": results.result_lines(solution),

@@ -12,7 +12,7 @@ from yearclass.cli.terminal import say
 def init(
     folder: Annotated[Path | None, Argument(metavar="[DIR]", help="Where to write. Default: here.")] = None,
     example: Annotated[
-        str, Option("--example", metavar="NAME", help="starter (plain tables) or albacore (VPA-2BOX files).")
+        str, Option("--example", metavar="NAME", help="starter, albacore, simulated-bluefin or simulated-cod.")
     ] = "starter",
     out: Annotated[Path | None, Option("--out", metavar="DIR", help="The same as DIR.")] = None,
     quiet: o.Quiet = False,
