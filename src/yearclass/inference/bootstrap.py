@@ -12,6 +12,7 @@ import xarray as xr
 from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.progress import listening
+from yearclass.inference.bias import baseline, bias_table
 from yearclass.inference.fit import estimate_of
 from yearclass.inference.refit import try_refit
 from yearclass.inference.workers import Workers
@@ -53,15 +54,16 @@ def bootstrap(
         "not_converged": int((table["status"] == "not converged").sum()),
         "options": options.model_dump(mode="json"),
     }
+    reference, doubts = baseline(run, draws)
     seconds = {**run.summary["seconds"], "bootstrap": time.perf_counter() - began}
     return replace(
         run,
         kind="bootstrap",
         draws=draws,
         parameters=with_quantiles(run.parameters, draws["parameter_values"]),
-        tables={**run.tables, "replicates": table},
+        tables={**run.tables, "replicates": table, "bias": bias_table(run, draws, reference)},
         summary={**run.summary, "seed": seed, "bootstrap": counts, "seconds": seconds},
-        warnings=(*run.warnings, *_warnings(counts)),
+        warnings=(*run.warnings, *_warnings(counts), *doubts),
     )
 
 

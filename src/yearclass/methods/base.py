@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from yearclass.common import limits
+from yearclass.common.arrays import Floats
 from yearclass.common.options import Options
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.problem import Problem
@@ -97,6 +98,18 @@ class Method[S: Settings](ABC):
     @abstractmethod
     def resample(self, setup: Setup[S], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Setup[S]:
         """The data of one bootstrap replicate."""
+
+    def with_observed(self, setup: Setup[S], observed: Floats, catch: Floats) -> Setup[S] | None:
+        """The setup with other values for its observations, and other catches. `None` if the method has no such way."""
+        return None
+
+    def with_variances(self, setup: Setup[S], fit: Estimate) -> Setup[S]:
+        """The setup with any estimated variances held at the fit's, for data that have no scatter to give them."""
+        return setup
+
+    def simulated(self, setup: Setup[S], fit: Estimate, rng: np.random.Generator) -> Setup[S]:
+        """Data whose truth is the fit, for a self-test."""
+        return self.resample(setup, fit, self.bootstrap_options(), rng)
 
     def solve(self, setup: Setup[S], near: Estimate | None = None) -> Estimate:
         """The answer of a method that is not `searched`. `near` is the base fit when this is a refit."""

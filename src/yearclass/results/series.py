@@ -17,6 +17,7 @@ _DIMS = {
     **dict.fromkeys(("ssb", *DERIVED), ("zone", "year")),
     **dict.fromkeys(("observed", "predicted", "sd", "misfit", "catchability"), ("observation",)),
     "transfer": ("zone", "age"),
+    "expanded_numbers": ("zone", "year", "expanded_age"),
     **dict.fromkeys(("separable_selectivity", "generation_factor"), ("zone", "year", "age")),
     "separable_effort": ("zone", "year"),
     "stock_recruit": ("zone", "curve_parameter"),
@@ -60,6 +61,8 @@ def labelled(
         variables[name] = (*leading, *(known[name] if len(known.get(name, ())) == len(own) > 0 else own)), values
     coords = {"zone": np.arange(1, len(stock.zones) + 1), "year": stock.years, "age": stock.ages}
     found = xr.Dataset(variables, coords, attrs={"f_mean_ages": list(f_ages)})
+    if "expanded_age" in found.dims:
+        found = found.assign_coords(expanded_age=stock.ages[0] + np.arange(found.sizes["expanded_age"]))
     if "curve_parameter" in found.dims:
         found = found.assign_coords(curve_parameter=["alpha", "beta", "rho", "sigma"])
     return found.assign_coords(

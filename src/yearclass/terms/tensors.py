@@ -1,8 +1,14 @@
 """Array operations that the models share."""
 
+import numpy as np
 import pytensor.tensor as pt
 
-from yearclass.common.arrays import Tensor
+from yearclass.common.arrays import Floats, Tensor
+
+
+def evaluated(value: Tensor) -> Floats:
+    """The value of an expression in constants, without compiling it."""
+    return np.asarray(pt.as_tensor(value).eval(mode="FAST_COMPILE"))
 
 
 def sum_by(groups: Tensor, values: Tensor, like: Tensor) -> Tensor:

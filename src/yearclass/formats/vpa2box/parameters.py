@@ -91,7 +91,7 @@ def read_estimates(path: Path, setup: Setup[Any]) -> dict[str, float]:
     return {name: line.value for name, line in read_lines(path, setup_order(setup)).items()}
 
 
-def to_rules(lines: dict[str, Line], path: Path, warnings: list[str]) -> dict[str, Parameter]:
+def to_rules(lines: dict[str, Line], path: Path | None, warnings: list[str]) -> dict[str, Parameter]:
     """The rule of each parameter, with every link turned into a name."""
     names, rules = list(lines), {}
     estimated = anchor = None

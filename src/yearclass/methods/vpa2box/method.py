@@ -14,6 +14,7 @@ from yearclass.methods.vpa2box.faults import fitted_faults
 from yearclass.methods.vpa2box.posterior import posterior_problem
 from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
+from yearclass.methods.vpa2box.statistics import statistics_table
 from yearclass.stock import Stock
 
 type Ready = Setup[Vpa2boxSettings]
@@ -43,10 +44,14 @@ class Vpa2box(Method[Vpa2boxSettings]):
     def with_observed(self, setup: Ready, observed: Floats, catch: Floats) -> Ready:
         return resample.with_observed(setup, observed, catch)
 
+    def with_variances(self, setup: Ready, fit: Estimate) -> Ready:
+        return resample.with_variances(setup, fit)
+
     def finish(self, setup: Ready, estimate: Estimate) -> Estimate:
         warnings = [*convention_warnings(setup, estimate), *fitted_faults(setup, estimate)]
         if estimate.objective_parts["bounds"] > 0:
             warnings.append("The transfer rates imply negative numbers at some age, so this fit cannot be used.")
+        estimate = replace(estimate, tables={"statistics": statistics_table(setup, estimate)})
         return replace(
             estimate, warnings=tuple(warnings), converged=estimate.converged and not estimate.objective_parts["bounds"]
         )

@@ -47,6 +47,8 @@ def make_problem(
     families = _add_families(setup, layout, point, data, coords)
     if settings.tag_likelihood:
         observations = _add_tags(setup, layout, observations, data, coords)
+    if "age_column" in data:
+        coords["expanded_age"] = stock.ages[0] + np.arange(len(data["age_column"]))
     if settings.stock_recruit_penalty:
         coords["curve_parameter"] = ["alpha", "beta", "rho", "sigma"]
     if settings.student_t_df and not point:

@@ -58,6 +58,8 @@ def declare(structure: Structure, assembly: Assembly, data: Tensors) -> None:
     for name in ("numbers", "f", "m"):
         pm.Deterministic(name, getattr(population, name), dims=("zone", "year", "age"))
     pm.Deterministic("ssb", population.ssb, dims=("zone", "year"))
+    if structure.expanded:
+        pm.Deterministic("expanded_numbers", population.tracked, dims=("zone", "year", "expanded_age"))
     if structure.mixing != "none":
         pm.Deterministic("transfer", population.transfer, dims=("zone", "age"))
     if assembly.curve is not None:

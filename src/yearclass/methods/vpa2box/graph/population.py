@@ -19,8 +19,8 @@ class Population:
     """Arrays by zone, year and age.
 
     `numbers` is before mixing, and by stock in the overlap model; `solved` is the same before a negative value is
-    lifted to just above 0. `present` is by zone after mixing, and `native` its part that did not move; these two have
-    the ages inside an expanded plus group.
+    lifted to just above 0. `present` is by zone after mixing, and `native` its part that did not move; these two and
+    `tracked`, which is otherwise `numbers`, have the ages inside an expanded plus group.
     """
 
     solved: Tensor
@@ -28,6 +28,7 @@ class Population:
     f: Tensor
     m: Tensor
     transfer: Tensor
+    tracked: Tensor
     present: Tensor
     native: Tensor
     ssb: Tensor
@@ -57,7 +58,7 @@ def rebuild(structure: Structure, theta: Tensor, data: Tensors, mean_m: Tensor |
         present = native + (tracked - native)[::-1]
     spawners = tracked if structure.mixing == "overlap" else present
     return Population(
-        solved, numbers, f, m, transfer, present, native, (spawners * surviving * data["fecundity"]).sum(axis=2)
+        solved, numbers, f, m, transfer, tracked, present, native, (spawners * surviving * data["fecundity"]).sum(axis=2)
     )
 
 

@@ -10,10 +10,10 @@ from yearclass.methods.vpa2box.tidy import RELATIVE, SHARES, SIZES
 from yearclass.terms.tensors import largest, mean_survival, sum_by
 
 
-def selectivity_patterns(population: Population, data: Tensors) -> Tensor:
+def selectivity_patterns(f: Tensor, data: Tensors) -> Tensor:
     """`[pattern, age]`: a fleet's share of F, over the largest at its own ages."""
     allowed = data["pattern_allowed"]
-    shares = data["share_of_catch"] * population.f.ravel()[data["share_rates"]]
+    shares = data["share_of_catch"] * f.ravel()[data["share_rates"]]
     partial_f = sum_by(data["share_pattern"], shares, allowed.ravel()).reshape(allowed.shape)
     return partial_f / largest(partial_f, allowed, data["pattern_start"])[:, None]
 
@@ -24,7 +24,7 @@ def unscaled_indices(structure: Structure, population: Population, data: Tensors
     seen = population.present.ravel()[data["cell_numbers"]] * data["cell_weight"]
     seen *= pt.exp(-data["cell_start"] * z) * mean_survival(data["cell_span"] * z)
     if structure.selectivity_follows_f:
-        seen *= pt.concatenate([selectivity_patterns(population, data).ravel(), [1.0]])[data["cell_pattern"]]
+        seen *= pt.concatenate([selectivity_patterns(population.f, data).ravel(), [1.0]])[data["cell_pattern"]]
     total = sum_by(data["cell_row"], seen, data["row_is_mean"])
     if not structure.measures:
         return total
