@@ -30,8 +30,8 @@ class Outcome:
     ----------
     history
         By `zone`, `year`, after any recruitments were replaced: `ssb`, `yield`, `recruits`, `f_apical`, and
-        `ssb_ratio` and `f_ratio`, which are over the same draw's reference points. Also `mean_biomass`,
-        `fishable_biomass`, `spawners` (numbers) and, from an assessment, `f_mean`.
+        `ssb_ratio` and `f_ratio`, which are over the same draw's reference points. From an assessment,
+        also `f_mean`.
     future
         The same by `zone`, `scenario` (from 1), `year`; `landings` and `shortfall` of the TAC also by `fleet`;
         `numbers` and `f` also by `age`.

@@ -29,19 +29,17 @@ def catch_options(projector: Projector, maker: Scenarios, scenarios: Sequence[Sc
     standard = [maker.at_basis(), maker.f("current"), maker.tac([0.0])]
     by_label = {scenario.label: scenario for scenario in (*standard, *scenarios)}
     year, study = maker.interim_years, projector.study
-    parts = []
-    for label, scenario in by_label.items():
-        future = projector.run([scenario], year + 2)
-        now, after = future.measures[:, 0, year], future.measures[:, 0, year + 1]
-        before = future.measures[:, 0, year - 1] if year else projector.history[:, -1]
-        catch = now[..., LANDINGS:].sum(axis=-1)
-        columns = {"catch": catch, "f_apical": now[..., F_APICAL], **mean_f(study, future.f[:, 0, year])}
-        columns |= {"ssb": now[..., SSB], "ssb_next": after[..., SSB]}
-        columns["ssb_change"] = _percent(after[..., SSB], now[..., SSB])
-        columns["catch_change"] = _percent(catch, before[..., LANDINGS:].sum(axis=-1))
-        medians = {name: np.median(_random(values), axis=0) for name, values in columns.items()}
-        parts.append(pd.DataFrame({"basis": label, "zone": np.arange(len(study.zones)) + 1, **medians}))
-    return pd.concat(parts, ignore_index=True)
+    future = projector.run(list(by_label.values()), year + 2)
+    now, after = future.measures[:, :, year], future.measures[:, :, year + 1]
+    before = future.measures[:, :, year - 1] if year else projector.history[:, -1:]
+    catch = now[..., LANDINGS:].sum(axis=-1)
+    columns = {"catch": catch, "f_apical": now[..., F_APICAL], **mean_f(study, future.f[:, :, year])}
+    columns |= {"ssb": now[..., SSB], "ssb_next": after[..., SSB]}
+    columns["ssb_change"] = _percent(after[..., SSB], now[..., SSB])
+    columns["catch_change"] = _percent(catch, before[..., LANDINGS:].sum(axis=-1))
+    rows = pd.MultiIndex.from_product([list(by_label), range(1, len(study.zones) + 1)], names=["basis", "zone"])
+    medians = {name: np.median(_random(values), axis=0).ravel() for name, values in columns.items()}
+    return pd.DataFrame(medians, rows).reset_index()
 
 
 def _percent(new: Floats, old: Floats) -> Floats:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.engine import Future
-from yearclass.dynamics.forward.year import F_APICAL, FISHABLE_BIOMASS, LANDINGS, MEAN_BIOMASS, SPAWNERS, SSB
+from yearclass.dynamics.forward.year import F_APICAL, LANDINGS, SSB
 from yearclass.projection.advice import Outcome
 from yearclass.projection.projector import Projector
 from yearclass.projection.study import Scenario, Study, extended
@@ -46,9 +46,6 @@ def _series(projector: Projector, measures: Floats, numbers: Floats, f: Floats) 
         "f_apical": apical,
         "ssb_ratio": ssb_ratio,
         "f_ratio": f_ratio,
-        "mean_biomass": measures[..., MEAN_BIOMASS],
-        "fishable_biomass": measures[..., FISHABLE_BIOMASS],
-        "spawners": measures[..., SPAWNERS],
     } | mean_f(projector.study, f)
 
 
