@@ -2,15 +2,35 @@
 
 from collections.abc import Callable, Sequence
 
+from yearclass.common import limits
 from yearclass.common.errors import InputError, unknown_name
+from yearclass.diagnostics.convergence import convergence, jitter, mcmc
+from yearclass.diagnostics.hindcast import hindcast
 from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable
+from yearclass.diagnostics.leave_out import leave_out
+from yearclass.diagnostics.predictive import loo, predictive
+from yearclass.diagnostics.prior import prior_against_posterior
+from yearclass.diagnostics.profile import profile
 from yearclass.diagnostics.retro import retrospective
+from yearclass.diagnostics.runs import runs_test
+from yearclass.diagnostics.self_test import self_test
 from yearclass.inference.workers import Workers
 from yearclass.results.check import Check
 from yearclass.results.run import Run
 
 CHECKS: dict[str, tuple[str, Callable[[Inquiry], Finding]]] = {
+    "convergence": ("Convergence", convergence),
+    "jitter": ("Jitter", jitter),
     "retro": ("Retrospective", retrospective),
+    "hindcast": ("Hindcast", hindcast),
+    "runs": ("Runs test", runs_test),
+    "leave_out": ("Leave one index out", leave_out),
+    "profile": ("Profile of terminal SSB", profile),
+    "self_test": ("Self-test", self_test),
+    "mcmc": ("MCMC", mcmc),
+    "prior": ("Prior against posterior", prior_against_posterior),
+    "predictive": ("Posterior predictive check", predictive),
+    "loo": ("Leave-one-out cross-validation", loo),
 }
 """The title and the function of each name that `--only` takes. Each function's module lists its tables."""
 
@@ -19,11 +39,13 @@ def diagnose(
     run: Run, only: Sequence[str] | None = None, *, peels: int = 5, seed: int, workers: Workers | None = None
 ) -> tuple[Check, ...]:
     """All the checks, or `only` those named. One that does not apply has no verdict and no tables, and says why."""
+    if "ensemble" in run.summary:
+        raise InputError("expected one assessment to diagnose, found an ensemble; diagnose each of its members")
     for name in only or ():
         if name not in CHECKS:
             raise InputError(unknown_name("check", name, CHECKS))
-    if not 1 <= peels <= 100:
-        raise InputError(f"expected from 1 to 100 peels, found {peels}")
+    if not 1 <= peels <= limits.YEARS:
+        raise InputError(f"expected from 1 to {limits.YEARS} peels, found {peels}")
     inquiry = Inquiry(run, peels, seed, workers or Workers())
     return tuple(_check(name, inquiry) for name in CHECKS if only is None or name in only)
 

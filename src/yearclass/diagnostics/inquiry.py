@@ -1,6 +1,7 @@
 """What every check starts from."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,13 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import Method
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
 from yearclass.results.run import Run
 from yearclass.results.tables import estimate_of
 
@@ -48,16 +51,42 @@ class Inquiry:
         """Whether data decide the last year's F, and not the user."""
         rows = self.run.residuals
         tuned = (rows["used"].astype(bool) & (rows["kind"] != "catch")).any()
-        return bool(self.base.blocks and tuned) or self.run.method == "tisvpa"
+        return bool(self.base.blocks) and (bool(tuned) or "scan" in self.run.tables)
+
+    def require_posterior(self) -> xr.DataTree:
+        """The posterior. Without one, the check does not apply."""
+        if self.run.idata is None:
+            raise NotApplicable(f"it needs a posterior, and this result is a {self.run.kind}")
+        return self.run.idata
+
+    @cached_property
+    def posterior_problem(self) -> Problem:
+        """The model that was sampled."""
+        return self.method.posterior(self.run.setup, self.base, self.run.priors)
 
     def rng(self, check: str) -> np.random.Generator:
         """A check's own random numbers, which do not depend on the other checks that run."""
         return np.random.default_rng([self.seed, crc32(check.encode())])
 
-    def fitted_indices(self) -> Sequence[str]:
-        """The names of the indices that have fitted values. If there is none, the check does not apply."""
+    def index_rows(self) -> pd.DataFrame:
+        """The residuals of the fitted index values, `by_index`. Without any, the check does not apply."""
         rows = self.run.residuals
-        names = list(rows["series"][(rows["kind"] == "index") & rows["used"].astype(bool)].unique())
-        if not names:
+        rows = rows[(rows["kind"] == "index") & rows["used"].astype(bool)]
+        if rows.empty:
             raise NotApplicable("no index is fitted")
-        return names
+        return by_index(rows)
+
+    def require_estimated(self) -> None:
+        """A check of the estimation does not apply where the user gives the answer."""
+        if not self.estimates_terminal_f:
+            raise NotApplicable("terminal F is given, not estimated")
+
+
+def index_of(series: str) -> str:
+    """The index that a series belongs to. Some methods split an index by age into the series `NAME age N`."""
+    return re.sub(r" age \d+$", "", series)
+
+
+def by_index(rows: pd.DataFrame) -> pd.DataFrame:
+    """Observations with the ages of each index under its one name, in `series`."""
+    return rows.assign(series=rows["series"].map(index_of))

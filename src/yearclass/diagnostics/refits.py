@@ -9,6 +9,7 @@ import pandas as pd
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
+from yearclass.common.words import listed
 from yearclass.diagnostics.inquiry import Inquiry
 from yearclass.inference.refit import refit_each
 from yearclass.methods.base import Setup
@@ -27,6 +28,11 @@ class Refit:
     reason: str = ""
     estimate: Estimate | None = None
     series: Mapping[str, Floats] | None = None
+
+    @property
+    def terminal_ssb(self) -> float:
+        """SSB in the last year, summed over zones."""
+        return np.nan if self.series is None else float(self.series["ssb"][:, -1].sum())
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -59,16 +65,21 @@ def _last_fitted_year(estimate: Estimate) -> float:
 
 
 def refit_all[T](
-    inquiry: Inquiry, change: Callable[[T], Setup[Any]], items: Sequence[T], activity: str, thorough: bool = False
+    inquiry: Inquiry,
+    change: Callable[[T], Setup[Any]],
+    items: Sequence[T],
+    activity: str,
+    thorough: bool = False,
+    near: Estimate | None = None,
 ) -> list[Refit]:
-    """A refit of `change(item)` for each item. A change that the method refuses is a failed refit."""
-    setups, refits = {}, {}
+    """A refit of `change(item)` for each item, by default `near` the base fit. A refused change is a failed refit."""
+    setups, refits, near = {}, {}, near or inquiry.base
     for position, item in enumerate(items):
         try:
             setups[position] = change(item)
         except InputError as error:
             refits[position] = Refit(FAILED, str(error))
-    found = refit_each(inquiry.method, list(setups.values()), inquiry.base, activity, inquiry.workers, thorough)
+    found = refit_each(inquiry.method, list(setups.values()), near, activity, inquiry.workers, thorough)
     refits |= {position: kept(inquiry, setup, x) for (position, setup), x in zip(setups.items(), found)}
     return [refits[position] for position in range(len(items))]
 
@@ -88,7 +99,7 @@ def series_table(inquiry: Inquiry, key: str, refits: Iterable[tuple[Any, Refit]]
 def flagged(refits: Iterable[tuple[str, Refit]]) -> str:
     """A sentence on the refits that are not sound, with a space before it; or nothing."""
     notes = [f"{label} ({x.reason.rstrip('.') or x.status})" for label, x in refits if x.status != OK]
-    return f" Flagged: {'; '.join(notes)}." if notes else ""
+    return f" Flagged: {listed(notes, 5)}." if notes else ""
 
 
 def in_zone(inquiry: Inquiry, zone: int) -> str:

@@ -56,6 +56,11 @@ class Tisvpa(Method[TisvpaSettings]):
 
         return replace(setup, stock=parametric(setup, fit, cast(TisvpaBootstrap, options), rng))
 
+    def simulated(self, setup: Setup[TisvpaSettings], fit: Estimate, rng: np.random.Generator) -> Setup[TisvpaSettings]:
+        from yearclass.methods.tisvpa.resample import from_residuals
+
+        return replace(setup, stock=from_residuals(setup, fit, rng))
+
     def peel(self, setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
         last_year, split = int(setup.stock.years[-1]) - years, setup.settings.selectivity_break_year
         split = split if split is not None and split < last_year else None

@@ -27,6 +27,7 @@ def scan_table(surface: Surface, setup: Setup[TisvpaSettings]) -> Columns:
         "natural_mortality": np.tile(m, len(names)),
         "part": np.repeat(names, len(points)),
         "loss": losses.T.ravel(),
+        "terminal_ssb": np.tile([surface.height(x).terminal_ssb for x in points], len(names)),
     }
 
 

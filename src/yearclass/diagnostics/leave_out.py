@@ -1,0 +1,59 @@
+"""Leave one index out: does the answer rest on a single index?
+
+Tables
+------
+leave_out
+    `quantity` (as in `retrospective`), `zone`, `without` (an index, or `none` for the base fit), `year`, `estimate`.
+leave_out_refits
+    `without`, `status`, `reason`, `objective`, `ssb_change` (of terminal SSB, as a fraction; of two zones, the larger).
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_of
+from yearclass.diagnostics.refits import OK, Refit, base_fit, flagged, refit_all, series_table
+from yearclass.methods.base import Setup
+
+_LARGE_CHANGE = 0.2
+
+
+def leave_out(inquiry: Inquiry) -> Finding:
+    """It passes if every refit is sound and stays near the base fit."""
+    names = list(inquiry.index_rows()["series"].unique())
+    if len(names) == 1 and set(inquiry.run.residuals["kind"]) == {"index"}:
+        raise NotApplicable("there is only one index")
+    found = refit_all(inquiry, lambda name: _without(inquiry, name), names, "Leaving out indices", thorough=True)
+    base, refits = base_fit(inquiry), dict(zip(names, found))
+    table = pd.DataFrame([{"without": k, **x.columns, "ssb_change": _change(x, base)} for k, x in refits.items()])
+    tables = {
+        "leave_out": series_table(inquiry, "without", [("none", base), *refits.items()]),
+        "leave_out_refits": table,
+    }
+    flags = flagged((f"without '{name}'", refit) for name, refit in refits.items())
+    if table["ssb_change"].isna().all():
+        return False, f"No refit without an index succeeded.{flags}", tables
+    name, change = table.loc[table["ssb_change"].abs().idxmax(), ["without", "ssb_change"]]
+    sentence = f"Terminal SSB changes most without '{name}', by {change:+.0%}"
+    if abs(change) > _LARGE_CHANGE:
+        return False, f"{sentence}: over {_LARGE_CHANGE:.0%}, so the result depends on that index.{flags}", tables
+    return (
+        all(refit.status == OK for refit in found),
+        f"{sentence}, which is within {_LARGE_CHANGE:.0%}.{flags}",
+        tables,
+    )
+
+
+def _without(inquiry: Inquiry, name: str) -> Setup[Any]:
+    stock = inquiry.run.setup.stock
+    indices = [x.changed(active=False) if index_of(x.name) == name else x for x in stock.indices]
+    return inquiry.method.prepare(stock.changed(indices=indices), inquiry.run.setup.settings)
+
+
+def _change(refit: Refit, base: Refit) -> float:
+    if refit.series is None or base.series is None:
+        return np.nan
+    with np.errstate(all="ignore"):
+        return float(max(refit.series["ssb"][:, -1] / base.series["ssb"][:, -1] - 1, key=abs))

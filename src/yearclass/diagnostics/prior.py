@@ -1,0 +1,105 @@
+"""Prior against posterior: which parameters do the data inform, and does the answer lean on the priors?
+
+Tables
+------
+prior_sensitivity
+    `parameter` (the first is `terminal_ssb`), `prior_q05`, `prior_q50`, `prior_q95`, `q05`, `q50`, `q95`, `flag` (as
+    `posterior_flag`), `prior_sensitivity` and `likelihood_sensitivity` (by power-scaling), and
+    `ssb_correlation` (of ranks).
+prior_posterior
+    `parameter`, `value`, `prior`, `posterior`: the two densities, of the logarithm where `log_scale`.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from arviz_stats.base import array_stats
+
+from yearclass.common.arrays import Floats
+from yearclass.common.words import listed
+from yearclass.diagnostics.inquiry import Finding, Inquiry
+from yearclass.inference.prior_use import REPEATS_PRIOR
+from yearclass.terms.block_prior import draw_from_prior, prior_density, prior_table
+from yearclass.terms.blocks import Block
+
+_SENSITIVE, _CORRELATED = 0.05, 0.3
+_POWERS = (0.99, 1.01)
+_LEVELS = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
+_BINS = 30
+
+
+def prior_against_posterior(inquiry: Inquiry) -> Finding:
+    """It fails where a prior or a bound matters to terminal SSB. Random effects, which have no bounds, are left out."""
+    idata, rng = inquiry.require_posterior(), inquiry.rng("prior")
+    blocks = [block for block in inquiry.posterior_problem.blocks if block.bounded]
+    posterior, names = idata["posterior"].to_dataset(), [name for block in blocks for name in block.names]
+    ssb = posterior["ssb"].isel(year=-1).sum("zone").to_numpy().ravel()
+    draws = pd.DataFrame(
+        posterior["parameter_values"].sel(parameter=names).to_numpy().reshape(len(ssb), -1), None, names
+    )
+    log_prior = sum((_log_prior(block, draws) for block in blocks), np.zeros_like(ssb))
+    densities = idata["log_likelihood"].data_vars.values() if "log_likelihood" in idata.children else ()
+    log_likelihood = sum((x.to_numpy().reshape(len(ssb), -1).sum(axis=1) for x in densities), np.zeros_like(ssb))
+    draws.insert(0, "terminal_ssb", ssb)
+    priors = pd.DataFrame(dict(_prior_draws(blocks, rng)), columns=draws.columns, dtype=float)
+    table = pd.DataFrame({
+        **{f"prior_{column}": priors.quantile(level) for column, level in _LEVELS.items()},
+        **{column: draws.quantile(level) for column, level in _LEVELS.items()},
+        "flag": inquiry.run.parameters.set_index("name")["posterior_flag"].reindex(draws.columns).fillna(""),
+        "prior_sensitivity": _sensitivity(draws, log_prior),
+        "likelihood_sensitivity": _sensitivity(draws, log_likelihood),
+        "ssb_correlation": draws.corr("spearman")["terminal_ssb"],
+    }).reset_index(names="parameter")  # fmt: skip
+    overlays = [_overlay(name, block, priors[name], draws[name]) for block in blocks for name in block.names]
+    tables = {"prior_sensitivity": table} | (
+        {"prior_posterior": pd.concat(overlays, ignore_index=True)} if names else {}
+    )
+    return *_verdict(table), tables
+
+
+def _prior_draws(blocks: Sequence[Block], rng: np.random.Generator) -> Iterator[tuple[str, Floats]]:
+    for block in blocks:
+        yield from zip(block.names, block.natural(draw_from_prior(prior_table(block), rng, (20_000,))).T)
+
+
+def _log_prior(block: Block, draws: pd.DataFrame) -> Floats:
+    density = prior_density(block.working(draws[block.names].to_numpy()), prior_table(block), block.positive)
+    return np.asarray(density.eval(mode="FAST_COMPILE").sum(axis=1))
+
+
+def _sensitivity(draws: pd.DataFrame, log_density: Floats) -> Floats:
+    """How far each column's distribution moves when this density is raised to a power. A flat one moves nothing."""
+    found, values = np.zeros(draws.shape[1]), draws.to_numpy().T
+    if np.ptp(log_density) > 1e-9:
+        lower, upper = (np.exp(array_stats.power_scale_lw(log_density, alpha=power))[None] for power in _POWERS)
+        for column in np.flatnonzero(np.ptp(values, axis=1) > 0):
+            found[column] = array_stats.power_scale_sense(values[column][None], lower, upper, *_POWERS)
+    return found
+
+
+def _overlay(name: str, block: Block, prior: pd.Series, posterior: pd.Series) -> pd.DataFrame:
+    """Histograms over the posterior's range, widened by half on each side."""
+    both = {"prior": block.working(prior.to_numpy()), "posterior": block.working(posterior.to_numpy())}
+    low, high = both["posterior"].min(), both["posterior"].max()
+    margin = max(high - low, 1e-6) / 2
+    edges = np.linspace(
+        max(low - margin, min(low, both["prior"].min())), min(high + margin, max(high, both["prior"].max())), _BINS + 1
+    )
+    densities = {key: np.histogram(x, edges)[0] / len(x) / np.diff(edges) for key, x in both.items()}
+    value = block.natural((edges[1:] + edges[:-1]) / 2)
+    return pd.DataFrame({"parameter": name, "value": value, **densities, "log_scale": block.positive})
+
+
+def _verdict(table: pd.DataFrame) -> tuple[bool, str]:
+    flagged, sensitivity = table[table["flag"] != ""], table["prior_sensitivity"].iloc[0]
+    repeats = flagged["flag"] == REPEATS_PRIOR
+    sentences = [
+        f"Terminal SSB is {'' if sensitivity > _SENSITIVE else 'not '}sensitive to the strength of the priors "
+        f"({sensitivity:.3f}, against a limit of {_SENSITIVE})."
+    ]
+    for chosen, words in ((repeats, "The data do not inform"), (~repeats, "A bound shapes")):
+        sentences += [f"{words} {listed(flagged['parameter'][chosen], 5)}."] if chosen.any() else []
+    if decisive := list(flagged["parameter"][flagged["ssb_correlation"].abs() > _CORRELATED]):
+        sentences.append(f"Terminal SSB moves with {listed(decisive, 5)}, so that prior or bound needs defending.")
+    return bool(sensitivity <= _SENSITIVE and not decisive), " ".join(sentences)

@@ -1,0 +1,144 @@
+"""The profile: how firmly do the data fix terminal SSB, and do their parts agree?
+
+Tables
+------
+profile
+    `terminal_ssb` (summed over zones), `component` (`total`, an index, or another part of the objective), `objective`,
+    `rise` (above that component's least value on the profile).
+profile_interval
+    One row: `best`, `lower`, `upper` (terminal SSB; NaN where the profile does not rise enough), and `threshold` (the
+    rise that marks 95%; NaN for a loss that is no likelihood).
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yearclass.common.arrays import Floats
+from yearclass.common.words import listed
+from yearclass.diagnostics.held_ssb import PULL, held_at
+from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_of
+from yearclass.diagnostics.refits import base_fit
+from yearclass.inference.descent import descend
+from yearclass.inference.engine import bind
+from yearclass.inference.refit import start_near
+from yearclass.methods import get_method
+from yearclass.methods.base import Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
+
+_FACTORS = (1.05, 1.1, 1.2, 1.3, 1.45, 1.65, 2.0, 2.5, 3.2, 4.0)
+_RISE_AT_95, _FAR_ENOUGH, _NOTICEABLE = 1.92, 3, 0.05
+TOTAL = "total"
+
+
+def profile(inquiry: Inquiry) -> Finding:
+    """It passes if the fit is the profile's lowest point, and the profile rises on both sides of it."""
+    inquiry.require_estimated()
+    if not (fitted := base_fit(inquiry).terminal_ssb) > 0:
+        raise NotApplicable("terminal SSB is 0")
+    if "scan" in inquiry.run.tables:
+        return _from_scan(inquiry, fitted)
+    shared = inquiry.run.method, inquiry.run.setup, inquiry.base
+    (threshold, below), (_, above) = inquiry.workers.map(_one_side, shared, (-1, 1), "Profiling")
+    if not below:
+        raise NotApplicable("the objective is not finite at the method's fixed point")
+    points = pd.DataFrame([*below, *above[1:]]).set_index("terminal_ssb").sort_index()
+    ssb, rise = points.index.to_numpy(), (points[TOTAL] - points[TOTAL].min()).to_numpy()
+    best, centre = int(rise.argmin()), below[0]
+    lower, upper = (_crossing(ssb[side], rise[side], threshold) for side in (slice(best, None, -1), slice(best, None)))
+    tables = _tables(points, ssb[best], lower, upper, threshold)
+    if (gain := centre[TOTAL] - points[TOTAL].min()) > _NOTICEABLE:
+        return False, f"The fit is not the minimum: at an SSB of {ssb[best]:,.0f} it is {gain:.2f} lower.", tables
+    if np.isnan([lower, upper]).any():
+        limit = listed(word for word, end in (("lower", lower), ("upper", upper)) if np.isnan(end))
+        sentence = f"The data set no {limit} 95% limit on terminal SSB within a factor of {_FACTORS[-1]:g} of the fit."
+    else:
+        sentence = (
+            f"Terminal SSB has a 95% interval of {lower / fitted - 1:+.0%} to {upper / fitted - 1:+.0%} about the fit."
+        )
+    if not inquiry.method.searched:
+        sentence += " The weights and shrinkage targets are held at the method's fixed point, which understates it."
+    return not np.isnan([lower, upper]).any(), sentence + _pulls(points, ssb[best], threshold), tables
+
+
+def _one_side(shared: tuple[str, Setup[Any], Estimate], side: int) -> tuple[float, list[dict[str, float]]]:
+    """The threshold; and the minimum, then points ever further from it, each searched from the one before."""
+    name, setup, base = shared
+    method = get_method(name)
+    problem = method.point(setup)
+    free, threshold = bind(problem), _RISE_AT_95 / problem.density_weight
+    x = start_near(free, base) if method.searched else free.start
+    centre, points = free.state(x)["ssb"][:, -1].sum(), []
+    for factor in (1.0, *_FACTORS):
+        bound = bind(held_at(problem, centre * factor**side))
+        end = descend(bound.value_and_gradient, x, bound.lower, bound.upper, tolerance=1e-6)
+        if not np.isfinite(end.value):
+            break
+        x = end.x
+        points.append(_components(bound.problem, bound.state(x)))
+        if points[-1][TOTAL] > points[0][TOTAL] + _FAR_ENOUGH * threshold:
+            break
+    return threshold, points
+
+
+def _components(problem: Problem, state: dict[str, Floats]) -> dict[str, float]:
+    """The parts of the objective, with that of the indices split by index."""
+    parts = dict(zip(problem.coords["part"], state["objective_parts"].tolist()))
+    del parts[PULL]
+    found = {"terminal_ssb": float(state["ssb"][:, -1].sum()), TOTAL: sum(parts.values())}
+    if "indices" in parts and "misfit" in state:
+        rows = problem.observations["kind"] == "index"
+        names = np.array([index_of(series) for series in problem.observations["series"][rows]])
+        found |= {str(name): float(state["misfit"][rows][names == name].sum()) for name in dict.fromkeys(names)}
+        del parts["indices"]
+    return parts | found
+
+
+def _crossing(ssb: Floats, rise: Floats, threshold: float) -> float:
+    """Where the rise first passes the threshold. Its square root is nearly straight in the logarithm of SSB."""
+    if not (rise > threshold).any():
+        return np.nan
+    pair = (rise > threshold).argmax() + np.array([-1, 0])
+    return float(np.exp(np.interp(np.sqrt(threshold), np.sqrt(rise[pair]), np.log(ssb[pair]))))
+
+
+def _from_scan(inquiry: Inquiry, fitted: float) -> Finding:
+    """A method that scans has its profile already: along terminal effort, at the best M for each."""
+    scan = inquiry.run.tables["scan"]
+    totals = scan[(scan["part"] == TOTAL) & np.isfinite(scan["loss"])]
+    if totals.empty:
+        raise NotApplicable("no point of the scan has a solution")
+    key = ["terminal_effort", "natural_mortality"]
+    ridge = totals.sort_values("loss").drop_duplicates("terminal_effort")[key].merge(scan)
+    points = ridge.pivot_table("loss", "terminal_ssb", "part", sort=False).sort_index()
+    best = float(points[TOTAL].idxmin())
+    tables = _tables(points, best, np.nan, np.nan, np.nan)
+    if points[TOTAL].min() < inquiry.base.objective * (1 - 1e-3):
+        return False, f"The fit is not the minimum: the loss is lower at an SSB of {best:,.0f}.", tables
+    if best in points.index[[0, -1]]:
+        return False, "The loss is least at an end of the scan, so the data do not fix terminal SSB within it.", tables
+    favoured = listed(f"{points[name].idxmin() / fitted - 1:+.0%} for '{name}'" for name in points if name != TOTAL)
+    sentence = (
+        f"The loss rises on both sides of the fit. Its parts are least at a terminal SSB, against the fit's, of "
+        f"{favoured}. This loss is no likelihood, so it gives no interval."
+    )
+    return True, sentence, tables
+
+
+def _pulls(points: pd.DataFrame, best: float, threshold: float) -> str:
+    """Names the components that would gain more than the threshold from another SSB."""
+    parts = points.drop(columns=TOTAL)
+    gains = parts.iloc[int(np.searchsorted(points.index, best))] - parts.min()
+    sides = parts.idxmin()[gains > threshold] > best
+    wishes = [f"'{name}' a {'larger' if larger else 'smaller'} stock" for name, larger in sides.items()]
+    return f" Some components favour another answer: {listed(wishes)}." if wishes else ""
+
+
+def _tables(points: pd.DataFrame, best: float, lower: float, upper: float, threshold: float) -> dict[str, pd.DataFrame]:
+    points = points[[TOTAL, *(name for name in points if name != TOTAL and points[name].any())]]
+    table = points.melt(var_name="component", value_name="objective", ignore_index=False).reset_index()
+    table["rise"] = table["objective"] - table.groupby("component")["objective"].transform("min")
+    interval = {"best": best, "lower": lower, "upper": upper, "threshold": threshold}
+    return {"profile": table, "profile_interval": pd.DataFrame([interval])}
