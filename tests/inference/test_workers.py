@@ -66,7 +66,11 @@ def test_stopped_work_resumes_where_it_was(tmp_path):
 
 def test_one_failed_replicate_is_counted_and_the_rest_are_kept(monkeypatch):
     calls, real = iter(range(100)), bootstrap_module.try_refit
-    monkeypatch.setattr(bootstrap_module, "try_refit", lambda *given: "planted" if next(calls) == 4 else real(*given))
+    monkeypatch.setattr(
+        bootstrap_module,
+        "try_refit",
+        lambda *given, **options: "planted" if next(calls) == 4 else real(*given, **options),
+    )
     run = replicates()
     assert (run.summary["bootstrap"]["requested"], run.summary["bootstrap"]["failed"]) == (20, 1)
     assert run.draws["replicate"].to_numpy().tolist() == [n for n in range(1, 21) if n != 5]

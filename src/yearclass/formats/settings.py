@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.options import overlaid
 from yearclass.formats.text import read_lines
 from yearclass.methods import METHOD_NAMES
 from yearclass.methods.base import BootstrapOptions, Settings
@@ -37,9 +38,8 @@ class Choices:
 
     def overridden(self, other: "Choices") -> Self:
         """These choices, with those of `other` winning key by key."""
-        tables: dict[str, Any] = {
-            name: {**getattr(self, name), **getattr(other, name)} for name in ("options", *_TABLE_KEYS)
-        }
+        tables: dict[str, Any] = {name: {**getattr(self, name), **getattr(other, name)} for name in _TABLE_KEYS}
+        tables["options"] = overlaid(self.options, other.options)
         files = tuple(dict.fromkeys((*self.files, *other.files)))
         return replace(self, method=other.method or self.method, files=files, **tables)
 

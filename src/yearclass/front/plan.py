@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from yearclass.common.errors import InputError, unknown_name
-from yearclass.common.options import Options
+from yearclass.common.options import Options, overlaid
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import RESERVED_KEYS, Choices
 from yearclass.inference.options import SampleOptions
@@ -69,7 +69,7 @@ class Plan:
         from_files = (
             reading.options if self.method == reading.method else reading.options_by_method.get(self.method, {})
         )
-        return {**defaults, **from_files, **self.choices.options}
+        return overlaid(defaults, from_files, self.choices.options)
 
     @cached_property
     def setup(self) -> Setup[Any]:

@@ -14,7 +14,7 @@ from yearclass.common.errors import InputError
 from yearclass.common.progress import listening
 from yearclass.inference.bias import baseline, bias_table
 from yearclass.inference.fit import estimate_of
-from yearclass.inference.refit import try_refit
+from yearclass.inference.refit import replicate_scales, try_refit
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import BootstrapOptions, Setup
@@ -31,6 +31,7 @@ class _Job:
     base: Estimate
     options: BootstrapOptions
     seed: int
+    scales: dict[str, float] | None
 
 
 def bootstrap(
@@ -39,7 +40,8 @@ def bootstrap(
     """Refit resampled data. A replicate that fails is counted and listed; one that ends on a bound is kept, marked."""
     began = time.perf_counter()
     limits.require_within(options.replicates * run.setup.stock.catch.size, limits.STORED_CELLS, "replicates × cells")
-    job = _Job(run.method, run.setup, estimate_of(run), options, seed)
+    base = estimate_of(run)
+    job = _Job(run.method, run.setup, base, options, seed, replicate_scales(get_method(run.method), run.setup, base))
     outcomes = (workers or Workers()).map(_replicate, job, range(options.replicates), "Bootstrapping")
     kept = {number: outcome for number, outcome in enumerate(outcomes, 1) if not isinstance(outcome, str)}
     if len(kept) < 2:
@@ -73,7 +75,7 @@ def _replicate(job: _Job, number: int) -> dict[str, Any] | str:
     rng = np.random.default_rng(np.random.SeedSequence(job.seed, spawn_key=(number,)))
     with listening(None):
         setup = method.resample(job.setup, job.base, job.options, rng)
-    estimate = try_refit(method, setup, job.base)
+    estimate = try_refit(method, setup, job.base, scales=job.scales)
     if isinstance(estimate, str):
         return estimate
     values = {name: value for block in estimate.blocks for name, value in zip(block.names, block.start)}

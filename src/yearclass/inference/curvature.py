@@ -28,9 +28,7 @@ class Curvature:
 
 def curvature(bound: Bound, x: Floats, on_bound: Booleans) -> Curvature:
     """Difference the gradient, with any maximum held at its place."""
-    problem = bound.problem
-    if problem.pinned is not None:
-        bound = bind(replace(problem, data={**problem.data, **problem.pinned(problem, bound.state(x))}))
+    problem, bound = bound.problem, _pinned(bound, x)
     free = np.flatnonzero(~on_bound)
     covariance, undetermined = np.full((len(x), len(x)), np.nan), np.zeros(len(x), dtype=bool)
     if not len(free):
@@ -45,6 +43,20 @@ def curvature(bound: Bound, x: Floats, on_bound: Booleans) -> Curvature:
     covariance[undetermined] = covariance[:, undetermined] = np.nan
     at_kink = np.abs(bound.value_and_gradient(x)[1][free]).max() > 0.05
     return Curvature(covariance, undetermined, bool(at_kink), True)
+
+
+def step_scales(bound: Bound, x: Floats) -> Floats:
+    """For each working value, the step that would raise the objective by 1/2, kept between 0.01 and 1."""
+    own = np.diag(_hessian(_pinned(bound, x), x, np.arange(len(x)), 1e-3)) if len(x) else x
+    scales: Floats = np.clip(np.nan_to_num(own, nan=1.0), 1, 1e4) ** -0.5
+    return scales
+
+
+def _pinned(bound: Bound, x: Floats) -> Bound:
+    problem = bound.problem
+    if problem.pinned is None:
+        return bound
+    return bind(replace(problem, data={**problem.data, **problem.pinned(problem, bound.state(x))}))
 
 
 def _hessian(bound: Bound, x: Floats, free: np.ndarray, step: float) -> Floats:

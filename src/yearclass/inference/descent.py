@@ -10,10 +10,24 @@ from yearclass.common.arrays import Floats
 
 type Objective = Callable[[Floats], tuple[float, Floats]]
 
-SLOPE_TOLERANCE = 2e-3
-"""A point is a minimum if no direction falls faster than this, per unit of the logarithm of the parameters."""
-_RADIUS = 1e-4
 _WORST = 1e30
+
+
+@dataclass(frozen=True)
+class Precision:
+    """A point is a minimum if, within `radius` of it, no direction falls faster than `slope`.
+
+    Both are in units of the logarithms of the parameters. `tolerance` ends a descent that refines such a point.
+    """
+
+    radius: float
+    slope: float
+    tolerance: float
+
+
+FULL = Precision(radius=1e-4, slope=2e-3, tolerance=1e-11)
+REPLICATE = Precision(radius=3e-3, slope=0.03, tolerance=1e-8)
+"""For a bootstrap: a few tenths of a percent in the parameters, which is far inside the spread of the replicates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +38,10 @@ class Point:
     value: float
 
 
-def descend(objective: Objective, x: Floats, lower: Floats, upper: Floats, tolerance: float = 1e-8) -> Point:
-    """Go downhill from `x` by SLSQP, whose inexact line search copes with kinks."""
+def descend(
+    objective: Objective, x: Floats, lower: Floats, upper: Floats, tolerance: float = 1e-8, scales: Floats | None = None
+) -> Point:
+    """Go downhill from `x` by SLSQP, whose inexact line search copes with kinks. `scales` are the sizes of good steps."""
     x = np.clip(x, lower, upper)
     value, gradient = objective(x)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):
@@ -34,11 +50,11 @@ def descend(objective: Objective, x: Floats, lower: Floats, upper: Floats, toler
     if not len(x):
         return best
     # The first step is minus the gradient. Unscaled, it leaps to a corner of the box, and often into another valley.
-    scale = min(0.3, max(np.abs(gradient).max(), 1e-9) ** -0.5)
+    scale = min(0.3, max(np.abs(gradient).max(), 1e-9) ** -0.5) if scales is None else scales
 
     def scaled(u: Floats) -> tuple[float, Floats]:
         nonlocal best
-        point = np.clip(x + scale * u, lower, upper)
+        point = np.minimum(np.maximum(x + scale * u, lower), upper)
         value, gradient = objective(point)
         if not (value < _WORST and np.isfinite(gradient).all()):
             return _WORST, np.zeros_like(u)
@@ -52,38 +68,47 @@ def descend(objective: Objective, x: Floats, lower: Floats, upper: Floats, toler
     return best
 
 
-def settle(objective: Objective, point: Point, lower: Floats, upper: Floats) -> tuple[Point, bool]:
+def settle(
+    objective: Objective,
+    point: Point,
+    lower: Floats,
+    upper: Floats,
+    precision: Precision = FULL,
+    scales: Floats | None = None,
+) -> tuple[Point, bool]:
     """Refine a minimum until it passes `way_down`, and say whether it did."""
     for _ in range(12):
         if not np.isfinite(point.value):
             break
-        lower_point = way_down(objective, point, lower, upper)
+        lower_point = way_down(objective, point, lower, upper, precision)
         if lower_point is None:
             return point, True
-        point = descend(objective, lower_point.x, lower, upper, tolerance=1e-11)
+        point = descend(objective, lower_point.x, lower, upper, precision.tolerance, scales)
     return point, False
 
 
-def way_down(objective: Objective, point: Point, lower: Floats, upper: Floats) -> Point | None:
+def way_down(
+    objective: Objective, point: Point, lower: Floats, upper: Floats, precision: Precision = FULL
+) -> Point | None:
     """A lower point nearby, or `None` if `point` is a minimum.
 
     At a kink the gradient is not zero. So gradients are gathered from close by, each in the direction that the others
     suggest is downhill, until a weighted mean of them vanishes or that direction really is downhill.
     """
-    x = point.x
+    x, radius = point.x, precision.radius
     if not len(x):
         return None
     identity = np.eye(len(x))
-    walls = np.vstack([-identity[x <= lower + _RADIUS], identity[x >= upper - _RADIUS]])
+    walls = np.vstack([-identity[x <= lower + FULL.radius], identity[x >= upper - FULL.radius]])
     gradients = [objective(x)[1]]
     for _ in range(20 + 3 * len(x)):
         slope = _shortest_mean(np.array(gradients), walls)
         size = float(np.linalg.norm(slope))
-        if size < SLOPE_TOLERANCE:
+        if size < precision.slope:
             return None
-        probe = np.clip(x - _RADIUS * slope / size, lower, upper)
+        probe = np.clip(x - radius * slope / size, lower, upper)
         value, gradient = objective(probe)
-        if value < point.value - 0.2 * _RADIUS * size:
+        if value < point.value - 0.2 * radius * size:
             return Point(probe, value)
         if not np.isfinite(gradient).all():
             break

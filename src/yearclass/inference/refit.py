@@ -1,6 +1,6 @@
 """Quick fits of changed data, started from the base fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import listening
-from yearclass.inference.descent import descend, settle
+from yearclass.inference.curvature import step_scales
+from yearclass.inference.descent import FULL, REPLICATE, descend, settle
 from yearclass.inference.engine import Bound, bind
 from yearclass.inference.search import estimate_at, search
 from yearclass.inference.workers import Workers
@@ -26,23 +27,42 @@ def start_near(bound: Bound, near: Estimate) -> Floats:
     })  # fmt: skip
 
 
+def replicate_scales(method: Method[Any], setup: Setup[Any], base: Estimate) -> dict[str, float] | None:
+    """The size of a good step in each parameter, near the base fit of a method that is searched."""
+    if not method.searched:
+        return None
+    bound = bind(method.point(setup))
+    names = [name for block in bound.problem.blocks for name in block.names]
+    return dict(zip(names, step_scales(bound, start_near(bound, base)).tolist()))
+
+
 def refit(
-    method: Method[Any], setup: Setup[Any], near: Estimate, *, thorough: bool = False, compiled: bool = False
+    method: Method[Any],
+    setup: Setup[Any],
+    near: Estimate,
+    *,
+    thorough: bool = False,
+    scales: Mapping[str, float] | None = None,
 ) -> Estimate:
-    """Fit from the base fit's values; with `thorough`, also from all the starts of a main fit."""
+    """Fit from the base fit's values; with `thorough`, also from all the starts of a main fit.
+
+    A bootstrap, whose data are much like the base fit's, gives that fit's `replicate_scales` to shorten the search.
+    """
     with listening(None):
         if not method.searched:
             return method.solve(setup, near)
-        bound = bind(method.point(setup), compiled)
+        bound = bind(method.point(setup))
         box = bound.lower, bound.upper
-        point = descend(bound.value_and_gradient, start_near(bound, near), *box)
+        names = [name for block in bound.problem.blocks for name in block.names]
+        steps = None if scales is None else np.array([scales.get(name, 0.3) for name in names])
+        point = descend(bound.value_and_gradient, start_near(bound, near), *box, 1e-6, steps)
         if thorough:
             point = min(point, search(bound, np.random.default_rng(0)).best, key=lambda end: end.value)
-        point, is_minimum = settle(bound.value_and_gradient, point, *box)
+        point, is_minimum = settle(bound.value_and_gradient, point, *box, FULL if steps is None else REPLICATE, steps)
         return estimate_at(bound, point.x, is_minimum)
 
 
-def try_refit(method: Method[Any], setup: Setup[Any], near: Estimate, **options: bool) -> Estimate | str:
+def try_refit(method: Method[Any], setup: Setup[Any], near: Estimate, **options: Any) -> Estimate | str:
     """A refit, or the reason why there is none."""
     try:
         estimate = refit(method, setup, near, **options)

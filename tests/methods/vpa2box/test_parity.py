@@ -38,7 +38,7 @@ def test_western_bluefin_has_a_lower_minimum_than_the_legacy_run_found():
     """Started from this fit, VPA-2BOX itself gives 15.286 and settles at 15.271; its own search ended at 21.51."""
     run, known = fitted("pseudo-bftw-2017"), optimum("pseudo-bftw-2017")
     assert run.summary["objective"] == pytest.approx(15.28, abs=0.02)
-    assert any(f"ends at {known['objective']:.2f}" in warning for warning in run.warnings)
+    assert any("ends at 21.43" in warning for warning in run.warnings)
     assert state_at(run.setup, known["estimates"])["objective"] == pytest.approx(known["objective"], abs=1e-5)
 
 

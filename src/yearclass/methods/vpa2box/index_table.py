@@ -1,6 +1,7 @@
 """The indices as flat tables: one row an observation, and one cell for each age and zone that it counts."""
 
 from dataclasses import dataclass, field
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def observed_rows(index: Index) -> Booleans:
 
 def used_rows(index: Index) -> Booleans:
     """Of those rows, the ones that are fitted."""
-    return (usable(index) & ~np.isin(index.years, index.held_out))[observed_rows(index)]
+    return (usable(index) & (index.years[:, None] != index.held_out).all(axis=1))[observed_rows(index)]
 
 
 def count_scale(index: Index) -> Floats:
@@ -44,8 +45,8 @@ def input_errors(index: Index, settings: Vpa2boxSettings) -> tuple[Floats, Float
     if index.cv is None and index.sd is None:  # The variance scale is then the standard deviation itself.
         unit = np.full(len(cv), 0.0 if adds else 1.0)
         return (unit * np.sqrt(np.e - 1), 0 * unit) if index.likelihood == "lognormal" else (0 * unit, unit)
-    sd = np.nan_to_num(sd) * count_scale(index)
-    cv = np.where(sd > 0, 0.0, np.nan_to_num(cv))
+    sd = np.fmax(sd, 0) * count_scale(index)
+    cv = np.where(sd > 0, 0.0, np.fmax(cv, 0))
     return np.where((cv + sd == 0) & (settings.legacy or not adds), 0.1, cv), sd
 
 
@@ -69,8 +70,10 @@ class _Columns:
 
     def add(self, shape: tuple[int, ...], **columns: Any) -> None:
         for name, values in columns.items():
-            self.pieces.setdefault(name, []).append(np.broadcast_to(values, shape).ravel())
-        self.length += int(np.prod(shape))
+            piece = np.empty(shape, np.result_type(values))
+            piece[...] = values
+            self.pieces.setdefault(name, []).append(piece.ravel())
+        self.length += prod(shape)
 
     def joined(self, prefix: str = "") -> dict[str, np.ndarray]:
         return {prefix + name: np.concatenate(pieces) for name, pieces in self.pieces.items()}
@@ -90,6 +93,7 @@ class IndexCells:
         self._patterns: list[Booleans] = []
         self._sizes: list[Floats] = []
         indices = stock.active_indices
+        self.measures = frozenset(index.measure for index in indices)
         for index in indices:
             self._add_rows(index, np.flatnonzero(observed_rows(index)))
         references = []
@@ -99,7 +103,6 @@ class IndexCells:
             )
             if index.measure in RELATIVE:
                 self._add_rows(index, self._reference_row(index))
-        self.measures = frozenset(index.measure for index in indices)
         self.data = self._data(np.concatenate(references)) if indices else {}
 
     def _data(self, references: Integers) -> dict[str, np.ndarray]:
@@ -146,7 +149,8 @@ class IndexCells:
                 span=end - start,
                 **self._averaged(index),
             )
-            self._sizes.append(np.tile(self._size(index, tracked + first), (len(rows), 1)))
+            if self.measures & set(SIZES):
+                self._sizes.append(np.tile(self._size(index, tracked + first), (len(rows), 1)))
         self._rows.add((len(rows),), is_mean=index.measure not in ABUNDANCE)
 
     @staticmethod
@@ -175,7 +179,7 @@ class IndexCells:
         table = (
             np.full((len(rows), width), np.nan) if index.selectivity_at_age is None else index.selectivity_at_age[rows]
         )
-        has_row, table = np.isfinite(table).all(axis=1), np.maximum(np.nan_to_num(table, nan=1.0), 0)
+        has_row, table = np.isfinite(table).all(axis=1), np.maximum(np.where(np.isnan(table), 1.0, table), 0)
         caught = table[:, ages].sum(axis=1) > 0
         if index.selectivity == "catch_share_pooled":
             summed = (table[:, ages[0] :].sum(axis=1) > 0) & (has_row if has_row.any() else True)
@@ -188,8 +192,10 @@ class IndexCells:
         if index.selectivity == "given":
             return table[:, ages], -1
         pattern += len(self._patterns)
-        self._patterns += [np.isin(np.arange(width), ages)] * (pattern[-1] - pattern[0] + 1)
-        own = np.unique(ages)
+        self._patterns += [(np.arange(width) >= ages[0]) & (np.arange(width) <= ages[-1])] * (
+            pattern[-1] - pattern[0] + 1
+        )
+        own = np.arange(ages[0], ages[-1] + 1)
         zone_year = (index.zone - 1) * len(self.stock.years) + index.years[rows][summed, None] - self.stock.years[0]
         self._shares.add(
             (int(summed.sum()), len(own)),
