@@ -23,7 +23,7 @@ _STYLE = {
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.axisbelow": True,
-    "axes.xmargin": 0.02,
+    "axes.xmargin": 0.03,
     "xtick.color": GREY,
     "ytick.color": GREY,
     "xtick.labelcolor": INK,
@@ -132,9 +132,7 @@ def _set_ticks(axis: Axis, target: mpl_axis.Axis) -> None:
         labels = [tick(x, x) for x in places]
     else:
         whole = axis.scale == "whole"
-        locator = ticker.MaxNLocator(
-            6 if whole else 5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 3
-        )
+        locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 3)
         places = np.asarray(locator.tick_values(low, high))
         labels = [tick(x, 1 if whole else max(-low, high)) for x in places]
     inside = (places >= low) & (places <= high)

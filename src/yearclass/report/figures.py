@@ -40,7 +40,12 @@ def figure_from(sections: Iterable[Section], name: str) -> Figure:
         for position, panel in enumerate(chart.panels, 1):
             axes = made.add_subplot(rows, columns, position)
             draw(panel, axes)
-            axes.set_title(wrapped(panel.title, 38), loc="left", fontsize="medium", fontweight="bold")
+            axes.set_title(
+                wrapped(f"{panel.title} {panel.note}".strip() or chart.title, 38),
+                loc="left",
+                fontsize="medium",
+                fontweight="bold",
+            )
         if chart.legend:
             handles, labels = [_handle(look) for look in chart.legend], [look.label for look in chart.legend]
             made.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False)

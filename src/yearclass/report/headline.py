@@ -16,10 +16,12 @@ from yearclass.report.sections.status import past_draws, past_spread, quadrant_s
 from yearclass.report.subject import Subject, evenly
 
 _MOST_SCENARIOS = 8
+_ROOM = 800
+"""Letters beside the status."""
 _QUADRANTS = {
-    "green": "Green: neither",
-    "overfishing": "Yellow: overfishing only",
-    "overfished": "Yellow: overfished only",
+    "green": "Green",
+    "overfishing": "Overfishing only",
+    "overfished": "Overfished only",
     "red": "Red: both",
 }
 _STATES = {
@@ -66,6 +68,11 @@ class Headline:
         """The checks that failed."""
         return [verdict for verdict in self.verdicts if verdict.passed is False]
 
+    @property
+    def roomy(self) -> bool:
+        """Whether the warnings fit under the failed checks."""
+        return sum(len(x) + 40 for x in (*self.warnings, *(x.sentence for x in self.failed))) < _ROOM
+
 
 def headline(subject: Subject) -> Headline:
     """The first screen of a result."""
@@ -73,8 +80,10 @@ def headline(subject: Subject) -> Headline:
     said = {verdict.sentence for verdict in found}
     warnings = dict.fromkeys((*subject.run.warnings, *(advice.warnings if advice else ())))
     note = "" if subject.run.draws is None else "Medians, with 90% intervals."
-    if why := posterior_differs(subject):
-        note += f" {why}"
+    note += " The legacy point is of another model: see Estimates." * bool(posterior_differs(subject))
+    if advice is not None:
+        same = np.allclose(advice.point.history["recruits"], subject.run.point["recruits"])
+        note += " The ratios use apical F" + ("." if same else ", and the projection's replaced recent recruitments.")
     return Headline(
         statuses=[_status(subject, zone, where) for zone, where in subject.zones()],
         status_note=note,

@@ -55,7 +55,7 @@ GUIDE = Look("", GREY, size=0.8)
 def ordered(labels: Sequence[object], size: float = 1.4) -> list[Look]:
     """Lines for things in an order, such as ages, from dark to light."""
     steps = max(len(labels) - 1, 1)
-    colours = (to_hex(colormaps["viridis"](0.05 + 0.83 * i / steps)) for i in range(len(labels)))
+    colours = (to_hex(colormaps["viridis"](0.05 + 0.77 * i / steps)) for i in range(len(labels)))
     return [Look(str(label), colour, size=size) for label, colour in zip(labels, colours)]
 
 

@@ -1,11 +1,13 @@
 """Numbers as a reader wants them."""
 
 import math
+import textwrap
 from numbers import Integral, Real
 
 import numpy as np
 
 MISSING = "–"
+_NAME_WIDTH = 15
 
 
 def number(value: float) -> str:
@@ -40,10 +42,20 @@ def chance(probability: float) -> str:
     return ">99%" if 0.99 < probability < 1 else f"{probability:.0%}"
 
 
+def precise(value: float | None) -> str:
+    """Six significant figures, for an objective."""
+    return MISSING if value is None or math.isnan(value) else f"{value:.6g}"
+
+
+def change(fraction: float) -> str:
+    """A whole percentage with its sign."""
+    return f"{round(100 * fraction):+,d}%" if math.isfinite(fraction) else MISSING
+
+
 def shortened(name: str) -> str:
-    """A name that fits beside an axis. It is cut in the middle, since names often differ at the end."""
-    name = " ".join(name.split())
-    return name if len(name) <= 17 else f"{name[:8]}…{name[-8:]}"
+    """A name on two lines that fit beside an axis. One too long loses its middle, since names differ at the end."""
+    lines = textwrap.wrap(name, _NAME_WIDTH)
+    return "\n".join(lines if len(lines) <= 2 else [lines[0], "…" + " ".join(name.split())[1 - _NAME_WIDTH :]])
 
 
 def tick(value: float, largest: float) -> str:

@@ -147,7 +147,8 @@ class Chart:
     def legend(self) -> list[Look]:
         """The first look of each label."""
         found: dict[str, Look] = {}
-        for look in (mark.look for panel in self.panels for mark in panel.marks if mark.look.label):
+        marks = (mark for panel in self.panels for mark in panel.marks if mark.kind != "words")
+        for look in (mark.look for mark in marks if mark.look.label):
             found.setdefault(look.label, look)
         return list(found.values())
 

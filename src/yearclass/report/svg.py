@@ -19,7 +19,9 @@ _GEOMETRY = re.compile(r' (?:d|x|y|width|height)="[^"]*"')
 def size_of(chart: Chart, panel: Panel) -> tuple[float, float]:
     """Width and height in points."""
     width, height = (290, 200) if chart.columns == 3 else (380, 215)
-    return (310, 270) if chart.square else (width, max(height, 50 + 14 * len(panel.y.names)))
+    if names := panel.y.names:
+        height = max(130, 50 + len(names) * (25 if any("\n" in name for name in names) else 15))
+    return (320, 270) if chart.square else (width, height)
 
 
 class Easel:
@@ -44,6 +46,7 @@ class Easel:
         axes.ignore_existing_data_limits = True
         axes.set_xscale("linear")
         axes.set_yscale("linear")
+        axes.set(xlim=(1, 2), ylim=(1, 2))
         draw(panel, axes)
         self._figure.set_size_inches(size[0] / 72, size[1] / 72)
         _place(axes, *size)
@@ -52,7 +55,7 @@ class Easel:
             self._figure.savefig(file, format="svg", transparent=True, metadata={"Date": None})
         self._count += 1
         drawn = re.sub(r"<[^>]*>", self._short_tag, file.getvalue().partition("</defs>")[2])
-        label = f"{panel.title}: {panel.y.label} by {panel.x.label}"
+        label = f"{panel.title or chart.title}: {panel.y.label} by {panel.x.label}"
         start = Markup('<svg class="plot" viewBox="0 0 {} {}" role="img" aria-label="{}">').format(*size, label)
         return start + Markup(re.sub(r">\s+<", "><", drawn).strip())
 
@@ -74,7 +77,7 @@ class Easel:
 
 def _place(axes: Axes, width: float, height: float) -> None:
     x_lines, y_lines = (label.count("\n") + bool(label) for label in (axes.get_xlabel(), axes.get_ylabel()))
-    letters = max((len(label.get_text()) for label in axes.get_yticklabels()), default=0)
+    letters = max((len(line) for label in axes.get_yticklabels() for line in label.get_text().split("\n")), default=0)
     left = 11 + _LINE * y_lines + _LETTER * max(letters, 4)
     bottom = 24 + _LINE * x_lines
     across, up = width - left - 16, height - bottom - 8

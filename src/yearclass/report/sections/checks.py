@@ -3,12 +3,21 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from yearclass.report.parts import Item, Verdict
-from yearclass.report.sections import refits
+from yearclass.report.sections import predictions, refits
 from yearclass.report.subject import Subject
 from yearclass.results.check import Check
 
 _FIGURES: dict[str, Callable[[Subject, Check], Iterable[Item]]] = {
+    "jitter": refits.jitter,
     "retro": refits.retrospective,
+    "leave_out": refits.leave_out,
+    "profile": refits.profile,
+    "self_test": refits.self_test,
+    "hindcast": predictions.hindcast,
+    "runs": predictions.runs,
+    "prior": predictions.prior,
+    "predictive": predictions.predictive,
+    "loo": predictions.loo,
 }
 
 
@@ -24,9 +33,9 @@ def items(subject: Subject) -> Iterator[Item]:
 def verdicts(subject: Subject) -> list[Verdict]:
     """Those of `diagnose`, after those on convergence that every result has."""
     summary = subject.run.summary
-    found = {"convergence": ("Convergence of the fit", summary["converged"], _convergence(subject))}
+    found = {"convergence": ("Convergence", summary["converged"], _convergence(subject))}
     if sampler := summary.get("sampler"):
-        found["mcmc"] = "Convergence of the sampler", sampler["converged"], _mixing(subject)
+        found["mcmc"] = "MCMC", sampler["converged"], _mixing(subject)
     found |= {check.name: (check.title, check.passed, check.sentence) for check in subject.checks}
     return [
         Verdict(title, None if passed is None else bool(passed), sentence, f"check-{name}")

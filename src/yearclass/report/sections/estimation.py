@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.methods import get_method
 from yearclass.report import looks
 from yearclass.report.fans import fan_columns
-from yearclass.report.numerals import number
+from yearclass.report.numerals import precise
 from yearclass.report.parts import Axis, Chart, Item, Notes, Panel, Table
 from yearclass.report.subject import Subject, evenly, quantiles
 
@@ -28,8 +28,8 @@ def items(subject: Subject) -> Iterator[Item]:
         yield _loss_profile(subject)
     if run.idata is not None:
         yield _trace(subject)
-    parts = {**run.summary["objective_parts"], "Total": run.summary["objective"]}
-    values = [f"{value:.6g}" if value is not None else number(np.nan) for value in parts.values()]
+    parts = {name: x for name, x in run.summary["objective_parts"].items() if x} | {"Total": run.summary["objective"]}
+    values = map(precise, parts.values())
     note = f"{run.summary['n_parameters']} parameters. {run.summary['convergence']}"
     yield Table.of("The objective", {"Part": parts, "Value (legacy scale, no units)": values}, note=note, half=True)
     yield _parameters(subject)
@@ -94,7 +94,7 @@ def _loss_profile(subject: Subject) -> Chart:
         for look, part in zip(looks.distinct(parts), parts):
             panel.plot(rises.index, rises[part], look)
         panels.append(panel.upright(estimates.get(name, np.nan), looks.GUIDE.named("The estimate")))
-        tables.append(Table.crossed("Weighted loss (no units)", losses.map("{:.5g}".format, na_action="ignore"), label))
+        tables.append(Table.crossed("Weighted loss (no units)", losses.map(precise), label))
     caption = "Parts whose minima lie apart disagree about the stock. A gap is where there is no solution."
     return Chart("loss_profile", "The loss profile", caption, panels, tables)
 

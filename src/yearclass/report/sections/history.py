@@ -50,12 +50,12 @@ def _standard_graphs(subject: Subject) -> Chart:
 def _bubbles(subject: Subject, name: str, title: str, unit: str, values: Floats) -> Chart:
     stock, panels, tables = subject.stock, [], []
     years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
-    diameter = min(20, 700 / len(stock.years), 220 / len(stock.ages))
+    diameter = min(17, 600 / len(stock.years), 200 / len(stock.ages))
     look = Look("", looks.GREY if name == "catch_at_age" else looks.BLUE, "dot", diameter, opacity=0.55)
     for zone, where in subject.zones():
         largest = values[zone].max()
         y = Axis(AGES.label, "whole", (stock.ages[0] - 0.8, stock.ages[-1] + 0.6))
-        panel = Panel(title + where, YEARS, y, f"largest circle: {number(largest)} ({unit})")
+        panel = Panel(where.removeprefix(", "), YEARS, y, f"Largest circle: {number(largest)} ({unit})")
         panels.append(panel.bubbles(years.ravel(), ages.ravel(), values[zone].ravel() / (largest or 1), look))
         frame = pd.DataFrame(values[zone], stock.years, subject.age_names())
         tables.append(Table.crossed(f"{title}{where} ({unit})", frame, "Year \\ age"))

@@ -9,7 +9,7 @@ from yearclass.common.arrays import Floats
 from yearclass.projection.advice import Advice
 from yearclass.report import looks
 from yearclass.report.fans import fan
-from yearclass.report.numerals import MISSING, chance, interval, number
+from yearclass.report.numerals import chance, change, interval, number
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Notes, Panel, Table
 from yearclass.report.sections.status import ratio_label
 from yearclass.report.subject import Subject, evenly, quantiles
@@ -30,6 +30,7 @@ def items(subject: Subject) -> Iterator[Item]:
     yield from (_catch_options(subject, advice, zone, where) for zone, where in subject.zones())
     for name, title in _KOBE_TABLES.items():
         yield from (_kobe_table(advice, name, title + where, zone) for zone, where in subject.zones())
+    yield _shortfall(advice)
     yield _scenarios(subject, advice)
     yield from (_fans(subject, advice, zone, where) for zone, where in subject.zones())
     yield Notes("What the projections assume", advice.assumptions)
@@ -49,9 +50,7 @@ def _catch_options(subject: Subject, advice: Advice, zone: int, where: str) -> T
     headings["ssb_next"] = f"SSB in {year + 1} ({advice.biomass_unit})"
     changes = {"ssb_change": f"SSB change, {year} to {year + 1}", "catch_change": f"Catch change from {year - 1}"}
     columns = {"Basis": rows["basis"], **{text: rows[name] for name, text in headings.items() if name in rows}}
-    columns |= {
-        text: [f"{round(x):+d}%" if np.isfinite(x) else MISSING for x in rows[name]] for name, text in changes.items()
-    }
+    columns |= {text: map(change, rows[name] / 100) for name, text in changes.items()}
     note = "Medians over the draws." if advice.draws else "The deterministic run."
     return Table.of(f"Catch options for {year}{where}", columns, note=note)
 
@@ -66,6 +65,19 @@ def _kobe_table(advice: Advice, name: str, title: str, zone: int) -> Table:
     }
     percentages = matrix.map(lambda p: chance(p).removesuffix("%"))
     return Table.crossed(title, percentages, "Scenario", tones=tones, note=notes[name])
+
+
+def _shortfall(advice: Advice) -> Table:
+    """The years in which the limit on F keeps landings below the TAC."""
+    missed = (advice.draws or advice.point).future["shortfall"].sum(["zone", "fleet"])
+    missed = missed if advice.draws else missed.expand_dims("draw")
+    chances, means = (missed > 0).mean("draw").values, missed.mean("draw").values
+    rows = [
+        [advice.scenarios[s], str(missed["year"].values[y]), chance(chances[s, y]), number(means[s, y])]
+        for s, y in np.argwhere(chances > 0)
+    ]
+    header = ["Scenario", "Year", "Chance", f"Mean shortfall ({advice.biomass_unit})"]
+    return Table("Shortfall: TAC that cannot be landed", header, rows, folded=True)
 
 
 def _courses(advice: Advice, name: str, zone: int) -> tuple[np.ndarray, Floats]:

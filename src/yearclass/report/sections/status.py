@@ -77,7 +77,7 @@ def _kobe_plot(subject: Subject, advice: Advice) -> Chart:
             columns["Chance of green"] = [*map(chance, advice.kobe(history=True)["p_green"].values[zone])]
         tables.append(Table.of("The track" + where, columns))
     caption = "Lower right is green: neither overfished nor overfishing. Upper left is red: both."
-    caption += " Each draw stands against its own reference points." * (draws is not None)
+    caption += " Each draw has its own reference points; the most extreme are off the plot." * (draws is not None)
     return Chart("kobe", "Kobe plot", caption, panels, tables, square=True)
 
 
