@@ -70,5 +70,5 @@ def compare(
     advice = "Lower convergence_tolerance" if ending.converged else "Raise max_iterations"
     return {"fixed_point": table}, [
         f"{stopped}, short of its fixed point, which differs by up to {np.abs(fixed['f'] - state['f']).max():.2g} in F "
-        f"and {gap:.1%} in numbers, and by {ssb:+.1%} in last-year SSB. {advice} to reach it."
+        f"and {gap:.2%} in numbers, and by {ssb:+.2%} in last-year SSB. {advice} to reach it."
     ]

@@ -64,7 +64,7 @@ def tuned_posterior(setup: Setup[Any], design: Design, fit: Estimate, priors: Pr
     """The model to sample."""
     cohorts, rows = Cohorts.of(setup.stock), design.rows
     blocks, data = _terminal(cohorts, design, fit)
-    data |= _shrinkage(setup, cohorts, design)
+    data |= _shrinkage(setup, cohorts, design) | _common_error(blocks[1], design.oldest_se, priors)
     data |= {"cell": cohorts.cell(rows.year, rows.age), "start": design.period[0], "duration": design.period[1]}
     terminal = place(np, {block.name: block.start for block in blocks}, _TERMINAL, data, "terminal")
     numbers, f = back_calculate(np, terminal, data["m"], data)
@@ -102,6 +102,17 @@ def _terminal(cohorts: Cohorts, design: Design, fit: Estimate) -> tuple[list[Blo
         "terminal_default": np.empty(0),
         "terminal_place": placed(len(cohorts), recent, oldest, uncaught),
     }
+
+
+def _common_error(oldest: Block, sd: float, priors: Priors) -> dict[str, Any]:
+    """A wrong assumption at the oldest age is wrong in every year, so the years share an error as large as their own.
+
+    Independent priors would add up to near certainty about their mean. The shared error is integrated out, which adds
+    `common_weight` times half the square of the summed log departures to the log density. A user's prior stands as given.
+    """
+    if not oldest.labels or any(name in priors for name in (oldest.name, *oldest.names)):
+        return {}
+    return {"common_centre": np.log(oldest.start).sum(), "common_weight": sd**-2 / (len(oldest.labels) + 1)}
 
 
 def _shrinkage(setup: Setup[Any], cohorts: Cohorts, design: Design) -> dict[str, Any]:
@@ -173,6 +184,9 @@ def _equations(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]
     rates = f.ravel()
     off_mean = xp.log(rates[data["shrunk_cell"]] / (rates[data["mean_cells"]] * data["mean_shares"]).sum(axis=1))
     squares = data["f_precision"] * (off_mean**2).sum()
+    if "common_weight" in data:
+        oldest = parameters["oldest_f" if "oldest_f" in parameters else "oldest_f_ratio"]
+        squares -= data["common_weight"] * (xp.log(oldest).sum() - data["common_centre"]) ** 2
     if "catchability_power" in parameters:
         power = place(xp, parameters, ("catchability_power",), data, "power")
         log_predicted += (power - 1) * (log_numbers - data["usual_log_numbers"])
