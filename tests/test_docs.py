@@ -89,3 +89,14 @@ def test_every_public_name_and_command_is_listed():
         re.findall(r"`(\w+)`", "".join(re.findall(r"^\| `.*?\|", text("python.md").split("## ")[1], re.M)))
     ) == set(yc.__all__)
     assert [name for name in COMMANDS if f"`{name} " not in text("commands.md")] == []
+
+
+def test_the_page_on_priors_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command("init", "albacore", "--example", "albacore")
+    (tmp_path / "priors.toml").write_text(*blocks("priors.md", "toml"))
+    posterior = yc.read("albacore", settings="priors.toml").sample(draws=20, tune=20, chains=1)
+    assert posterior.draws["m"].std() > 0
+    with mock.patch("pymc.sample") as sample:
+        exec(*blocks("priors.md", "python"), names := {})
+    assert sample.called and "egg_survey" in [x.name for x in names["model"].observed_RVs]

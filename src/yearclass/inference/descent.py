@@ -41,7 +41,7 @@ class Point:
 def descend(
     objective: Objective, x: Floats, lower: Floats, upper: Floats, tolerance: float = 1e-8, scales: Floats | None = None
 ) -> Point:
-    """Go downhill from `x` by SLSQP, whose inexact line search copes with kinks. `scales` are the sizes of good steps."""
+    """Go downhill from `x` by SLSQP, whose inexact line search copes with kinks. `scales` size its steps."""
     x = np.clip(x, lower, upper)
     value, gradient = objective(x)
     if not (np.isfinite(value) and np.isfinite(gradient).all()):

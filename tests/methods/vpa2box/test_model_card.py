@@ -30,4 +30,6 @@ def test_the_model_recovers_the_simulated_cod_from_lowestoft_files():
     cod = EXAMPLES / "simulated-cod"
     fit = yc.read(cod / "index.dat", settings=CARD / "survey-at-age.toml").fit()
     assert fit.summary["converged"]
-    assert fit.point["ssb"][0].to_numpy() == pytest.approx(pd.read_csv(cod / "truth.csv")["ssb"].to_numpy(), rel=0.25)
+    assert fit.estimates["ssb"][0].to_numpy() == pytest.approx(
+        pd.read_csv(cod / "truth.csv")["ssb"].to_numpy(), rel=0.25
+    )
