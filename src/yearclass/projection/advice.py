@@ -38,7 +38,8 @@ class Outcome:
     reference_points
         By `zone`, one variable a name. `ssb_reference` and `f_reference` are those of stock status.
     stock_recruit
-        `alpha`, `beta`, `sigma` (of the innovations), `rho` and `last_residual` by `stock`.
+        `alpha`, `beta`, `sigma` (of the innovations), `rho` and `last_residual` by `stock`. The attribute `curves` names
+        each stock's curve.
     """
 
     history: xr.Dataset

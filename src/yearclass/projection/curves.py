@@ -9,6 +9,7 @@ from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, RICKER, expected_recruits
 
 TITLES = ("constant recruitment", "a Beverton-Holt curve", "a Ricker curve", "a hockey stick")
+NAMES = ("constant", "beverton_holt", "ricker", "hockey_stick")
 
 
 def predicted(curve: int, alpha: Floats, beta: Floats, ssb: Floats) -> Floats:

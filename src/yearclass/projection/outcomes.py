@@ -10,6 +10,7 @@ from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.engine import Future
 from yearclass.dynamics.forward.year import F_APICAL, LANDINGS, SSB
 from yearclass.projection.advice import Outcome
+from yearclass.projection.curves import NAMES
 from yearclass.projection.projector import Projector
 from yearclass.projection.study import Scenario, Study, extended
 
@@ -75,6 +76,7 @@ def label(projector: Projector, future: Future, shortfall: Floats) -> tuple[Outc
     parameters = xr.Dataset(
         {name: (("draw", "stock"), np.stack([getattr(c, key) for c in curves], axis=1)) for name, key in names.items()},
         {"draw": zones["draw"], "stock": np.arange(len(curves)) + 1},
+        attrs={"curves": " ".join(NAMES[curve.form] for curve in curves)},
     )
     both = Outcome(history.transpose("draw", "zone", ...), projected.transpose("draw", "zone", ...), points, parameters)
     return _select(both, 0), _select(both, slice(1, None)) if study.draws > 1 else None

@@ -86,9 +86,7 @@ def _loss_profile(subject: Subject) -> Chart:
         losses = scan.merge(best).pivot_table("loss", name, "part", sort=False).reindex(np.unique(scan[name]))
         losses = losses.loc[:, (losses.fillna(0) != 0).any() | (losses.columns == "total")]
         rises = losses - losses.min()
-        panel = Panel(
-            f"Along {label.partition(' (')[0]}", Axis(label, "linear"), Axis("Loss above its least (no units)")
-        )
+        panel = Panel(f"Along {name.replace('_', ' ')}", Axis(label, "linear"), Axis("Loss above its least (no units)"))
         parts = [part for part in rises if part != "total"]
         panel.plot(rises.index, rises["total"], looks.BASE.named("Total"))
         for look, part in zip(looks.distinct(parts), parts):
@@ -112,4 +110,4 @@ def _parameters(subject: Subject) -> Table:
         "for each unit of the stock; ratios and standard deviations of logarithms have no units."
     )
     columns = {headings[name]: table[name] for name in filled}
-    return Table.of(f"The {len(table)} parameters", columns, note=note, folded=len(table) > _MOST_UNFOLDED)
+    return Table.of("The parameters", columns, note=note, folded=len(table) > _MOST_UNFOLDED)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass.common.arrays import Floats
+from yearclass.projection import curves
 from yearclass.report import looks
 from yearclass.report.fans import fan, fan_columns
 from yearclass.report.looks import Look
@@ -79,12 +80,31 @@ def _stock_and_recruitment(subject: Subject) -> Chart:
         if (levels := spreads[1][1]) is not None:
             panel.spans(ssb, levels[0, lag:], levels[4, lag:], Look("90% interval", looks.BLUE, size=1.2, opacity=0.3))
             columns |= {"Recruits, 5%": levels[0, lag:], "Recruits, 95%": levels[4, lag:]}
+        if (curve := _curve(subject, zone, ssb.max(initial=0))) is not None:
+            panel.plot(*curve[1:], Look(f"Projected with {curve[0]}", looks.INK, size=1.2))
+            headings = {subject.label("ssb"): curve[1], subject.label("recruits"): curve[2]}
+            tables.append(Table.of(f"The projection's curve{where}", headings))
         panel.plot(ssb[:-_RECENT_YEARS], recruits[:-_RECENT_YEARS], looks.MEDIAN.dot(label="Year class"))
         latest = Look(f"The last {_RECENT_YEARS}", looks.RED, "ring", 5.5)
         panels.append(panel.plot(ssb[-_RECENT_YEARS:], recruits[-_RECENT_YEARS:], latest))
         tables.append(Table.of(panel.title, columns))
     what = "Point estimates" if subject.run.draws is None else "Medians"
-    return Chart("stock_recruit", "Stock and recruitment", f"{what}, with SSB in the year of spawning.", panels, tables)
+    caption = f"{what}, with SSB in the year of spawning." + " The line is the point estimate's." * (curve is not None)
+    return Chart("stock_recruit", "Stock and recruitment", caption, panels, tables)
+
+
+def _curve(subject: Subject, zone: int, highest: float) -> tuple[str, Floats, Floats] | None:
+    """The name, SSB and recruits of the projection's curve, if the zone has one of its own."""
+    if subject.advice is None:
+        return None
+    fitted = subject.advice.point.stock_recruit
+    if len(names := fitted.attrs.get("curves", "").split()) != len(subject.stock.zones):
+        return None
+    form, alpha, beta = curves.NAMES.index(names[zone]), fitted["alpha"].values[[zone]], fitted["beta"].values[[zone]]
+    ssb = np.linspace(0, highest, 41)
+    if names[zone] == "hockey_stick":
+        ssb = np.unique([0, min(beta[0], highest), highest])
+    return curves.TITLES[form], ssb, curves.predicted(form, alpha, beta, ssb[None])[0]
 
 
 def _relative(f: Floats) -> Floats:
