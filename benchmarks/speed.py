@@ -72,11 +72,7 @@ def uncertainty(case: Path, scratch: Path, program: Path | None) -> Iterator[str
         theirs = fit + (few - fit) * REPLICATES / (LEGACY_REPLICATES + 1)  # It also fits the mean of the replicates.
 
     def beside_legacy(ours: Timing) -> str:
-        return (
-            f"{theirs / ours.cpu:.0f} times faster than VPA-2BOX's {REPLICATES} replicates, {theirs:.0f} s"
-            if theirs
-            else ""
-        )
+        return f"{theirs / ours.cpu:.0f} times faster than the legacy bootstrap, {theirs:.0f} s" if theirs else ""
 
     yearclass("bootstrap", *arguments, "--replicates", 2, cwd=scratch)
     ours = yearclass("bootstrap", *arguments, "--replicates", REPLICATES, cwd=scratch)

@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+from unittest import mock
 
 import pytest
 from shared_cases import ROOT
