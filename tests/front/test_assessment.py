@@ -102,7 +102,7 @@ def test_the_review_names_what_looks_wrong():
     index = yc.Index("trap", [2001, 2002], [1, 0], first_age=1, last_age=2)
     odd = sound.changed(catch=[[0, 25], [30, 40]], maturity=[1, 100], landings=[50, 55], indices=[index])
     text = " ".join(review.concerns(odd))
-    assert "Maturity is above 1 in 2001 at age 2, 2002 at age 2." in text
+    assert "Maturity is above 1 in 2001 at age 2 and 2002 at age 2." in text
     assert "The catch is 0 in 2001 at age 1." in text
     assert "'trap' holds a 0 in 2002." in text
     assert "far from 1 in 2002: from 2 to 2." in text

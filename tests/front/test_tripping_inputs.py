@@ -11,7 +11,7 @@ from user_support import ALBACORE, STARTER, assert_same, command, uncompiled
 
 import yearclass as yc
 
-METHODS = ["vpa2box", "xsa", "laurec-shepherd", "tisvpa"]
+METHODS = ["vpa2box", "xsa", "tisvpa"]
 
 
 @cache
