@@ -145,7 +145,8 @@ class Lines:
             )
 
     def _misfit(self, start: int, line: Line | None, count: int, what: str) -> InputError:
-        self._next, found = start, []
+        self._next = start
+        found: list[Line] = []
         while (row := self.peek(len(found))) and row.values and len(found) <= limits.YEARS:
             found.append(row)
         if line is None:

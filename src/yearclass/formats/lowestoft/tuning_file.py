@@ -64,7 +64,10 @@ def _read_fleet(lines: Lines, name: str, stock_ages: Sequence[int], warnings: li
     if (after := lines.peek()) and after.stop is None and len(after.values) > len(ages):
         raise lines.error(f"expected {what}, found more rows", after.number)
     if rows.surplus:
-        warnings.append(f"{where} should have {what}; up to {rows.surplus} more values in a row are ignored.")
+        warnings.append(
+            f"{where}, from line {rows.lines[0]}, should have {what}; up to {rows.surplus} more values in a row are "
+            "ignored. Check its first and last age."
+        )
     effort, catch = rows.values[:, 0], rows.values[:, 1:]
     warnings += _missing(where, years, ages, effort, catch)
     effort = np.where(effort > 0, effort, np.nan)

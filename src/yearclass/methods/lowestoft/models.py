@@ -26,12 +26,12 @@ _DIMS = {
 }
 
 
-def free_block(name: str, labels: Sequence[object], values: Floats, reach: float = 1e4) -> Block:
+def free_block(name: str, labels: Any, values: Floats, reach: float = 1e4) -> Block:
     """Positive parameters that are flat in the logarithm, within a factor `reach` of these values."""
     return Block.of(name, labels, values, values / reach, values * reach)
 
 
-def lognormal_block(name: str, labels: Sequence[object], medians: Any, sd: float) -> Block:
+def lognormal_block(name: str, labels: Any, medians: Any, sd: float) -> Block:
     """Positive parameters with lognormal priors, and bounds too far out to matter."""
     medians, reach = np.broadcast_to(medians, len(labels)), np.exp(min(8 * sd, 8.0))
     priors = [Prior(distribution="lognormal", median=median, sd=sd) for median in medians]

@@ -83,7 +83,8 @@ def _terminal(cohorts: Cohorts, design: Design, fit: Estimate) -> tuple[list[Blo
     age = cohorts.last_caught[recent]
     start = f[cohorts.year[recent] - (cohorts.age[recent] - age), age]
     start = start * max(1.0, 0.1 / start.max(initial=1e-300))  # The fit may have drifted towards an F of 0.
-    last_year = Block.of("last_year_f", stock.ages[cohorts.age[recent]], start.clip(max=2), start / 1e3, HIGHEST_F)
+    labels = stock.ages[cohorts.age[recent]].tolist()
+    last_year = Block.of("last_year_f", labels, start.clip(max=2), start / 1e3, HIGHEST_F)
     last_year = replace(last_year, lower=np.minimum(last_year.lower, 1e-3)).with_priors({
         name: Prior(distribution="lognormal", median=given, sd=ASSUMED_SE)
         for name, given in zip(last_year.names, design.given_f[cohorts.age[recent]])

@@ -131,7 +131,7 @@ class Moments:
     xy: Floats
 
     @classmethod
-    def of(cls, rows: Observations, x: Floats, y: Floats) -> Self:
+    def of(cls, rows: Observations, x: np.ndarray, y: np.ndarray) -> Self:
         """The moments of `x` and `y`."""
         weight = rows.total(1.0)
         mean_x, mean_y = rows.total(x) / weight, rows.total(y) / weight

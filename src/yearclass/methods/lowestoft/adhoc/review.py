@@ -28,7 +28,9 @@ def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:
     tables |= iteration_tables(rows, tuning.settings, solution.previous_f, step.f[-1, : cohorts.n_true])
     tables["tuning_catchability"] = _catchability(tuning, step)
     tables["tuning_residuals"] = row_columns(rows) | {"residual": step.residual}
-    tables["tuning_terminal_f"] = as_columns([_terminal_f(tuning, step, a) for a in np.flatnonzero(tuning.estimated)])
+    tables["tuning_terminal_f"] = as_columns(
+        [_terminal_f(tuning, step, int(a)) for a in np.flatnonzero(tuning.estimated)]
+    )
     return tables, warnings
 
 
