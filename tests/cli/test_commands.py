@@ -7,6 +7,7 @@ from unittest import mock
 
 import pandas as pd
 import pytest
+from shared_cases import CASES
 from user_support import ALBACORE, STARTER, albacore_fit, albacore_posterior, command, contents, uncompiled
 
 import yearclass as yc
@@ -191,6 +192,14 @@ def test_report_adds_the_page_and_changes_no_table(tmp_path):
     command("report", tmp_path)
     assert contents(tmp_path)["by_age.csv"] == before["by_age.csv"]
     assert set(summary(tmp_path)["files"]) == {*before, "report.html"}
+
+
+def test_project_takes_a_pro2box_control_file_and_other_scenarios(tmp_path):
+    command("project", CASES / "pro2box" / "basic" / "control.ctl", "--tac", "500", "--out", tmp_path)
+    landed = pd.read_csv(tmp_path / "projection.csv").query("quantity == 'yield' and year == 2030")
+    assert landed["estimate"].tolist() == pytest.approx([500], rel=1e-3)
+    assert summary(tmp_path)["kind"] == "projection"
+    assert "needs an assessment" in command("report", tmp_path, status=2).stderr
 
 
 def test_init_supplies_an_example_and_overwrites_nothing(tmp_path):

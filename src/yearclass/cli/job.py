@@ -87,6 +87,8 @@ class Job:
             say(overview.text(record))
             if (report := self.folder / "report.html").exists():
                 say(f"Results are in {self.folder}. Open {report}.")
+            elif record.run is None:
+                say(f"Results are in {self.folder}.")
             else:
                 say(f'Results are in {self.folder}. For the report: yearclass report "{self.folder}"')
         if self.strict and not record.converged:

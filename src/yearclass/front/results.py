@@ -206,6 +206,8 @@ class Posterior(_WithDraws):
 
 def render(record: Record) -> str:
     """The report of a record."""
+    if record.run is None:
+        raise InputError("a report needs an assessment; a projection from PRO-2BOX files has only its tables")
     announce("Drawing the report")
     from yearclass.report import page
 
