@@ -152,9 +152,10 @@ def test_the_posterior_gives_fixed_ratios_the_bootstraps_error():
 
 def test_the_posterior_carries_the_stock_recruit_penalty():
     run = penalised_fit("high")
-    problem, priors = posterior_blocks(run, recruit_beta={"distribution": "lognormal", "median": 3e4, "sd": 9})
-    assert priors["recruit_beta"].sd == 9
-    bound, point = bind(posterior_blocks(run)[0]), estimate_of(run).parameters
+    problem, priors = posterior_blocks(run, recruit_beta={"distribution": "log_uniform"})
+    default = posterior_blocks(run)[1]["recruit_beta"]
+    assert (default.median, default.sd, priors["recruit_beta"].sd) == (run.point["ssb"].max(), 1.8, None)
+    bound, point = bind(problem), estimate_of(run).parameters
     start = {block.name: block.start for block in problem.blocks} | {"recruit_alpha_fraction": np.array([0.9])}
     betas = [np.array([2e4]), np.array([4e4])]
     xs = [bound.join(start | {"recruit_beta": beta}) for beta in betas]

@@ -15,10 +15,13 @@ from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.structure import Structure
 from yearclass.stock import Stock
 from yearclass.terms.blocks import Block
+from yearclass.terms.priors import Prior
 
 CURVE_BLOCKS = ("recruit_alpha", "recruit_alpha_fraction", "recruit_beta")
 """Under a ceiling, which moves with the fit, alpha is estimated as a fraction of it."""
 _CURVE_SPAN = 1e4
+_BETA_SD = 1.8
+"""That of ln beta if the share of alpha that the curve reaches at the highest SSB is uniform, as in projections."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +55,18 @@ def point_problem(setup: Setup[AdaptSettings]) -> Problem:
 
 def posterior_problem(setup: Setup[AdaptSettings], fit: Estimate, priors: Priors) -> Problem:
     """The same model with q free, and with the fixed F-ratios varying as they do in the bootstrap."""
-    own = [replace(x, start=fit.parameters[x.name]).with_priors(priors) for x in _curve_blocks(setup)]
+    own = [_for_sampling(block, fit).with_priors(priors) for block in _curve_blocks(setup)]
     others = {name: prior for name, prior in priors.items() if name not in [block.name for block in own]}
     problem = posterior.posterior_problem(as_vpa2box(setup, posterior=True), fit, others)
     return replace(_extended(problem, setup), blocks=(*problem.blocks, *own))
+
+
+def _for_sampling(block: Block, fit: Estimate) -> Block:
+    """Every small beta gives the same flat curve, so under a flat prior its lower bound would decide the posterior."""
+    block = replace(block, start=fit.parameters[block.name])
+    if block.name != "recruit_beta":
+        return block
+    return replace(block, priors=(Prior(distribution="lognormal", median=fit.state["ssb"].max(), sd=_BETA_SD),))
 
 
 def _penalised(setup: Setup[AdaptSettings]) -> StockRecruit | None:
@@ -66,7 +77,7 @@ def _penalised(setup: Setup[AdaptSettings]) -> StockRecruit | None:
 def _extended(problem: Problem, setup: Setup[AdaptSettings]) -> Problem:
     assert isinstance(problem.structure, Structure)
     curve = _penalised(setup)
-    problem = replace(problem, graph=graph, structure=AdaptStructure(problem.structure, curve and curve.curve))
+    problem = replace(problem, graph=graph, structure=AdaptStructure(problem.structure, curve.curve if curve else None))
     if curve is None:
         return problem
     return replace(
