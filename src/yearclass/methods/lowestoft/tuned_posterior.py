@@ -109,7 +109,7 @@ def _common_error(oldest: Block, sd: float, priors: Priors) -> dict[str, Any]:
     """A wrong assumption at the oldest age is wrong in every year, so the years share an error as large as their own.
 
     Independent priors would add up to near certainty about their mean. The shared error is integrated out, which adds
-    `common_weight` times half the square of the summed log departures to the log density. A user's prior stands as given.
+    `common_weight` times half the square of the summed log departures to the log density. A user's prior has none.
     """
     if not oldest.labels or any(name in priors for name in (oldest.name, *oldest.names)):
         return {}
