@@ -12,6 +12,8 @@ from yearclass.formats.text import read_lines
 _TOKEN = re.compile(r"""'(?:[^']|'')*'?|"(?:[^"]|"")*"?|[,/]|[^\s,/]+""")
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d+))?", re.ASCII)
 _REPEAT = re.compile(r"(\d{1,18})\*(.*)", re.ASCII)
+_NUMERIC_END = re.compile(r"[^-+.,*\deEdD\s]", re.ASCII)
+_COMMAS = "write numbers with a decimal point and no thousands commas, separated by blanks or commas"
 
 
 def parse_number(word: str) -> float | None:
@@ -39,7 +41,7 @@ class ListFile:
                 break
             if mark and mark not in comments and text.strip(" \t,;"):
                 self._lines.append((self.last_line, text))
-        self._next = 0
+        self._next = self.repeated = 0
 
     @property
     def finished(self) -> bool:
@@ -70,7 +72,7 @@ class Record:
         self.file, self.what, self.line = file, what, line
         self.last_line = line
         self._words = list(self._split(text))[::-1]
-        self._taken = 0
+        self._start = _NUMERIC_END.split(text, maxsplit=1)[0]
         self._on_first_line = len(self._words)
 
     def error(self, cause: str) -> InputError:
@@ -90,6 +92,10 @@ class Record:
             if repeat := _REPEAT.fullmatch(token):
                 total += int(repeat[1])
                 limits.require_within(total, limits.REPEAT_COUNT, "repeats", self.file.path, self.last_line)
+                self.file.repeated += int(repeat[1])
+                limits.require_within(
+                    self.file.repeated, limits.TABLE_CELLS, "repeats in one file", self.file.path, self.last_line
+                )
                 yield from [repeat[2] or None] * int(repeat[1])
             else:
                 yield token
@@ -102,7 +108,6 @@ class Record:
             self._words = list(self._split(text))[::-1]
         if self._words[-1] == "/":
             return None
-        self._taken += 1
         return self._words.pop()
 
     @property
@@ -127,7 +132,8 @@ class Record:
             found = "no value" if word is None else f"'{word[:40]}'"
             if self.last_line != self.line:
                 found += f" on line {self.last_line}, after only {self._on_first_line} values on this line"
-            raise self.error(f"{self.what}: expected a number for {what}, found {found}")
+            advice = f"; {_COMMAS}" if word and ";" in word else ""
+            raise self.error(f"{self.what}: expected a number for {what}, found {found}{advice}")
         return value
 
     def integer(self, what: str, default: int | None = None) -> int:
@@ -146,7 +152,19 @@ class Record:
         values = [self.number(what, default) for _ in range(count)]
         if self.last_line != self.line and self.numbers_left:
             raise self.error(f"{self.what}: short row: expected {count} values for {what}, found {on_line}")
+        if self.numbers_left and re.search(r"\d\s+[-.\d]", self._start):
+            self._refuse_inner_comma()
         return values
+
+    def alone(self, what: str) -> float:
+        """The record's only number."""
+        self._refuse_inner_comma()
+        return self.number(what)
+
+    def _refuse_inner_comma(self) -> None:
+        """A comma between digits is a separator, unless blanks are and it leaves numbers over."""
+        if split := re.search(r"\d{1,20},\d[\d.]{0,20}", self._start):
+            raise self.error(f"{self.what}: '{split[0]}' would be read as two numbers; {_COMMAS}")
 
     def text(self, what: str, default: str | None = None) -> str:
         """The next value as a string: quoted, or one word."""

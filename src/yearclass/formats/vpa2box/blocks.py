@@ -50,12 +50,13 @@ def values_at_age(record: Record, ranges: Ranges, year: int) -> list[float]:
 
 def year_table(file: ListFile, ranges: Ranges, what: str, warnings: list[str], closes_zone: bool = False) -> Floats:
     """A block of rows `year, values`. Years without a row are NaN."""
-    table, outside, repeated = ranges.table(), [], []
+    table, outside, repeated, longer = ranges.table(), [], [], []
     for year, record in block(file, what, "the year", may_end_file=closes_zone):
         if closes_zone and year < ranges.years[0]:
             warnings.append(f"The {what} ends at line {record.line}, as {year} is before the first year.")
             break
         values = values_at_age(record, ranges, year)
+        longer += [year] if record.numbers_left else []
         if closes_zone and min(values) < 0:
             raise record.error(f"{what}: expected values of 0 or more, found {min(values):g}")
         if (row := ranges.row_of(year)) is None:
@@ -63,6 +64,14 @@ def year_table(file: ListFile, ranges: Ranges, what: str, warnings: list[str], c
             continue
         repeated += [year] if np.isfinite(table[row, 0]) else []
         table[row] = values
+    if outside and np.isnan(table).all():
+        raise record.error(
+            f"{what}: expected {len(table)} rows for {ranges.years[0]} to {ranges.years[-1]}, of {table.shape[1]} ages "
+            f"each; found {len(outside)} rows for {outside[0]} to {outside[-1]}, the last with "
+            f"{table.shape[1] + record.numbers_left} values"
+        )
+    if longer:
+        warnings.append(f"The {what} of {listed(longer)} has values past age {ranges.ages[-1]}, which are not used.")
     if outside:
         warnings.append(f"The {what} of {listed(outside)} is outside the file's years, and is not used.")
     if repeated:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.formats.fortran import ListFile, Record, parse_number
 from yearclass.formats.text import find_file
@@ -62,6 +63,9 @@ def read_control(path: Path) -> Control:
     options.estimation()
     record = file.record("the bootstrap line")
     replicates = record.integer("the number of replicates")
+    limits.require_within(abs(replicates), limits.DRAWS, "replicates", path, record.line)
+    if abs(replicates) == 1:
+        raise record.error("expected no replicates, or 2 or more, found 1")
     stine, binary = (record.number(what) > 0 if record.numbers_left else True for what in ("Stine", "the file type"))
     peels = 0 if file.finished else file.record("the retrospective line").integer("the number of years")
     last = None if file.finished else file.record("the Hessian switch")
@@ -104,7 +108,7 @@ class _Options:
         record = self.file.record("the index scaling")
         self._set(record, scale_indices=record.number("the switch") > 0)
         record = self.file.record("the index weighting")
-        if int(value := record.number("the weighting")) == codes.OWN_VARIANCES:
+        if int(value := record.alone("the weighting")) == codes.OWN_VARIANCES:
             self._set(record, concentrate_variance=True)
         elif value:
             self._set(record, **{"index_cv" if value > 0 else "index_sd": abs(value)})

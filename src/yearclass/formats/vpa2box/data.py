@@ -60,7 +60,7 @@ def _zone(file: ListFile, ranges: Ranges, control: Control, zone: int, warnings:
         raise record.error(f"expected 0 or more indices, found {count}")
     limits.require_within(count, limits.INDICES, "indices", file.path, record.line)
     record = file.record("the spawning month")
-    if (month := record.number("the month")) >= 13:
+    if (month := record.alone("the month")) >= 13:
         raise record.error(f"expected a spawning month up to 12, found {month:g}")
     if month > 0 and month != int(month):
         warnings.append(f"The spawning month {month:g} is cut to {int(month)}: VPA-2BOX takes whole months.")
@@ -81,9 +81,10 @@ def _zone(file: ListFile, ranges: Ranges, control: Control, zone: int, warnings:
     indices = read_indices(file, ranges, control, zone, count, catch, warnings)
     weights = year_table(file, ranges, "spawning weight", warnings, closes_zone=True)
     if (absent := np.isnan(weights).all(axis=1)).any():
-        warnings.append(f"There are no spawning weights for {listed(ranges.years[absent])}; they are taken as 1.")
+        years = listed(ranges.years[absent])
+        warnings.append(f"There are no spawning weights for {years}: they are taken as 0, and so SSB is 0 then.")
     errors = error | {"cv" if spread > 0 else "sd": abs(spread)}
-    return Zone(name, int(month), maturity, errors, catch, indices, np.nan_to_num(weights, nan=1.0))
+    return Zone(name, int(month), maturity, errors, catch, indices, np.nan_to_num(weights))
 
 
 def _maturity(file: ListFile, ranges: Ranges) -> Floats:

@@ -14,7 +14,7 @@ from yearclass.formats.vpa2box.blocks import Ranges, block, values_at_age
 from yearclass.formats.vpa2box.control import Control
 from yearclass.methods.vpa2box.checks import index_conflict
 from yearclass.methods.vpa2box.faults import differs
-from yearclass.methods.vpa2box.tidy import SHARES
+from yearclass.methods.vpa2box.tidy import RELATIVE, SHARES, WEIGHED
 from yearclass.stock import Index
 
 MISSING = -9
@@ -47,7 +47,7 @@ def read_indices(
 
     for number, record in block(file, "index specifications", "the index number"):
         _specify(numbered(number, record), record, warnings)
-    outside, repeated = [], []
+    outside, repeated, reference = [], [], None
     for number, record in block(file, "index data", "the index number"):
         index, year = numbered(number, record), record.integer("the year")
         values = record.row(2, "the value and its CV", default=0.0)
@@ -56,6 +56,7 @@ def read_indices(
             continue
         repeated += [f"'{index.name}' in {year}"] if np.isfinite(index.observations[row, 0]) else []
         index.observations[row] = values
+        reference = year if values[0] == 0 and index.fields.get("measure") in RELATIVE else reference
     warnings += [f"Outside the file's years, and not used: {listed(outside)}."] if outside else []
     warnings += [f"Given more than once, so the last row counts: {listed(repeated)}."] if repeated else []
     for what, name in (("index vulnerabilities", "selectivity_at_age"), ("index weights", "weight_at_age")):
@@ -64,7 +65,12 @@ def read_indices(
             values = values_at_age(record, ranges, year)
             if (row := ranges.row_of(year)) is not None:
                 index.tables.setdefault(name, ranges.table())[row] = values
-    return [_index(index, ranges, control, zone, catch, warnings) for index in found]
+    indices = [_index(index, ranges, control, zone, catch, warnings) for index in found]
+    for last in [index for index in indices if index.active and index.measure in RELATIVE][-1:]:
+        if (own := last.years[last.values == 0][-1]) != reference:
+            cause = f"it measures relative mortality from {reference}, the file's last such row with a 0, in use or not"
+            warnings.append(differs(cause, f"the year is {own}, the last 0 of index '{last.name}'"))
+    return indices
 
 
 def _specify(index: _Listed, record: Record, warnings: list[str]) -> None:
@@ -110,10 +116,10 @@ def _index(given: _Listed, ranges: Ranges, control: Control, zone: int, catch: F
     if given.partial_catches and "selectivity_at_age" in tables:
         tables["selectivity_at_age"] = tables["selectivity_at_age"] / np.where(catch > 0, catch, 1.0)
     errors = {"cv": np.where(spread >= 0, spread, np.nan), "sd": np.where(spread < 0, -spread, np.nan)}
-    if fields.get("measure") in SHARES and given.record:
+    if fields.get("measure") in SHARES and given.record and control.options.get("mixing") == "overlap":
         values, errors = _shares(values, spread, errors, given.record)
     try:
-        index = Index(given.name, ranges.years, values, zone=zone, **fields, **errors, **tables)
+        index = Index(given.name, ranges.years, values, zone=zone, **dict[str, Any](fields, **errors, **tables))
     except InputError as error:
         raise given.record.error(error.cause) if given.record else error from None
     if index.active and given.record:
@@ -133,18 +139,17 @@ def _gap_warnings(index: Index, as_given: Floats, negative: np.ndarray) -> list[
     inside = (np.cumsum(observed) > 0) & (np.cumsum(observed[::-1])[::-1] > 0)
     if (odd := negative & inside & (as_given > MISSING)).any():
         warnings.append(f"Index '{index.name}' is negative, and so missing, in {listed(index.years[odd])}.")
-    wanted = {
-        "weights": (
-            index.measure in ("biomass", "share_of_biomass"),
-            index.weight_at_age,
-            "the spawning weights are used",
-        ),
-        "partial catches": (index.selectivity == "catch_share_by_year", index.selectivity_at_age, "it takes all of F"),
-    }
-    for what, (needed, table, instead) in wanted.items():
-        lacking = observed if table is None else observed & np.isnan(table[:, 0])
-        if needed and lacking.any():
-            warnings.append(f"Index '{index.name}' has no {what} for {listed(index.years[lacking])}, so {instead}.")
+    weights, shares = (
+        observed if table is None else observed & np.isnan(table[:, 0])
+        for table in (index.weight_at_age, index.selectivity_at_age)
+    )
+    if index.measure in WEIGHED and weights.any():
+        cause = f"index '{index.name}' has no weights for {listed(index.years[weights])}, so it predicts 0"
+        warnings.append(differs(cause, "the spawning weights are used"))
+    by_year = index.selectivity == "catch_share_by_year" and index.first_age < index.last_age
+    if (by_year and shares.any()) or (index.selectivity == "catch_share_pooled" and shares[observed].all()):
+        cause = f"index '{index.name}' has no partial catches for {listed(index.years[shares])}, which it mishandles"
+        warnings.append(differs(cause, "the index takes all of F"))
     return warnings
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -91,6 +91,21 @@ def read_estimates(path: Path, setup: Setup[Any]) -> dict[str, float]:
     return {name: line.value for name, line in read_lines(path, setup_order(setup)).items()}
 
 
+def below_the_plus_group(lines: dict[str, Line], zones: int, plus: int) -> dict[str, Line]:
+    """A multiple of the plus group's F is one of the F below it, where the F-ratio is one fixed number."""
+    lines = dict(lines)
+    for zone in range(1, zones + 1):
+        own = {name: x for name, x in lines.items() if zones == 1 or split_name(name)[1].startswith(f"zone {zone},")}
+        ratios = {x.value if x.method == 0 else 0 for name, x in own.items() if name.startswith("f_ratio")}
+        if len(ratios) > 1 or (ratio := ratios.pop()) <= 0:
+            continue
+        for name, x in own.items():
+            is_multiple = name.startswith(("terminal_f", "survivors")) and x.method == 0
+            if is_multiple and int(x.sd) == plus and max(x.value, x.value * ratio) < MULTIPLE_BELOW:
+                lines[name] = replace(x, value=x.value * ratio, sd=plus - 1)
+    return lines
+
+
 def to_rules(lines: dict[str, Line], path: Path | None, warnings: list[str]) -> dict[str, Parameter]:
     """The rule of each parameter, with every link turned into a name."""
     names, rules = list(lines), {}
@@ -138,7 +153,10 @@ def _rule(
     if method == "fixed" and group in ("terminal_f", "survivors") and line.value < MULTIPLE_BELOW:
         other = name_of(group, *label.split(", ")[:-1], int(line.sd))
         if other not in names or other == name:
-            raise InputError(f"expected as its reference age another age below the plus group, found {line.sd:g}")
+            raise InputError(
+                f"expected as its reference age another age below the plus group, found {line.sd:g}; the plus group "
+                "will do only for younger ages, and where the F-ratio is fixed at one value"
+            )
         return rule | {"rule": "multiple", "of": other}
     if method in ("walk", "deviation"):
         if position == 0:

@@ -13,7 +13,7 @@ from yearclass.formats.vpa2box import growth
 from yearclass.formats.vpa2box.blocks import Ranges
 from yearclass.formats.vpa2box.control import Control, read_control
 from yearclass.formats.vpa2box.data import Zone, read_data
-from yearclass.formats.vpa2box.parameters import Line, file_order, read_lines, to_rules
+from yearclass.formats.vpa2box.parameters import Line, below_the_plus_group, file_order, read_lines, to_rules
 from yearclass.formats.vpa2box.tags import read_tags
 from yearclass.methods.vpa2box.names import in_zone, name_of
 from yearclass.methods.vpa2box.rules import Rules, source_of
@@ -51,7 +51,7 @@ def read_files(path: Path) -> Files:
         options["growth"] = growth.read_growth(files["growth"], stock)
     names = file_order(stock, ranges.plus, options["terminal"], options["concentrate_q"], tag_counts)
     lines = read_lines(files["parameters"], names)
-    rules = to_rules(lines, files["parameters"], warnings)
+    rules = to_rules(below_the_plus_group(lines, len(zones), ranges.plus), files["parameters"], warnings)
     _check_lines(stock, rules, lines, files["parameters"], options.get("concentrate_variance", False))
     stock = stock.changed(natural_mortality=_take_m(stock, ranges, rules))
     reading = Reading(
@@ -143,5 +143,5 @@ def _bootstrap(control: Control, zones: list[Zone]) -> dict[str, Any]:
         options["catch_errors"] = [zone.catch_error for zone in zones]
     if control.replicates:
         options["kind"] = "parametric" if control.replicates < 0 else "nonparametric"
-        options |= {"replicates": max(abs(control.replicates), 2), "stine": control.stine}
+        options |= {"replicates": abs(control.replicates), "stine": control.stine}
     return options

@@ -98,4 +98,4 @@ def selectivity(setup: Setup[Vpa2boxSettings], index: Index, f: Floats) -> Float
     else:
         data = IndexCells(setup.stock.changed(indices=[index]), setup.settings).data
         table = evaluated(selectivity_patterns(pt.constant(f), {key: pt.constant(x) for key, x in data.items()}))
-    return np.broadcast_to(table, (rows.sum(), f.shape[-1]))
+    return np.broadcast_to(table, (int(rows.sum()), f.shape[-1]))

@@ -118,7 +118,9 @@ class BiasReport:
             ("NATURAL MORTALITY RATE", "Age", stock.ages, names["m"]),
             ("TRANSFER COEFFICIENTS", "Age", stock.ages, names["transfer"]),
         ]
-        lines = [line for *top, members in groups for line in _listing(*top, self._of_parameters(members))]
+        lines = []
+        for caption, key, labels, members in groups:
+            lines += _listing(caption, key, labels, self._of_parameters(members))
         if "stock_recruit" in self.solution.state:
             curve = self._of(lambda x: np.insert(x["stock_recruit"][..., zone, :], 2, 0.0, axis=-1))
             lines += _listing("STOCK-RECRUITMENT COEFFICIENTS", "ID#", range(1, 6), curve)

@@ -28,23 +28,24 @@ def estimate_lines(solution: Solution, given: Mapping[str, Line], standard_error
     specified, lines = _specified(solution, given), []
     table = solution.run.parameters.set_index("name")
     for heading, members in groupby(enumerate(specified, 1), lambda item: _heading(item[1])):
-        lines.append(f" # {heading}")
+        lines.append(f"# {heading}")
         for number, name in members:
             line = specified[name]
-            value = solution.values.get(name, line.value)
-            unchanged = np.isclose(value, line.value, rtol=1e-12, atol=0)
-            text = _exact(line.lower)[1:] + (_exact(line.value) if unchanged else exponential(value, 13, 6, "D"))
-            text += f"{_exact(line.upper)}{fixed(_NEWER_CODES.get(line.method, line.method), 9, 1)}{_exact(line.sd)}{number:6}"
-            if name in solution.searched:
-                text += f"{solution.searched.index(name) + 1:5}"
-            if name in table.index:
+            value = line.value if line.method == 0 else solution.values.get(name, line.value)
+            lines.append(f"{_five_columns(line, value)}{number:6}")
+            if standard_errors and name in table.index:
                 on_bound = table["flag"][name].endswith("bound")
                 cv = 0.0 if on_bound else 100 * table["standard_error"][name] / max(abs(value), 1e-300)
-                text += (fixed(cv if standard_errors else np.nan, 7, 0)) + "  BOUND" * on_bound
-            lines.append(text)
+                lines[-1] += f"{solution.searched.index(name) + 1:5}{fixed(cv, 7, 0)}{'  BOUND' * on_bound}"
     if any(solution.settings.parameters[name].rule == "prior" for name in solution.searched):
-        lines.append(" # As a parameter file, this one centres each prior (method 2) on its estimate.")
-    return [*lines, f" # Number of parameters = {len(specified):12}"]
+        lines.append("# As a parameter file, this one centres each prior (method 2) on its estimate.")
+    return [*lines, f"# Number of parameters = {len(specified):12}"]
+
+
+def _five_columns(line: Line, value: float) -> str:
+    best = _exact(line.value) if np.isclose(value, line.value, rtol=1e-12, atol=0) else exponential(value, 13, 6, "D")
+    method = fixed(_NEWER_CODES.get(line.method, line.method), 9, 1)
+    return f"{_exact(line.lower)[1:]}{best}{_exact(line.upper)}{method}{_exact(line.sd)}"
 
 
 def _heading(name: str) -> str:

@@ -116,7 +116,8 @@ def tag_fits(solution: Solution, zone: int) -> list[str]:
         f"    log-likelihood ={fixed(own['log_likelihood'].sum(), 13, 2)}",
         f"    deviance       ={fixed(own['deviance'].sum(), 13, 2)}",
         "",
-        "   Cohort   Release    Number   Recovery       Recoveries   Recoveries from fishery (by year following release)",
+        "   Cohort   Release    Number   Recovery       Recoveries"
+        + "   Recoveries from fishery (by year following release)",
         "   ID No.  Year  Age  released    Area         at end exp.   1"
         + "".join(f"{n + 1:8}" for n in range(1, len(stock.years))),
         RULE,

@@ -1,5 +1,6 @@
 """All the files together, with the two short ones: tags and growth."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from yearclass.common.errors import InputError
@@ -54,7 +55,7 @@ def _left_out(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         "mixing = 'sexes'": settings.mixing == "sexes",
         "student_t_df": settings.student_t_df,
     }
-    sentences = {
+    sentences: dict[str, Mapping[str, object]] = {
         "The files leave out {}.": data,
         "A control file cannot say {}, so on its own it may give another answer.": options,
     }
@@ -69,16 +70,16 @@ def _tag_lines(stock: Stock) -> list[str]:
     names = [tag.name for tag in stock.tags]
     numbered = len(set(names)) == len(names) and all(x.isascii() and x.isdigit() and x[0] != "0" for x in names)
     releases, returns = [], []
-    for name, tag in zip(names if numbered else range(1, len(names) + 1), stock.tags):
+    for number, tag in zip(map(int, names) if numbered else range(1, len(names) + 1), stock.tags):
         when = tag.year, tag.month, tag.end_year, tag.end_month
         weight, maps = tag.weight if tag.weight_is_cv else -tag.weight, (*tag.reporting, *tag.mixing)
         releases.append(
-            numbers(int(name), tag.zone, tag.stock, when, tag.age, tag.released, weight, tag.survival, tag.loss, maps)
+            numbers(number, tag.zone, tag.stock, when, tag.age, tag.released, weight, tag.survival, tag.loss, maps)
         )
         length = min(tag.end_year, stock.years[-1]) - tag.year + 1
         for zone, counts, at_end in zip(range(1, len(stock.zones) + 1), tag.recaptures, tag.end_recoveries):
             returns.append(
-                numbers(int(name), zone, -1 if at_end is None else at_end, counts, [0] * (length - len(counts)))
+                numbers(number, zone, -1 if at_end is None else at_end, counts, [0] * (length - len(counts)))
             )
     return [
         "# release, zone, stock, year, month, end year, end month, age, number, weight; then the number of its",

@@ -28,15 +28,18 @@ def index_lines(stock: Stock, settings: Vpa2boxSettings, zone: int, losses: list
         for lines, table in zip(tables, given):
             if table is not None:
                 lines += [numbers(number, year, row) for year, row in zip(index.years, table) if np.isfinite(row).all()]
+    if moved := [f"'{index.name}'" for index in stock.active_indices if not _month(index)[1]]:
+        losses.append(f"Moved to the nearest whole month, which changes the fit: {listed(moved)}.")
     return [line for title, lines in blocks.items() for line in (title, *lines, "-1")]
 
 
-def _specification(index: Index, stock: Stock, losses: list[str]) -> str:
+def _month(index: Index) -> tuple[int, bool]:
+    """The month of an index, or -1 for the year's average, and whether that is its timing exactly."""
     month, exact = whole_month(sum(index.timing) / 2)
-    if index.timing == (0, 1):
-        month = -1
-    elif not exact or index.timing[0] != index.timing[1]:
-        losses.append(f"Index '{index.name}' is moved to {month} whole months into the year, which changes the fit.")
+    return (-1, True) if index.timing == (0, 1) else (month, exact and index.timing[0] == index.timing[1])
+
+
+def _specification(index: Index, stock: Stock, losses: list[str]) -> str:
     units = code_for("biomass" if index.measure == "ssb" else index.measure, codes.MEASURES)
     if index.both_zones and units > 2:
         losses.append(f"Index '{index.name}' covers only its own zone: the files let only abundance cover both.")
@@ -45,7 +48,7 @@ def _specification(index: Index, stock: Stock, losses: list[str]) -> str:
             code_for(index.likelihood, codes.INDEX_LIKELIHOODS) if index.active else 0,
             -units if index.both_zones and units <= 2 else units,
             code_for(index.selectivity, codes.SELECTIVITY),
-            month,
+            _month(index)[0],
             max(index.first_age, stock.ages[0]) if index.active else index.first_age,
             index.last_age,
         ),
