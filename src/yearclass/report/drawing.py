@@ -15,6 +15,7 @@ from yearclass.report.numerals import tick
 from yearclass.report.parts import Axis, Mark, Panel
 
 FONT_SIZE = 9.5
+_LETTERS_ACROSS = 39
 _STYLE = {
     "font.size": FONT_SIZE,
     "text.parse_math": False,
@@ -135,6 +136,18 @@ def _set_ticks(axis: Axis, target: mpl_axis.Axis) -> None:
         locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 3)
         places = np.asarray(locator.tick_values(low, high))
         labels = [tick(x, 1 if whole else max(-low, high)) for x in places]
-    inside = (places >= low) & (places <= high)
+    shown = [(place, label) for place, label in zip(places, labels) if low <= place <= high]
+    while target is target.axes.xaxis and _crowded(shown, target):
+        shown = shown[::2]
     target.set_minor_locator(ticker.NullLocator())
-    target.set_ticks(places[inside], [label for label, shown in zip(labels, inside) if shown])
+    target.set_ticks([place for place, _ in shown], [label for _, label in shown])
+
+
+def _crowded(ticks: list[tuple[float, str]], target: mpl_axis.Axis) -> bool:
+    """Whether two labels would touch on the narrowest panel."""
+    if len(ticks) < 2:
+        return False
+    places, ends = (
+        target.get_transform().transform(np.array(x)) for x in ([x for x, _ in ticks], target.get_view_interval())
+    )
+    return bool(np.diff(places).min() / np.ptp(ends) * _LETTERS_ACROSS < 1 + max(len(label) for _, label in ticks))

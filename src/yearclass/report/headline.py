@@ -1,5 +1,6 @@
 """The first screen: status, advice, and what failed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,9 @@ from yearclass.report.sections.status import past_draws, past_spread, quadrant_s
 from yearclass.report.subject import Subject, evenly
 
 _MOST_SCENARIOS = 8
-_ROOM = 800
+_ROOM = 900
 """Letters beside the status."""
+_SAID_BY_VERDICTS = ("The sampler failed a convergence check", "The fit did not converge")
 _QUADRANTS = {
     "green": "Green",
     "overfishing": "Overfishing only",
@@ -69,15 +71,23 @@ class Headline:
         return [verdict for verdict in self.verdicts if verdict.passed is False]
 
     @property
+    def crowded(self) -> bool:
+        """Whether the failed checks need a wider column."""
+        return _length(x.sentence + x.remedy for x in self.failed) > _ROOM
+
+    @property
     def roomy(self) -> bool:
         """Whether the warnings fit under the failed checks."""
-        return sum(len(x) + 40 for x in (*self.warnings, *(x.sentence for x in self.failed))) < _ROOM
+        return _length([*self.warnings, *(x.sentence + x.remedy for x in self.failed)]) < _ROOM
+
+
+def _length(paragraphs: Iterable[str]) -> int:
+    return sum(len(text) + 40 for text in paragraphs)
 
 
 def headline(subject: Subject) -> Headline:
     """The first screen of a result."""
     advice, found = subject.advice, verdicts(subject)
-    said = {verdict.sentence for verdict in found}
     warnings = dict.fromkeys((*subject.run.warnings, *(advice.warnings if advice else ())))
     note = "" if subject.run.draws is None else "Medians, with 90% intervals."
     note += " The legacy point is of another model: see Estimates." * bool(posterior_differs(subject))
@@ -91,7 +101,7 @@ def headline(subject: Subject) -> Headline:
         scenarios=None if advice is None else _scenarios(subject, advice),
         verdicts=found,
         undiagnosed=_undiagnosed(subject),
-        warnings=[warning for warning in warnings if warning not in said],
+        warnings=[warning for warning in warnings if not warning.startswith(_SAID_BY_VERDICTS)],
     )
 
 
@@ -122,9 +132,7 @@ def _status(subject: Subject, zone: int, where: str) -> Status:
         return Status(title, sentence, ratios + tiles, [])
     shares, met = quadrant_shares(draws, zone), advice.kobe(history=True).isel(zone=zone, year=-1)
     overfished, overfishing = (chance(1 - float(met[name])) for name in ("p_not_overfished", "p_not_overfishing"))
-    sentence = (
-        f"The chance that the stock is overfished is {overfished}, and the chance of overfishing is {overfishing}."
-    )
+    sentence = f"Chance that it is overfished: {overfished}. Chance of overfishing: {overfishing}."
     return Status(title, sentence, ratios + tiles, [(x, _QUADRANTS[x], p, chance(p)) for x, p in shares.items()])
 
 
@@ -144,8 +152,8 @@ def _scenarios(subject: Subject, advice: Advice) -> Table:
     year = advice.highest_tac.year if advice.highest_tac else int(green["year"][-1])
     shown = evenly(len(advice.scenarios), _MOST_SCENARIOS)
     chances = green.sel(year=year).values[:, shown]
-    rows = [[f"Green in {year}{where}", *map(chance, chances[zone])] for zone, where in subject.zones()]
+    rows = [[where.removeprefix(", ") or "Chance", *map(chance, chances[zone])] for zone, where in subject.zones()]
     tones = {(zone, column + 1): shade(p) for (zone, column), p in np.ndenumerate(chances)}
     return Table(
-        "Chance of the green quadrant", ["Chance of", *(advice.scenarios[s] for s in shown)], rows, tones=tones
+        "Chance of the green quadrant", [f"Green in {year}", *(advice.scenarios[s] for s in shown)], rows, tones=tones
     )

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 import numpy as np
 
 MISSING = "–"
-_NAME_WIDTH = 15
+_NAME_WIDTH = 16
 
 
 def number(value: float) -> str:

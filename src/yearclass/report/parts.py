@@ -155,12 +155,13 @@ class Chart:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A finding: passed, failed, or with `None` only shown. `anchor` is its place on the page."""
+    """A finding: passed, failed, or `None`. `anchor` is its place on the page, and `remedy` what to try."""
 
     title: str
     passed: bool | None
     sentence: str
     anchor: str
+    remedy: str = ""
 
 
 @dataclass(frozen=True)

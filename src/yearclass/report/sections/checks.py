@@ -19,6 +19,18 @@ _FIGURES: dict[str, Callable[[Subject, Check], Iterable[Item]]] = {
     "predictive": predictions.predictive,
     "loo": predictions.loo,
 }
+_REMEDIES = {
+    "convergence": "Try more iterations or another seed, or fix a parameter that the data do not inform.",
+    "hindcast": "Try the fit without the worst index, or a change in its catchability.",
+    "runs": "Try splitting the index where its residuals change sign.",
+    "leave_out": "Try advice with and without that index, and compare the two.",
+    "profile": "Try another seed or a wider range, or add an index or a prior.",
+    "self_test": "Try fewer free parameters, and treat the intervals with caution.",
+    "prior": "Try other priors or bounds in [priors], and compare the results.",
+    "predictive": "Try another error distribution, or a change in that series' catchability.",
+    "loo": "Check the influential values, and try the fit without them.",
+}
+"""What to try after a failure, for the checks whose own sentences do not say."""
 
 
 def items(subject: Subject) -> Iterator[Item]:
@@ -33,13 +45,13 @@ def items(subject: Subject) -> Iterator[Item]:
 def verdicts(subject: Subject) -> list[Verdict]:
     """Those of `diagnose`, after those on convergence that every result has."""
     summary = subject.run.summary
-    found = {"convergence": ("Convergence", summary["converged"], _convergence(subject))}
+    found = {"convergence": ("Convergence", bool(summary["converged"]), _convergence(subject))}
     if sampler := summary.get("sampler"):
         found["mcmc"] = "MCMC", sampler["converged"], _mixing(subject)
     found |= {check.name: (check.title, check.passed, check.sentence) for check in subject.checks}
     return [
-        Verdict(title, None if passed is None else bool(passed), sentence, f"check-{name}")
-        for name, (title, passed, sentence) in found.items()
+        Verdict(title, None if ok is None else bool(ok), text, f"check-{name}", _REMEDIES.get(name, "") * (ok is False))
+        for name, (title, ok, text) in found.items()
     ]
 
 

@@ -1,6 +1,7 @@
 """How the point estimate fits the indices, the catches and the tags."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,8 @@ _Z90 = 1.645
 _LARGEST_BUBBLE = 4.0
 _MOST_ROWS = 20
 _FITTED = Look("Fitted", looks.BLUE, size=1.7)
-_ABOVE = Look("Observed above fitted", looks.BLUE, "dot", 7, 0.75)
-_BELOW = Look("Observed below fitted", looks.RED, "ring", 7, 0.75)
+_ABOVE = Look("Observed above fitted", looks.BLUE, "dot", opacity=0.75)
+_BELOW = Look("Observed below fitted", looks.RED, "ring", opacity=0.75)
 _MEASURES = {
     "share_of_numbers": "Share of numbers (ratio)",
     "share_of_biomass": "Share of biomass (ratio)",
@@ -37,7 +38,7 @@ def items(subject: Subject) -> Iterator[Item]:
     by_age = {name: x for name, x in indices.items() if name not in single}
     yield _index_fits(subject, single)
     yield _fits_at_age(by_age)
-    yield _residuals(single, by_age | catches)
+    yield _residuals(single, by_age | catches, len(subject.stock.years))
     if tags:
         yield _tags(subject, rows[rows["kind"] == "tag"])
 
@@ -87,25 +88,28 @@ def _fits_at_age(indices: dict[str, pd.DataFrame]) -> Chart:
     return Chart("index_fits_at_age", "Indices at age", caption, panels, tables, in_pairs=True)
 
 
-def _add_bubbles(panel: Panel, rows: pd.DataFrame, y: pd.Series) -> Panel:
+def _add_bubbles(panel: Panel, rows: pd.DataFrame, y: pd.Series, diameter: float) -> Panel:
     size = rows["standardised"].where(rows["used"])
     for look, side in ((_ABOVE, size > 0), (_BELOW, size <= 0)):
-        panel.bubbles(rows["year"][side], y[side], size[side].abs().clip(upper=_LARGEST_BUBBLE), look)
+        panel.bubbles(
+            rows["year"][side], y[side], size[side].abs().clip(upper=_LARGEST_BUBBLE), replace(look, size=diameter)
+        )
     return panel
 
 
-def _residuals(single: dict[str, pd.DataFrame], by_age: dict[str, pd.DataFrame]) -> Chart:
+def _residuals(single: dict[str, pd.DataFrame], by_age: dict[str, pd.DataFrame], years: int) -> Chart:
     panels, tables, unit = [], [], "standard deviations"
+    diameter = float(np.clip(220 / years, 4, 7))
     for start in range(0, len(single), _MOST_ROWS):
         names = list(single)[start : start + _MOST_ROWS]
         rows = pd.concat([single[name].assign(row=row) for row, name in enumerate(names)])
         y = Axis("", limits=(len(names) - 0.4, -0.6), names=[shortened(name) for name in names])
-        panels.append(_add_bubbles(Panel("Indices with one value a year", YEARS, y), rows, rows["row"]))
+        panels.append(_add_bubbles(Panel("Indices with one value a year", YEARS, y), rows, rows["row"], diameter))
         frame = rows[rows["used"]].pivot(index="year", columns="series", values="standardised").reindex(columns=names)
         tables.append(Table.crossed(f"Residuals ({unit})", frame, "Year"))
     for name, rows in by_age.items():
         y = Axis(AGES.label, "whole", (rows["age"].min() - 0.7, rows["age"].max() + 0.7))
-        panels.append(_add_bubbles(Panel(name, YEARS, y), rows, rows["age"]))
+        panels.append(_add_bubbles(Panel(name, YEARS, y), rows, rows["age"], diameter))
         tables.append(_crossed(f"{name}: residuals ({unit})", rows[rows["used"]], "standardised"))
     caption = (
         f"Area is in proportion to the residual, up to {_LARGEST_BUBBLE:g} standard deviations; the legend's circles "

@@ -40,10 +40,9 @@ def retrospective(subject: Subject, check: Check) -> Iterator[Item]:
     styles, panels, tables = looks.ordered([f"To {year}" for year in peels]), [], []
     for panel, frame, key in _by_refit(subject, series, "last_year", ("ssb", "f_mean", "recruits")):
         panel.note = f"Mohn's rho {rho[key]:+.2f}" if key in rho.dropna().index else ""
-        panel.plot(frame.index, frame[base], looks.BASE)
         for look, year in zip(styles, peels):
             panel.plot(frame.index, frame[year], look).plot(year, frame[year][year], look.dot())
-        panels.append(panel)
+        panels.append(panel.plot(frame.index, frame[base], looks.BASE))
         tables.append(_twin(panel, frame, "Year \\ last year of data"))
     caption = "Point estimates. Dots that keep to one side of the black line are a retrospective pattern."
     yield Chart("retro", "Refits without the last years", caption, panels, tables)
@@ -59,10 +58,9 @@ def leave_out(subject: Subject, check: Check) -> Iterator[Item]:
     columns = {"Without": refits["without"], "Change in terminal SSB": map(change, refits["ssb_change"])}
     tables = [Table.of("The refits", columns | {"Status": refits["status"], "Reason": refits["reason"]})]
     for panel, frame, _ in _by_refit(subject, check.tables["leave_out"], "without", ("ssb", "f_mean")):
-        panel.plot(frame.index, frame["none"], looks.BASE)
         for name in filter(frame.columns.__contains__, styles):
             panel.plot(frame.index, frame[name], styles[name])
-        panels.append(panel)
+        panels.append(panel.plot(frame.index, frame["none"], looks.BASE))
         tables.append(_twin(panel, frame, "Year \\ without"))
     caption = "Point estimates. A line that leaves the black one shows an index that the answer rests on."
     yield Chart("leave_out", "Refits without each index", caption, panels, tables)
@@ -114,7 +112,10 @@ def profile(subject: Subject, check: Check) -> Iterator[Item]:
         parts.plot(rises.index, rises[name], Look("Another component", "#aab3bc", size=1))
     for name, look in zip(names, looks.distinct(names[:_MOST_LINES])):
         parts.plot(rises.index, rises[name], look)
-    panels = [panel.upright(found["best"], looks.GUIDE.named("The least total")) for panel in (total, parts)]
+    panels = [
+        panel.upright(found["best"], Look("The least total", looks.GREY, size=0.8, dashes=looks.DASHED))
+        for panel in (total, parts)
+    ]
     caption = "Each line is measured from its own least value. Components whose minima lie apart disagree."
     table = Table.crossed(y.label, rises.replace(np.inf, np.nan), x.label)
     yield Chart("profile", "The objective along terminal SSB", caption, panels, [table])
