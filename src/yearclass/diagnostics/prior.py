@@ -83,9 +83,8 @@ def _overlay(name: str, block: Block, prior: pd.Series, posterior: pd.Series) ->
     both = {"prior": block.working(prior.to_numpy()), "posterior": block.working(posterior.to_numpy())}
     low, high = both["posterior"].min(), both["posterior"].max()
     margin = max(high - low, 1e-6) / 2
-    edges = np.linspace(
-        max(low - margin, min(low, both["prior"].min())), min(high + margin, max(high, both["prior"].max())), _BINS + 1
-    )
+    pooled = np.concatenate(list(both.values()))
+    edges = np.linspace(max(low - margin, pooled.min()), min(high + margin, pooled.max()), _BINS + 1)
     densities = {key: np.histogram(x, edges)[0] / len(x) / np.diff(edges) for key, x in both.items()}
     value = block.natural((edges[1:] + edges[:-1]) / 2)
     return pd.DataFrame({"parameter": name, "value": value, **densities, "log_scale": block.positive})

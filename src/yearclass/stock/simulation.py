@@ -74,8 +74,14 @@ def simulate(
     >>> simulate(years=15, ages=6, seed=1).stock
     <Stock 'Simulated stock': 2001-2015, ages 1-6+, 2 indices>
     """
-    _require("years", years, 3, limits.YEARS)
-    _require("ages", ages, 4, limits.AGES)
+    for name, count, *span in (
+        ("years", years, 3, limits.YEARS),
+        ("ages", ages, 4, limits.AGES),
+        ("seed", seed, 0, 2**63),
+    ):
+        if not isinstance(count, int | np.integer):
+            raise InputError(f"{name}: expected a whole number, found {count!r}")
+        _require(name, count, *span)
     _require("natural_mortality", natural_mortality, 0.001, 3)
     _require("transfer", transfer or 0.0, 0, 0.49)
     for name, sd in (("selectivity_sd", selectivity_sd), ("index_sd", index_sd), ("catch_sd", catch_sd)):
