@@ -83,7 +83,7 @@ def uncertainty(case: Path, scratch: Path, program: Path | None) -> Iterator[str
     for verb, size in (("bootstrap", ("--replicates", 4000)), ("sample", ("--draws", 8000))):
         one, two = (yearclass(verb, *arguments, *size, "--jobs", jobs, cwd=scratch) for jobs in (1, 2))
         yield one.row(f"`{verb} {size[0]} {size[1]} --jobs 1`")
-        yield f"| `{verb} {size[0]} {size[1]} --jobs 2` | | {two.wall:.2f} | | | {one.wall / two.wall:.2f} times as fast |"
+        yield f"| The same with `--jobs 2` | | {two.wall:.2f} | | | {one.wall / two.wall:.2f} times as fast |"
     yield yearclass("run", *arguments, cwd=scratch).row(f"`run` {case.name}")
 
 

@@ -81,7 +81,7 @@ def _replicate(job: _Job, number: int) -> dict[str, Any] | str:
     values = {name: value for block in estimate.blocks for name, value in zip(block.names, block.start)}
     bounded = dict(zip(values, estimate.on_bound))
     names = [name for block in job.base.blocks for name in block.names]
-    state = {name: x for name, x in estimate.state.items() if np.shape(x) == np.shape(job.base.state.get(name))}
+    state = {name: x for name, x in estimate.state.items() if np.shape(x) == np.shape(job.base.state.get(name, ()))}
     if len(observed := estimate.observations.get("observed", ())) == len(job.base.observations.get("observed", ())):
         state["observed"] = np.asarray(observed, dtype=float)
     return {

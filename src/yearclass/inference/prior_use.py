@@ -1,6 +1,7 @@
 """Parameters whose posterior is shaped by a bound or a prior, and not by the data."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def prior_flags(blocks: Sequence[Block], draws: Floats) -> dict[str, str]:
             prior = block.natural(draw_from_prior(prior_table(block), np.random.default_rng(0), (4000,)))
             for i, name in enumerate(block.names):
                 in_logs = block.priors[i].distribution.startswith("log")
-                scaled = [
+                scaled: list[Any] = [
                     np.log(x) if in_logs else x for x in (values[:, i], prior[:, i], block.lower[i], block.upper[i])
                 ]
                 flags[name] = _flag(block.positive and not in_logs, *scaled)

@@ -51,7 +51,7 @@ class TapeFunction:
         """The function of the variables joined end to end. Data that differ only in their floats share a tape."""
         key = tuple(map(len, starts)), tuple((x.shape, None if x.dtype.kind == "f" else x.tobytes()) for x in data)
         with np.errstate(all="ignore"):
-            tape = self._tapes[key] = self._tapes.pop(key, None) or self._trace(starts, data)
+            tape = self._tapes[key] = self._tapes.pop(key) if key in self._tapes else self._trace(starts, data)
             if len(self._tapes) > _KEPT_TAPES:
                 del self._tapes[next(iter(self._tapes))]
             buffer = tape.buffer.copy()

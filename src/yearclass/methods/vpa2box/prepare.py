@@ -6,7 +6,7 @@ from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box.checks import check_combination
 from yearclass.methods.vpa2box.faults import input_faults
 from yearclass.methods.vpa2box.layout import needed_by
-from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
+from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, name_of, split_name
 from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.rules import Rules, complete_rules, source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
@@ -62,13 +62,10 @@ def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
     stock = setup.stock.until(int(setup.stock.years[-1]) - years)
     dropped = {name for row in by_zone(setup.stock, setup.settings)["ratio"] for name in row[-years:]}
     dropped |= {name_of("q", index.name, year) for index in stock.indices for year in setup.stock.years[-years:]}
-    changes = {"parameters": _without(setup.settings.parameters, dropped), "scale_indices": False}
+    rules, tags = _without(setup.settings.parameters, dropped), setup.settings.tag_likelihood
     if not stock.tags:
-        kept = {
-            name: rule for name, rule in changes["parameters"].items() if not split_name(name)[0].startswith("tag_")
-        }
-        changes |= {"tag_likelihood": None, "parameters": kept}
-    return prepare(stock, setup.settings.changed(**changes))
+        rules, tags = {name: rule for name, rule in rules.items() if split_name(name)[0] not in TAG_GROUPS}, None
+    return prepare(stock, setup.settings.changed(parameters=rules, tag_likelihood=tags, scale_indices=False))
 
 
 def _without(rules: Rules, dropped: set[str]) -> Rules:

@@ -73,7 +73,7 @@ def make_problem(
         variance_scaling=settings.variance_scaling,
         student_t="student_t_df" in data,
         tags=settings.tag_likelihood,
-        curve_errors=curve and curve.errors,
+        curve_errors=curve.errors if curve else None,
         concentrate_sigma=bool(curve and curve.concentrate_sigma and point),
     )
     problem = Problem(graph, structure, (*layout.blocks, *([mean_m] if mean_m else [])), data, coords, observations)

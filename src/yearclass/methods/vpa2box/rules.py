@@ -61,7 +61,7 @@ def _check_link(name: str, rules: Rules) -> None:
 
 
 def _population_defaults(stock: Stock, settings: Vpa2boxSettings) -> Rules:
-    names, rules = by_zone(stock, settings), {}
+    names, rules = by_zone(stock, settings), dict[str, Parameter]()
     for zone in range(len(stock.zones)):
         rules |= _terminal_defaults(stock, settings, zone, names["terminal"][zone])
         rules |= dict.fromkeys(names["ratio"][zone], _ONE)

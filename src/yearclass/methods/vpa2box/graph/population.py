@@ -58,7 +58,15 @@ def rebuild(structure: Structure, theta: Tensor, data: Tensors, mean_m: Tensor |
         present = native + (tracked - native)[::-1]
     spawners = tracked if structure.mixing == "overlap" else present
     return Population(
-        solved, numbers, f, m, transfer, tracked, present, native, (spawners * surviving * data["fecundity"]).sum(axis=2)
+        solved,
+        numbers,
+        f,
+        m,
+        transfer,
+        tracked,
+        present,
+        native,
+        (spawners * surviving * data["fecundity"]).sum(axis=2),
     )
 
 
