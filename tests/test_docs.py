@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 from shared_cases import ROOT
-from user_support import STARTER, command, uncompiled
+from user_support import STARTER, command
 
 import yearclass as yc
 from yearclass.cli.app import COMMANDS
@@ -40,8 +40,7 @@ def cheaply(tmp_path, monkeypatch):
     monkeypatch.setattr(yc.Result, "diagnose", lambda result, *_, **__: diagnose(result, "retro", peels=1, jobs=1))
     monkeypatch.setattr("yearclass.front.results.render", lambda record: "")
     monkeypatch.setattr("yearclass.report.comparison.render", lambda subjects: "")
-    with uncompiled():
-        yield
+    yield
 
 
 @pytest.mark.usefixtures("cheaply")

@@ -1,10 +1,7 @@
 """What the tests of the command line, the Python front and the plain formats share."""
 
-from contextlib import contextmanager
 from dataclasses import fields
-from functools import cache, partial
-from importlib import import_module
-from unittest import mock
+from functools import cache
 
 import numpy as np
 from hypothesis import HealthCheck, settings
@@ -67,16 +64,6 @@ def mutations(draw, data):
     return data
 
 
-@contextmanager
-def uncompiled():
-    """Sample with the NumPy evaluator, which spares a test the compilation."""
-    with mock.patch(
-        "yearclass.inference.sample.sample", partial(import_module("yearclass.inference.sample").sample, compiled=False)
-    ):
-        yield
-
-
 @cache
 def albacore_posterior():
-    with uncompiled():
-        return yc.read(ALBACORE).sample(draws=20, chains=2, tune=30, seed=3, jobs=1)
+    return yc.read(ALBACORE).sample(draws=20, chains=2, tune=30, seed=3, jobs=1)

@@ -8,7 +8,7 @@ from unittest import mock
 import pandas as pd
 import pytest
 from shared_cases import CASES
-from user_support import ALBACORE, STARTER, albacore_fit, albacore_posterior, command, contents, uncompiled
+from user_support import ALBACORE, STARTER, albacore_fit, albacore_posterior, command, contents
 
 import yearclass as yc
 from yearclass.formats.output import store
@@ -172,7 +172,7 @@ def test_run_goes_from_files_to_a_report_in_which_text_stays_text(tmp_path):
         (path := folder / f"albacore.{name}").write_text(path.read_text().replace(old, new))
     (path := folder / "yearclass.toml").write_text(path.read_text() + "[sample]\ntune = 30\n")
     retro_only = mock.patch.object(yc.Result.diagnose, "__defaults__", ("retro",))
-    with uncompiled(), retro_only:
+    with retro_only:
         command(
             "run", folder, "--draws", 20, "--chains", 2, "--peels", 1, "--jobs", 1, "--out", out := tmp_path / "out"
         )

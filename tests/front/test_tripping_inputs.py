@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from user_support import ALBACORE, STARTER, assert_same, command, uncompiled
+from user_support import ALBACORE, STARTER, assert_same, command
 
 import yearclass as yc
 
@@ -38,11 +38,10 @@ def test_switching_off_the_first_of_three_indices_is_deleting_it(method):
     spring = base().indices[1]
     idle = spring.changed(name="Idle", values=spring.values[::-1], active=False)
     off, deleted = (yc.Assessment(base().changed(indices=[*x, *base().indices]), method) for x in ([idle], []))
-    with uncompiled():
-        for stage in (lambda x: x.bootstrap(2, jobs=1), lambda x: x.sample(draws=10, chains=1, tune=10)):
-            found, wanted = stage(off), stage(deleted)
-            np.testing.assert_array_equal(found.estimates["ssb"], wanted.estimates["ssb"])
-            np.testing.assert_array_equal(found.draws["ssb"], wanted.draws["ssb"])
+    for stage in (lambda x: x.bootstrap(2, jobs=1), lambda x: x.sample(draws=10, chains=1, tune=10)):
+        found, wanted = stage(off), stage(deleted)
+        np.testing.assert_array_equal(found.estimates["ssb"], wanted.estimates["ssb"])
+        np.testing.assert_array_equal(found.draws["ssb"], wanted.draws["ssb"])
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -34,9 +34,7 @@ class _Job:
     scales: dict[str, float] | None
 
 
-def bootstrap(
-    run: Run, options: BootstrapOptions, *, seed: int, workers: Workers | None = None, compiled: bool | None = None
-) -> Run:
+def bootstrap(run: Run, options: BootstrapOptions, *, seed: int, workers: Workers | None = None) -> Run:
     """Refit resampled data. A replicate that fails is counted and listed; one that ends on a bound is kept, marked."""
     began = time.perf_counter()
     limits.require_within(options.replicates * run.setup.stock.catch.size, limits.STORED_CELLS, "replicates × cells")

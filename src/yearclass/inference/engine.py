@@ -178,6 +178,6 @@ class Bound:
         return x
 
 
-def bind(problem: Problem, compiled: bool = False) -> Bound:
+def bind(problem: Problem) -> Bound:
     """The functions of a problem."""
     return Bound(problem)

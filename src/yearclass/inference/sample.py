@@ -24,15 +24,7 @@ from yearclass.results.series import labelled, pooled_draws
 from yearclass.results.tables import posterior_parameter_table
 
 
-def sample(
-    run: Run,
-    options: SampleOptions,
-    priors: Priors,
-    *,
-    seed: int,
-    workers: Workers | None = None,
-    compiled: bool = True,
-) -> Run:
+def sample(run: Run, options: SampleOptions, priors: Priors, *, seed: int, workers: Workers | None = None) -> Run:
     """Sample the posterior around a fit. Each chain has its own child of the seed, whoever runs it."""
     began = time.perf_counter()
     total = options.draws * options.chains

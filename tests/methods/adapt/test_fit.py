@@ -20,7 +20,7 @@ from adapt_support import (
     with_index,
 )  # fmt: skip
 from scipy import stats
-from user_support import ALBACORE, STARTER, command, uncompiled
+from user_support import ALBACORE, STARTER, command
 
 import yearclass as yc
 from yearclass.inference.engine import bind
@@ -199,18 +199,17 @@ def test_the_example_is_the_base_case_under_low_recruitment():
 def test_the_settings_files_run(recruitment, curve, kind, tmp_path):
     sizes = ["--replicates", 5] if kind == "bootstrap" else ["--draws", 10, "--chains", 1]
     (tmp_path / "short.toml").write_text("[sample]\ntune = 30")
-    with uncompiled():
-        command(
-            kind,
-            SETTINGS[recruitment],
-            *sizes,
-            "--jobs",
-            1,
-            "--settings",
-            tmp_path / "short.toml",
-            "--out",
-            tmp_path / "run",
-        )
+    command(
+        kind,
+        SETTINGS[recruitment],
+        *sizes,
+        "--jobs",
+        1,
+        "--settings",
+        tmp_path / "short.toml",
+        "--out",
+        tmp_path / "run",
+    )
     advice = yc.project(yc.load(tmp_path / "run"))
     assert advice.basis == "Fmsy" and len(advice.scenarios) == 5
     assert any(curve in sentence for sentence in advice.assumptions)

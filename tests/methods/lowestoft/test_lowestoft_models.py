@@ -108,7 +108,7 @@ def test_the_xsa_posterior_density_by_hand():
 
 def test_the_xsa_posterior_finds_the_true_stock():
     method, setup = prepared("xsa", q_plateau_age=5, first_year=2012)
-    run = sample(fit(method, setup), SampleOptions(chains=1, draws=100, tune=100), {}, seed=1, compiled=False)
+    run = sample(fit(method, setup), SampleOptions(chains=1, draws=100, tune=100), {}, seed=1)
     low, high = np.quantile(run.draws["ssb"][:, 0, -1], [0.02, 0.98])
     assert low < np.loadtxt(EXAMPLE / "truth.csv", delimiter=",", skiprows=1)[-1, 2] < high < 2 * low
 
