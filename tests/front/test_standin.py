@@ -181,3 +181,4 @@ def test_eastern_bluefin_has_the_archived_standard_errors(tmp_path):
         for place in (tmp_path, REFERENCE / "vpa2box" / "real-bfte-2017" / "original")
     )
     assert np.median(np.abs(ours / theirs - 1)) < 0.25
+    assert "mean data failed" not in (tmp_path / "VPA-2BOX.LOG").read_text()

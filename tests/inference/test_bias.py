@@ -3,11 +3,10 @@
 from unittest import mock
 
 import numpy as np
-import pytest
 from vpa2box_cases import fitted, setup_of
 
 from yearclass.inference.bootstrap import bootstrap
-from yearclass.inference.fit import estimate_of, fit
+from yearclass.inference.fit import fit
 from yearclass.inference.workers import Workers
 from yearclass.methods.vpa2box import VPA2BOX
 
@@ -28,13 +27,10 @@ def test_bias_is_measured_from_the_fit_to_the_mean_data():
     assert abs(table["baseline"] / table["estimate"] - 1).max() > 1e-3
 
 
-@pytest.mark.parametrize("name", ["weighting-999", "additive-variance"])
-def test_holding_the_variances_keeps_the_fit(name):
-    held = fit(VPA2BOX, VPA2BOX.with_variances(fitted(name).setup, estimate_of(fitted(name))))
-    assert not held.setup.settings.concentrate_variance
-    assert not held.parameters["name"].str.startswith("variance").any()
-    for key in ("ssb", "sd"):
-        np.testing.assert_allclose(held.point[key], fitted(name).point[key], rtol=1e-3)
+def test_a_variance_is_measured_from_its_estimate():
+    table = bootstrapped("retrospective").tables["bias"].set_index("quantity")
+    moved = table["baseline"] != table["estimate"]
+    assert (moved["variance_scale[index 1]"], moved["terminal_f[1]"]) == (False, True)
 
 
 def test_a_method_that_cannot_take_other_data_measures_from_its_estimate():

@@ -1,8 +1,10 @@
 """The bias and the standard errors that a bootstrap shows.
 
 Bias is the mean of the replicates less the fit to their mean data (Efron's estimator, equation 2.33 of the VPA-2BOX
-guide). For a method that cannot take other data in place of its own, it is that mean less the estimate.
+guide). For a variance, and for a method that cannot take other data, it is that mean less the estimate.
 """
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -31,7 +33,7 @@ def baseline(run: Run, draws: xr.Dataset) -> tuple[Estimate, list[str]]:
     found = try_refit(method, setup, base)
     if isinstance(found, str) or not found.converged:
         return base, ["The fit to the replicates' mean data failed, so bias is measured from the estimates."]
-    return found, []
+    return replace(found, blocks=tuple(x for x in found.blocks if x.name not in method.variance_blocks)), []
 
 
 def summarised(estimate: Floats, replicates: Floats, reference: Floats) -> dict[str, Floats]:

@@ -77,6 +77,8 @@ class Method[S: Settings](ABC):
     bootstrap_options: type[BootstrapOptions] = BootstrapOptions
     posterior_differs: str = ""
     """Why the posterior is not centred on the legacy answer, if the two models differ in more than concentration."""
+    variance_blocks: tuple[str, ...] = ()
+    """The blocks that measure the data's scatter, which the mean data of a bootstrap have lost."""
     searched: ClassVar[bool] = True
     """Whether the answer is found by minimising the point model's objective. If not, `solve` finds it."""
 
@@ -103,13 +105,13 @@ class Method[S: Settings](ABC):
         """The setup with other values for its observations, and other catches. `None` if the method has no such way."""
         return None
 
-    def with_variances(self, setup: Setup[S], fit: Estimate) -> Setup[S]:
-        """The setup with any estimated variances held at the fit's, for data that have no scatter to give them."""
-        return setup
-
     def simulated(self, setup: Setup[S], fit: Estimate, rng: np.random.Generator) -> Setup[S]:
         """Data whose truth is the fit, for a self-test."""
         return self.resample(setup, fit, self.bootstrap_options(), rng)
+
+    def with_variances(self, setup: Setup[S], fit: Estimate) -> Setup[S]:
+        """The setup with any estimated variances held at the fit's, for data that have no scatter to give them."""
+        return setup
 
     def solve(self, setup: Setup[S], near: Estimate | None = None) -> Estimate:
         """The answer of a method that is not `searched`. `near` is the base fit when this is a refit."""

@@ -47,6 +47,7 @@ def without_rows(path, pattern, after):
         (DATA, "1991 2005", "1 2005", "2,005 years is over the limit"),
         (DATA, "1 6 6 6", "1 6 6 9999", "ages is over the limit"),
         (DATA, "3\n3\n", "501\n3\n", "501 indices is over the limit"),
+        (DATA, "45097", "1e308", "expected values up to 1e+30"),
         (DATA, "45097", "999999999*1", "repeats is over the limit"),
         (PARAMETERS, FREE, "$ 2000000000" + FREE, "too many parameters"),
         (CONTROL, " 0 0 0 ", " 999999999 1 1 ", "replicates is over the limit"),
@@ -105,6 +106,13 @@ def test_missing_years_follow_the_legacy_rules_and_are_named(tmp_path):
     assert setup.stock.catch[0, 4].tolist() == [1] * 6
     assert not setup.stock.stock_weight[0, 6].any()
     assert np.flatnonzero(np.isnan(setup.stock.indices[0].values)).tolist() == [2, 3]
+
+
+def test_the_stock_recruit_penalty_needs_spawning_weights(tmp_path):
+    control = copy_case("sr-lognormal", tmp_path)
+    without_rows(tmp_path / DATA, "1997", "# spawning weights")
+    with pytest.raises(InputError, match="needs spawning weights, but this zone has none for 1997"):
+        read(control)
 
 
 def test_odd_titles_extra_columns_and_a_year_past_the_catches(tmp_path):

@@ -9,6 +9,8 @@ from yearclass.common.arrays import Floats, Integers
 from yearclass.common.words import listed
 from yearclass.formats.fortran import ListFile, Record
 
+_LARGEST = 1e30
+
 
 @dataclass(frozen=True, eq=False)
 class Ranges:
@@ -45,6 +47,8 @@ def values_at_age(record: Record, ranges: Ranges, year: int) -> list[float]:
         raise record.error(
             f"{record.what}: short row: expected {len(values)} values for the ages of {year}, found {on_line}"
         )
+    if (largest := max(map(abs, values))) > _LARGEST:
+        raise record.error(f"{record.what}: expected values up to {_LARGEST:g}, found {largest:g}")
     return values
 
 

@@ -81,7 +81,13 @@ def _zone(file: ListFile, ranges: Ranges, control: Control, zone: int, warnings:
     indices = read_indices(file, ranges, control, zone, count, catch, warnings)
     weights = year_table(file, ranges, "spawning weight", warnings, closes_zone=True)
     if (absent := np.isnan(weights).all(axis=1)).any():
-        years = listed(ranges.years[absent])
+        years, recruits = listed(ranges.years[absent]), ranges.years[absent] + ranges.ages[0]
+        curve = control.options.get("stock_recruit_penalty")
+        if (
+            curve
+            and ((recruits >= curve["first_year"]) & (recruits <= min(curve["last_year"], ranges.years[-1]))).any()
+        ):
+            raise record.error(f"the stock-recruit penalty needs spawning weights, but this zone has none for {years}")
         warnings.append(f"There are no spawning weights for {years}: they are taken as 0, and so SSB is 0 then.")
     errors = error | {"cv" if spread > 0 else "sd": abs(spread)}
     return Zone(name, int(month), maturity, errors, catch, indices, np.nan_to_num(weights))

@@ -27,6 +27,7 @@ class Vpa2box(Method[Vpa2boxSettings]):
     title = "VPA-2BOX"
     settings = Vpa2boxSettings
     bootstrap_options = Vpa2boxBootstrap
+    variance_blocks = ("variance_scale",)
 
     def prepare(self, stock: Stock, settings: Vpa2boxSettings) -> Ready:
         return prepare.prepare(stock, settings)
@@ -43,9 +44,6 @@ class Vpa2box(Method[Vpa2boxSettings]):
 
     def with_observed(self, setup: Ready, observed: Floats, catch: Floats) -> Ready:
         return resample.with_observed(setup, observed, catch)
-
-    def with_variances(self, setup: Ready, fit: Estimate) -> Ready:
-        return resample.with_variances(setup, fit)
 
     def finish(self, setup: Ready, estimate: Estimate) -> Estimate:
         warnings = [*convention_warnings(setup, estimate), *fitted_faults(setup, estimate)]

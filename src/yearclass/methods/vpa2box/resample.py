@@ -11,7 +11,7 @@ from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box.index_table import count_scale, observed_rows
 from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.rules import source_of
-from yearclass.methods.vpa2box.settings import CatchError, Parameter, Vpa2boxBootstrap, Vpa2boxSettings
+from yearclass.methods.vpa2box.settings import CatchError, Vpa2boxBootstrap, Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import RELATIVE, without_zeros
 from yearclass.methods.vpa2box.uses import is_concentrated
 from yearclass.stock import Index
@@ -29,23 +29,6 @@ def with_observed(setup: Setup[Vpa2boxSettings], observed: Floats, catch: Floats
             index = index.changed(values=np.where(is_reference, 0.0, values))
         indices.append(index)
     return replace(setup, stock=setup.stock.changed(indices=indices, catch=without_zeros(catch, setup.settings.legacy)))
-
-
-def with_variances(setup: Setup[Vpa2boxSettings], fit: Estimate) -> Setup[Vpa2boxSettings]:
-    """The setup with each index's variance fixed as it was fitted."""
-    stock, rules = setup.stock, dict(setup.settings.parameters)
-    for block in fit.blocks:
-        if block.name == "variance_scale":
-            rules |= {name: Parameter(rule="fixed", value=x) for name, x in zip(block.names, block.start.tolist())}
-    if not setup.settings.concentrate_variance:
-        return replace(setup, settings=setup.settings.changed(parameters=rules))
-    for index in stock.active_indices:  # Without input errors, an index's variance scale is its standard deviation.
-        sd = fit.state["sd"][fit.observations["series"] == index.name][0]
-        rules[name_of("variance_scale", index.name)] = Parameter(rule="fixed", value=float(sd))
-    settings = setup.settings.changed(parameters=rules, concentrate_variance=False, variance_scaling="multiply")
-    return replace(
-        setup, stock=stock.changed(indices=[x.changed(cv=None, sd=None) for x in stock.indices]), settings=settings
-    )
 
 
 def resample(
