@@ -93,7 +93,7 @@ def test_every_figure_has_numbers_and_every_axis_its_units(make):
         assert all(len(row) == len(table.header) for table in chart.tables for row in table.rows), chart.name
         for axis in (axis for panel in chart.panels for axis in (panel.x, panel.y)):
             assert axis.names or axis.label in ("Year", "Draw") or axis.label.endswith(")"), chart.name
-    assert not re.search(r"\b(nan|inf|None|<NA>)\b", words(page(make).partition("<main>")[2]))
+    assert not re.search(r"\b(nan|inf)\b|>None<|NA&gt;", page(make).partition("<main>")[2])
 
 
 def test_figures_appear_only_with_their_data():

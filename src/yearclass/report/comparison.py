@@ -41,7 +41,10 @@ def _side_by_side(subjects: Subjects) -> Iterator[Item]:
         "Method": [subject.method_title for subject in subjects.values()],
         "Years": [f"{x.stock.years[0]}–{x.stock.years[-1]}" for x in subjects.values()],
         "From": [subject.source for subject in subjects.values()],
-        "Failed checks": ["; ".join(titles) or "none" for titles in failed],
+        "Failed checks": [
+            "; ".join(titles) or ("none" if x.checks else "none, but only convergence was checked")
+            for titles, x in zip(failed, subjects.values())
+        ],
     }
     yield Table.of("The runs", columns, tones={(row, 4): "w bad" for row, titles in enumerate(failed) if titles})
     yield Notes("Not like for like", caveats(runs))

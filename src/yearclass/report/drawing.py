@@ -10,6 +10,7 @@ from matplotlib import axis as mpl_axis
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from yearclass.common.arrays import Floats
 from yearclass.report.looks import FAINT, GREY, INK, Look
 from yearclass.report.numerals import tick
 from yearclass.report.parts import Axis, Mark, Panel
@@ -63,8 +64,8 @@ def draw(panel: Panel, axes: Axes) -> None:
     axes.set_xscale("log" if panel.x.scale == "log" else "linear")
     axes.set_yscale("log" if panel.y.scale == "log" else "linear")
     axes.autoscale()
-    axes.set_xlim(_limits(panel.x, axes.get_xlim()))
-    axes.set_ylim(_limits(panel.y, axes.get_ylim()))
+    axes.set_xlim(_limits(panel.x, axes.get_xlim(), axes.dataLim.intervalx))
+    axes.set_ylim(_limits(panel.y, axes.get_ylim(), axes.dataLim.intervaly))
     for mark in panel.marks:
         if mark.kind == "words":
             _write(mark, axes)
@@ -116,11 +117,12 @@ def _write(mark: Mark, axes: Axes) -> None:
     )  # fmt: skip
 
 
-def _limits(axis: Axis, automatic: tuple[float, float]) -> tuple[float, float]:
+def _limits(axis: Axis, automatic: tuple[float, float], data: Floats) -> tuple[float, float]:
     if axis.limits is not None:
         return axis.limits
-    low, high = automatic
-    return (0, high) if axis.scale == "from zero" and high > 0 else (low, high)
+    if axis.scale == "whole" and data[0] == data[1]:
+        return data[0] - 1, data[0] + 1
+    return (0, 1.05 * data[1]) if axis.scale == "from zero" and data[1] > 0 else automatic
 
 
 def _set_ticks(axis: Axis, target: mpl_axis.Axis) -> None:

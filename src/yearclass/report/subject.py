@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
+from yearclass.common.words import listed
 from yearclass.methods import get_method
 from yearclass.projection.advice import Advice
 from yearclass.results.check import Check
@@ -42,8 +43,9 @@ class Subject:
 
     @property
     def method_title(self) -> str:
-        """The method as it is printed."""
-        return get_method(self.run.method).title
+        """The method as it is printed, or those of an ensemble's members."""
+        names = [member["method"] for member in self.run.summary.get("ensemble", ())] or [self.run.method]
+        return listed(dict.fromkeys(get_method(name).title for name in names))
 
     @property
     def is_ensemble(self) -> bool:

@@ -48,7 +48,9 @@ def histories(name: str, series: pd.DataFrame, names: Mapping[str, str]) -> Char
         panel, rows = Panel(title, YEARS, Axis(label)), rows.assign(centre=rows["q50"].fillna(rows["estimate"]))
         runs = {str(run): x for run, x in rows.groupby("run", sort=False)}
         for run, x in runs.items() if banded else ():
-            panel.band(x["year"], x["q05"], x["q95"], styles[run].area(0.14))
+            panel.band(x["year"], x["q05"], x["q95"], styles[run].area(0.1))
+            edge = replace(styles[run], label="", size=0.6, dashes=())
+            panel.plot(x["year"], x["q05"], edge).plot(x["year"], x["q95"], edge)
         for run, x in runs.items():
             panel.plot(x["year"], x["centre"], styles[run])
         panels.append(panel)
