@@ -92,7 +92,7 @@ def _draw_mark(mark: Mark, axes: Axes) -> None:
         case "plot":
             axes.plot(*values, **line_style(look), **common)
         case "band":
-            axes.fill_between(*values, **area)
+            axes.fill_between(values[0], values[1], values[2], **area)
         case "bars":  # One outline, which costs far less than a patch a bar.
             x, height = values
             axes.fill((x[:, None] + [-0.4, -0.4, 0.4, 0.4]).ravel(), (height[:, None] * [0, 1, 1, 0]).ravel(), **area)
@@ -104,7 +104,7 @@ def _draw_mark(mark: Mark, axes: Axes) -> None:
             x, y, size = values
             diameters = np.maximum(np.round(2 * look.size * np.sqrt(size)) / 2, 1)
             for diameter in np.unique(diameters[np.isfinite(diameters)])[::-1]:
-                style = line_style(look) | {"markersize": diameter, "clip_on": False}
+                style: dict[str, Any] = line_style(look) | {"markersize": diameter, "clip_on": False}
                 axes.plot(x[diameters == diameter], y[diameters == diameter], **style, **common)
 
 
@@ -128,7 +128,7 @@ def _limits(axis: Axis, automatic: tuple[float, float], data: Floats) -> tuple[f
 def _set_ticks(axis: Axis, target: mpl_axis.Axis) -> None:
     low, high = sorted(target.get_view_interval())
     if axis.names:
-        places, labels = np.arange(len(axis.names)), list(axis.names)
+        places, labels = np.arange(len(axis.names), dtype=float), list(axis.names)
     elif axis.scale == "log" and high > 5 * low:
         steps = (1, 2, 5) if high < 150 * low else (1,)
         places = np.asarray(ticker.LogLocator(subs=steps, numticks=7).tick_values(low, high))

@@ -45,7 +45,9 @@ def items(subject: Subject) -> Iterator[Item]:
 def verdicts(subject: Subject) -> list[Verdict]:
     """Those of `diagnose`, after those on convergence that every result has."""
     summary = subject.run.summary
-    found = {"convergence": ("Convergence", bool(summary["converged"]), _convergence(subject))}
+    found: dict[str, tuple[str, bool | None, str]] = {
+        "convergence": ("Convergence", bool(summary["converged"]), _convergence(subject))
+    }
     if sampler := summary.get("sampler"):
         found["mcmc"] = "MCMC", sampler["converged"], _mixing(subject)
     found |= {check.name: (check.title, check.passed, check.sentence) for check in subject.checks}

@@ -55,15 +55,15 @@ def _last_year(subject: Subject) -> Chart:
             panel.band(x, 0 * share, share, looks.MEDIAN.area(0.3, "Draws"))
             panels.append(panel.upright(levels[2], looks.MEDIAN).upright(point, looks.LEGACY))
             rows[subject.label(name) + where] = [point, *levels]
-    point, *levels = np.array(list(rows.values())).T
-    table = Table.of(f"In {year}", {"Quantity": rows, **fan_columns(point, np.array(levels))})
+    columns = np.array(list(rows.values())).T
+    table = Table.of(f"In {year}", {"Quantity": rows, **fan_columns(columns[0], columns[1:])})
     title = f"The point estimate beside the {run.kind} in {year}"
     return Chart("last_year", title, f"From {subject.source}. The highest 1% are not drawn.", panels, [table])
 
 
 def _trace(subject: Subject) -> Chart:
     assert subject.run.idata is not None
-    ssb = subject.run.idata["posterior"]["ssb"].isel(year=-1).sum("zone").values
+    ssb = subject.run.idata["posterior"].to_dataset()["ssb"].isel(year=-1).sum("zone").values
     label, shown = subject.label("ssb"), evenly(ssb.shape[1], _TRACE_POINTS)
     panel = Panel(f"SSB in {subject.stock.years[-1]}", Axis("Draw", "whole"), Axis(label, "linear"))
     chains = [f"Chain {chain + 1}" for chain in range(len(ssb))]

@@ -114,7 +114,7 @@ def _scenarios(subject: Subject, advice: Advice) -> Chart:
 def _fans(subject: Subject, advice: Advice, zone: int, where: str) -> Chart:
     years, levels = _courses(advice, "ssb", zone)
     reference = float(np.median((advice.draws or advice.point).reference_points["ssb_reference"].values[..., zone]))
-    shown = evenly(len(advice.scenarios), _MOST_FANS) if advice.draws else []
+    shown = evenly(len(advice.scenarios), _MOST_FANS if advice.draws else 0)
     y, panels = Axis(subject.label("ssb"), limits=(0, 1.04 * max(levels.max(), reference) or 1)), []
     for scenario in shown:
         panel = fan(Panel(advice.scenarios[scenario], YEARS, y), years, None, levels[:, scenario])
