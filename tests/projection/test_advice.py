@@ -18,7 +18,7 @@ def run():
 
 
 def advise(run, **settings):
-    return project(run, ProjectionOptions.parse(settings), seed=4)
+    return project(run, ProjectionOptions.parse({"replace_recruits": 1} | settings), seed=4)
 
 
 @pytest.mark.parametrize(
@@ -116,8 +116,8 @@ def test_the_projection_table_holds_history_and_quantiles(run):
 @pytest.mark.parametrize("replicates", [0, 5])
 def test_advice_survives_a_file(tmp_path, replicates):
     advice = advise(simulated_run("fit", mixing="overlap"), replicates=replicates, rules=[{"max_change": 0.2}])
-    advice.to_tree().to_netcdf(tmp_path / "advice.nc", engine="h5netcdf")
-    again = Advice.from_tree(xr.load_datatree(tmp_path / "advice.nc", engine="h5netcdf"))
+    advice._to_tree().to_netcdf(tmp_path / "advice.nc", engine="h5netcdf")
+    again = Advice._from_tree(xr.load_datatree(tmp_path / "advice.nc", engine="h5netcdf"))
     for name, table in advice.tables().items():
         pd.testing.assert_frame_equal(again.tables()[name], table)
     assert (again.highest_tac, again.assumptions, again.settings) == (

@@ -1,5 +1,7 @@
 """Properties of the engine, for each kind of dynamics."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -23,7 +25,7 @@ each_dynamics = pytest.mark.parametrize("dynamics", DYNAMICS.values(), ids=DYNAM
 
 
 def advise(run, seed=0, **settings):
-    return project(run, ProjectionOptions.parse(settings), seed=seed)
+    return project(run, ProjectionOptions.parse({"replace_recruits": 1} | settings), seed=seed)
 
 
 @each_dynamics
@@ -133,3 +135,20 @@ def test_the_cap_on_change_holds_above_the_trigger_only():
     change = np.abs(catches[..., 1:] / catches[..., :-1] - 1)
     assert change[:, 0, 0].max() == pytest.approx(0.05)
     assert change[:, 0, 1].max() > 0.5
+
+
+def test_each_replicate_keeps_its_own_numbers_selectivity_m_and_curve():
+    run = simulated_run("bootstrap", draws=3, stock_recruit=[1300, 900, 0.0, 0.25])
+    scale = xr.DataArray([0.7, 1.0, 1.4], dims="draw")
+    curves = run.draws["stock_recruit"] * scale
+    run = replace(run, draws=run.draws.assign(m=run.draws["m"] * scale, stock_recruit=curves))
+    settings = {"replace_recruits": 0, "selectivity_years": [2024, 2024], "sigma": 0, "autocorrelation": 0}
+    future = advise(run, f=[0.3], years=2, **settings).draws.future.isel(zone=0, scenario=0)
+    for k in range(3):
+        own = run.draws.isel(draw=k, zone=0, year=-1)
+        numbers, f, m, (alpha, beta, *_) = (own[name].values for name in ("numbers", "f", "m", "stock_recruit"))
+        ssb = numbers * np.exp(-0.3 * f - 0.5 * m) @ (WEIGHT * MATURITY)
+        left = numbers * np.exp(-f - m)
+        first, second = future["numbers"].values[k]
+        np.testing.assert_allclose(first, [alpha * ssb / (beta + ssb), *left[:-2], left[-2:].sum()])
+        np.testing.assert_allclose(second[1:-1], (first * np.exp(-0.3 * f / f.max() - m))[:-2])

@@ -17,7 +17,7 @@ from yearclass.stock import Index
 
 
 def advise(run, **settings):
-    return project(run, ProjectionOptions.parse({"tac": [0], "years": 2} | settings))
+    return project(run, ProjectionOptions.parse({"tac": [0], "years": 2, "replace_recruits": 1} | settings))
 
 
 def _series(form, rng, stocks=600, years=40):
@@ -108,7 +108,7 @@ def _surveyed(run, first_age):
 @pytest.mark.parametrize(("doubtful", "first_age", "years"), [(3, 1, "2022-2024"), (0, 3, "2023-2024"), (0, 1, None)])
 def test_recruitments_that_the_data_do_not_inform_are_replaced_and_named(doubtful, first_age, years):
     run = _surveyed(simulated_run(doubtful=doubtful), first_age)
-    advice = advise(run)
+    advice = advise(run, replace_recruits=None)
     changed = (advice.draws.history["recruits"] != run.draws["numbers"].sel(age=1)).any(["draw", "zone"])
     assert changed.sum() == max(doubtful, first_age - 1)
     sentence = f"Recruitment in {years} was replaced" if years else "No recruitment of the assessment was replaced"

@@ -38,8 +38,8 @@ class Outcome:
     reference_points
         By `zone`, one variable a name. `ssb_reference` and `f_reference` are those of stock status.
     stock_recruit
-        `alpha`, `beta`, `sigma` (of the innovations), `rho` and `last_residual` by `stock`. The attribute `curves` names
-        each stock's curve.
+        `alpha`, `beta`, `sigma` (of the innovations), `rho` and `last_residual` by `stock`. The attribute `curves`
+        names each stock's curve.
     """
 
     history: xr.Dataset
@@ -168,7 +168,7 @@ class Advice:
             columns = columns.assign(probability=(shortfall > 0).mean("draw"), mean=shortfall.mean("draw"))
         return columns.to_dataframe(["zone", "fleet", "scenario", "year"]).reset_index()
 
-    def to_tree(self) -> xr.DataTree:
+    def _to_tree(self) -> xr.DataTree:
         """Everything, as a tree that can be written to netCDF."""
         facts = {field.name: getattr(self, field.name) for field in fields(self)}
         outcomes = {name: facts.pop(name) for name in ("point", "draws")}
@@ -183,8 +183,8 @@ class Advice:
         return xr.DataTree.from_dict(nodes)
 
     @classmethod
-    def from_tree(cls, tree: Any) -> Self:
-        """The advice that `to_tree` stored."""
+    def _from_tree(cls, tree: Any) -> Self:
+        """The advice that `_to_tree` stored."""
         facts = json.loads(tree.attrs["advice"])
         facts = {name: tuple(value) if isinstance(value, list) else value for name, value in facts.items()}
         facts["catch_options"] = pd.DataFrame(facts["catch_options"])

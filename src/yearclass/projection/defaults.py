@@ -96,11 +96,12 @@ def _recruitment_years(stock: Stock, numbers: Floats, replaced: int) -> tuple[in
 def _uninformed(stock: Stock, numbers: Floats, has_draws: bool) -> tuple[int, list[str]]:
     """How many of the latest recruitments the data say less about than the earlier recruitments do, and why."""
     most = max(min(_MOST_REPLACED, _replaceable(stock), len(stock.years) - int(stock.ages[0]) - _FEWEST_PAIRS), 0)
-    recruits = numbers[..., 0]
+    recruits, unseen = numbers[..., 0], min(_unseen(stock), most)
     reasons = {
-        "no index has observed those cohorts": min(_unseen(stock), most),
+        "no index has observed those cohorts": unseen,
         "one of them is estimated as zero": _reach((recruits <= 0).any(axis=(0, 2)), most),
     }
+    of_fit = max(unseen, _reach((recruits[0] <= 0).any(axis=1), most))
     if has_draws and most:
         logs = np.log(np.maximum(recruits[1:], 1e-300))
         logs -= np.median(logs[:, :-most], axis=1, keepdims=True)  # Doubt about the whole stock's scale is not theirs.
@@ -111,7 +112,18 @@ def _uninformed(stock: Stock, numbers: Floats, has_draws: bool) -> tuple[int, li
         reasons[reason] = _reach(wider.any(axis=1), most)
     reason = max(reasons, key=lambda key: reasons[key])
     count = reasons[reason]
-    return count, [f"The replaced recruitments are those that the data do not inform: {reason}."] if count else []
+    notes = [f"The replaced recruitments are those that the data do not inform: {reason}."] if count else []
+    if count < most and not has_draws:
+        notes.append(
+            "A fit has no draws to show which recruitments are poorly estimated, so by default a posterior or a "
+            "bootstrap may replace more of them, and give other advice for that reason."
+        )
+    elif count > of_fit:
+        notes.append(
+            f"A fit has no draws to show this, so by default it replaces {of_fit} rather than {count}, and "
+            "may give other advice for that reason."
+        )
+    return count, notes
 
 
 def _spread(values: Floats, axis: int) -> Floats:

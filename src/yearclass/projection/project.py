@@ -12,6 +12,7 @@ from yearclass.projection.options import ProjectionOptions, f_title
 from yearclass.projection.outcomes import label, unlanded
 from yearclass.projection.projector import Projector
 from yearclass.projection.scenarios import LADDER, Scenarios
+from yearclass.projection.sensitivity import with_sensitivity
 from yearclass.projection.study import Study, require_room
 from yearclass.results.run import Run
 
@@ -29,7 +30,12 @@ def project(run: Run, options: ProjectionOptions | None = None, *, seed: int = 0
         Of the random numbers, which all scenarios share.
     """
     options = options or ProjectionOptions()
-    return advise(study_of(run, options), options, seed=seed)[0]
+    study = study_of(run, options)
+    advice = advise(study, options, seed=seed)[0]
+    prescribed = run.setup.settings.projection_defaults(run.setup.stock)
+    if options.replace_recruits is None and "replace_recruits" not in prescribed:
+        return with_sensitivity(advice, run, options, study.options.replace_recruits or 0)
+    return advice
 
 
 def advise(study: Study, given: ProjectionOptions, *, seed: int) -> tuple[Advice, Projector, Future]:

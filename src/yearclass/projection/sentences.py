@@ -170,7 +170,7 @@ def _replacement_warnings(projector: Projector) -> Iterator[str]:
     if old > 0 and not 2 / 3 < new / old < 3 / 2:
         yield (
             f"The replaced recruitments of {span(study.years[-count:])} total {new / old:.0%} of the assessment's own "
-            "estimates, so the advice depends on replacing them; compare it under a smaller replace_recruits."
+            "estimates, so the advice depends on replace_recruits."
         )
 
 
