@@ -40,6 +40,15 @@ def test_statistics_over_the_replicates_that_bad_out_leaves(tmp_path):
     np.testing.assert_allclose(statistics(by_run, 60).reshape(-1, 6), summary[:, 2:], rtol=1e-5)
 
 
+def test_the_three_files_that_the_kobe_package_reads_join_by_run(tmp_path):
+    command("pro2box", edited(tmp_path, "bad-out"), "--quiet")
+    points = np.loadtxt(tmp_path / "BENCH.OUT", skiprows=1)
+    ssb, f = (np.loadtxt(tmp_path / name) for name in ("SStot.OUT", "Fapex.OUT"))
+    assert points.shape == (11, 44) and ssb.shape == f.shape
+    assert ssb[:, :2].tolist() == f[:, :2].tolist()
+    assert ssb[ssb[:, 0] == 1, 1].tolist() == points[:, 0].tolist() == list(range(11))
+
+
 def test_two_groups_have_a_file_each(tmp_path):
     command("pro2box", edited(tmp_path, "overlap"), "--quiet")
     assert np.loadtxt(tmp_path / "Fcurr-1.OUT").tolist() == [1, 0, 0.3229, 0.1556]
