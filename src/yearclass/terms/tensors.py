@@ -1,5 +1,7 @@
 """Array operations that the models share."""
 
+from typing import Any
+
 import numpy as np
 import pytensor.tensor as pt
 
@@ -24,6 +26,6 @@ def largest(rows: Tensor, allowed: Tensor, starts: Tensor) -> Tensor:
     return rows.ravel()[starts + pt.argmax(pt.switch(allowed, rows, -1e300), axis=1)]
 
 
-def mean_survival(z: Tensor) -> Tensor:
-    """(1 - exp(-Z)) / Z, which is 1 at Z = 0."""
-    return -pt.expm1(-z - 1e-14) / (z + 1e-14)
+def mean_survival(z: Tensor, xp: Any = pt) -> Tensor:
+    """(1 - exp(-Z)) / Z, which is 1 at Z = 0. `xp` is NumPy or `pytensor.tensor`."""
+    return -xp.expm1(-z - 1e-14) / (z + 1e-14)

@@ -9,25 +9,20 @@ from yearclass.common.arrays import Tensor
 from yearclass.dynamics.cohort import kernels
 from yearclass.methods.problem import Tensors
 from yearclass.stock import Stock
+from yearclass.terms.tensors import mean_survival
 
 type Equations = Callable[[Any, Tensors, Tensors], dict[str, Tensor]]
 """From `xp`, the parameters and the data to a model's deterministics."""
 
 
-def log_mean_survival(xp: Any, z: Tensor) -> Tensor:
-    """ln((1 - exp(-Z)) / Z): mean abundance over a period, against that at its start."""
-    z = z + 1e-14
-    return xp.log(-xp.expm1(-z) / z)
-
-
 def log_caught_fraction(xp: Any, f: Tensor, m: Tensor) -> Tensor:
     """ln(C / N), by the catch equation."""
-    return xp.log(f) + log_mean_survival(xp, f + m)
+    return xp.log(f) + xp.log(mean_survival(f + m, xp))
 
 
 def log_present(xp: Any, z: Tensor, start: Tensor, duration: Tensor) -> Tensor:
     """The logarithm of mean abundance over a fishing period, against that on 1 January."""
-    return log_mean_survival(xp, duration * z) - start * z
+    return xp.log(mean_survival(duration * z, xp)) - start * z
 
 
 def back_calculate(xp: Any, terminal: Tensor, m: Tensor, data: Tensors) -> tuple[Tensor, Tensor]:
@@ -67,7 +62,7 @@ def spawning_data(stock: Stock) -> dict[str, Any]:
 def spawning_share(xp: Any, f: Tensor, m: Tensor, data: Tensors) -> Tensor:
     """The share of the numbers on 1 January that is alive at spawning."""
     all_year, before = data["spawning_all_year"], data["f_before_spawning"] * f + data["m_before_spawning"] * m
-    return xp.exp(all_year * log_mean_survival(xp, f + m) - (1 - all_year) * before)
+    return xp.exp(all_year * xp.log(mean_survival(f + m, xp)) - (1 - all_year) * before)
 
 
 def stock_state(xp: Any, numbers: Tensor, f: Tensor, m: Tensor, data: Mapping[str, Any]) -> dict[str, Tensor]:

@@ -8,11 +8,12 @@ import numpy as np
 from yearclass.common.arrays import Floats, Integers
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
-from yearclass.methods.lowestoft.equations import log_mean_survival, spawning_data, spawning_share
+from yearclass.methods.lowestoft.equations import spawning_data, spawning_share
 from yearclass.methods.lowestoft.settings import FMean, NumbersMean
 from yearclass.methods.lowestoft.tuning_tables import as_columns
 from yearclass.methods.problem import Columns
 from yearclass.stock import Stock
+from yearclass.terms.tensors import mean_survival
 
 _SOP_TOLERANCE = 0.1
 
@@ -28,7 +29,7 @@ def f_mean(mean: FMean, stock: Stock, f: Floats, m: Floats) -> Floats:
     z = f + m
     weights = np.ones_like(f)
     if mean.kind != "fbar":
-        present = np.exp(log_mean_survival(np, z))
+        present = mean_survival(z, np)
         if stock.plus_group:
             present[:, -1] = 1 / np.maximum(z[:, -1], 1e-12)
         weights = np.exp(z - z.cumsum(axis=1)) * present * (f if mean.kind == "fbarc" else 1)
