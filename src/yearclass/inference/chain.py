@@ -101,6 +101,8 @@ def _thinned(
             break
     groups = {name: np.concatenate([leg[name] for leg in legs]).reshape(-1, len(legs)) for name in legs[0]}
     statistics = {name: x.any(axis=1) if name == "diverging" else x[:, 0] for name, x in groups.items()}
+    energy = groups["energy"].ravel()  # E-BFMI needs the change over one transition, which thinning would hide.
+    statistics["energy_change"] = np.diff(energy, append=energy[-1])[:: len(legs)]
     return draws[:: len(legs)].copy(), statistics
 
 

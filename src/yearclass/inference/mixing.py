@@ -34,8 +34,16 @@ def mixing_summary(idata: xr.DataTree) -> dict[str, Any]:
         "chains": chains,
     }
     if "energy" in statistics:
-        summary["min_bfmi"] = float(np.nan_to_num(array_stats.bfmi(statistics["energy"].to_numpy())).min())
+        summary["min_bfmi"] = float(np.nan_to_num(_bfmi(statistics)).min())
     return summary | {"converged": not mixing_problems(summary)}
+
+
+def _bfmi(statistics: xr.DataTree) -> Any:
+    """By chain. Chains that may be thinned keep `energy_change`, as their successive energies can be far apart."""
+    energy = statistics["energy"].to_numpy()
+    if "energy_change" not in statistics:
+        return array_stats.bfmi(energy)
+    return np.mean(statistics["energy_change"].to_numpy() ** 2, axis=1) / energy.var(axis=1, ddof=1)
 
 
 def mixing_problems(summary: Mapping[str, Any]) -> list[str]:
