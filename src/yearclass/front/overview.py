@@ -54,6 +54,8 @@ def _convergence(run: Run) -> list[str]:
     summary = run.summary
     verdict = "The fit converged" if summary["converged"] else "The fit did NOT converge"
     lines = [f"{verdict}. Objective {summary['objective']:.6g} with {summary['n_parameters']} parameters."]
+    if not summary["converged"] and not any(summary["convergence"] in warning for warning in run.warnings):
+        lines.append(summary["convergence"])
     if sampler := summary.get("sampler"):
         size = min(sampler["min_ess_bulk"], sampler["min_ess_tail"])
         lines.append(

@@ -11,12 +11,14 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 from yearclass.inference.chain import Chains, run_chain
+from yearclass.inference.departure import departure_warning
 from yearclass.inference.engine import LOG_LIKELIHOOD, Bound, bind
 from yearclass.inference.fit import estimate_of
 from yearclass.inference.mixing import mixing_summary, mixing_warning
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import prior_flags, prior_warnings
 from yearclass.inference.workers import Workers
+from yearclass.methods import get_method
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.model import model_coords
 from yearclass.results.run import Run
@@ -44,6 +46,8 @@ def sample(run: Run, options: SampleOptions, priors: Priors, *, seed: int, worke
     blocks = bound.problem.blocks
     flags = prior_flags(blocks, draws["parameter_values"].to_numpy())
     sampler = mixing_summary(idata) | {"options": options.model_dump(mode="json")}
+    fitted, drawn = (x["ssb"].isel(year=-1).sum("zone").to_numpy() for x in (run.point, draws))
+    departure = departure_warning(float(fitted), drawn, get_method(run.method).departure_remedy)
     seconds = {**run.summary["seconds"], "sample": time.perf_counter() - began}
     return replace(
         run,
@@ -53,7 +57,7 @@ def sample(run: Run, options: SampleOptions, priors: Priors, *, seed: int, worke
         priors=dict(priors),
         parameters=posterior_parameter_table(run.parameters, blocks, draws["parameter_values"], flags),
         summary={**run.summary, "seed": seed, "sampler": sampler, "seconds": seconds},
-        warnings=(*mixing_warning(sampler), *run.warnings, *prior_warnings(flags)),
+        warnings=(*departure, *mixing_warning(sampler), *run.warnings, *prior_warnings(flags)),
     )
 
 

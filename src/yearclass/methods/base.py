@@ -77,6 +77,8 @@ class Method[S: Settings](ABC):
     bootstrap_options: type[BootstrapOptions] = BootstrapOptions
     posterior_differs: str = ""
     """Why the posterior is not centred on the legacy answer, if the two models differ in more than concentration."""
+    departure_remedy: str = ""
+    """The likely cause and cure of a posterior far from the legacy answer. Without one, that is not warned of."""
     variance_blocks: tuple[str, ...] = ()
     """The blocks that measure the data's scatter, which the mean data of a bootstrap have lost."""
     searched: ClassVar[bool] = True

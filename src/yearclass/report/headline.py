@@ -7,6 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
+from yearclass.inference.departure import DEPARTED
 from yearclass.projection.advice import Advice
 from yearclass.report.numerals import chance, interval, number
 from yearclass.report.parts import Table, Verdict
@@ -19,7 +20,7 @@ from yearclass.report.subject import Subject, evenly
 _MOST_SCENARIOS = 8
 _ROOM = 900
 """Letters beside the status."""
-_SAID_BY_VERDICTS = ("The sampler failed a convergence check", "The fit did not converge")
+_SAID_BY_VERDICTS = ("The sampler failed a convergence check", "The fit did not converge", DEPARTED)
 _QUADRANTS = {
     "green": "Green",
     "overfishing": "Overfishing only",

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from lowestoft_cases import LAST_YEAR_F, NEEDED, prepared, simulated, solved
 
+import yearclass as yc
 from yearclass.common.errors import InputError
 from yearclass.methods.base import BootstrapOptions
 from yearclass.stock import Index
@@ -207,3 +208,24 @@ def test_a_bootstrap_spreads_around_the_fit(name):
     ssb = [method.solve(method.resample(setup, fit, BootstrapOptions(), rng)).state["ssb"][0, -1] for _ in range(20)]
     logs = np.log(ssb / fit.state["ssb"][0, -1])
     assert abs(logs.mean()) < 0.15 and 0.01 < logs.std() < 0.3
+
+
+def test_a_run_that_stops_at_its_limit_says_what_converging_would_change():
+    stopped, finished = solved("xsa", legacy=True, max_iterations=5), solved("xsa", **TIGHT)
+    change = finished.state["ssb"][0, -1] / stopped.state["ssb"][0, -1] - 1
+    assert f"program's. Going on to convergence changes last-year SSB by {change:+.2%}" in stopped.convergence
+    assert "Going on" not in finished.convergence
+
+
+def test_with_no_usable_tuning_data_each_index_is_accounted_for():
+    eggs = Index("eggs", [2020], [1.0], first_age=1, last_age=9, measure="ssb")
+    old = Index("old", [2021, 2022, 2023], np.ones((3, 1)), first_age=9, last_age=9)
+    with pytest.raises(InputError, match=r"no tuning data.*'eggs': it measures SSB.*not 'old' at age 9"):
+        prepared("xsa", simulated()[0].changed(indices=[eggs, old]))
+
+
+def test_the_vpa2box_model_names_a_fleets_late_year_once():
+    stock = simulated()[0]
+    late = Index("late", [2021, 2022, 2023, 2024], np.ones((4, 3)), first_age=2, last_age=4)
+    said = yc.Assessment(stock.changed(indices=[*stock.indices, late]), "vpa2box").warnings
+    assert [x for x in said if "late" in x] == ["Index 'late' is not used in 2024: outside the years of the catches."]

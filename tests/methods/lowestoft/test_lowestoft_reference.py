@@ -78,3 +78,9 @@ def test_a_run_that_stops_short_says_by_how_much():
 def test_a_run_that_drifts_to_no_fishing_is_warned_of():
     method, setup, _ = real_case("swordfish-med-xsa-bisquare", shrink_se=0.5, max_iterations=30)
     assert "no useful fixed point" in method.finish(setup, method.solve(setup)).warnings[0]
+
+
+def test_an_incredible_f_at_sparse_old_ages_is_warned_of():
+    method, setup, _ = real_case("haddock-north-sea-xsa-power", last_age=None, q_plateau_age=None, shrink_se=0.5)
+    fit = method.finish(setup, method.solve(setup))
+    assert f"F is above 5, and up to {fit.state['f'].max():.3g}" in " ".join(fit.warnings)

@@ -8,6 +8,7 @@ from yearclass.common.words import listed
 from yearclass.methods.base import Method, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.cohorts import Cohorts
+from yearclass.methods.lowestoft.fixed_point import meaning_of_stop
 from yearclass.methods.lowestoft.preparation import Draft, begin
 from yearclass.methods.lowestoft.settings import LowestoftSettings
 from yearclass.methods.problem import Columns
@@ -47,6 +48,9 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         tables, warnings = self.review(setup)
         standard, more = output_tables(setup, estimate.state)
         warnings += _stock_warnings(setup.stock, estimate) + more
+        if not (estimate.converged or estimate.warnings):  # With a warning, it failed for a reason of its own.
+            meaning = meaning_of_stop(setup.settings.legacy, tables)
+            estimate = replace(estimate, convergence=f"{estimate.convergence} {meaning}")
         return replace(estimate, tables=tables | standard, warnings=(*estimate.warnings, *warnings))
 
 

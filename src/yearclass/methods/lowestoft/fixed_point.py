@@ -47,6 +47,19 @@ class Ending:
         return f"{verdict} after {self.iterations} iterations: {found}."
 
 
+def meaning_of_stop(legacy: bool, tables: Mapping[str, Columns]) -> str:
+    """How much it matters that a run stopped at its limit, and what to do. `tables` holds any that `compare` gave."""
+    cause = "With legacy on, the default limit is the Lowestoft program's. " * legacy
+    if "fixed_point" not in tables:
+        return f"{cause}More iterations would not settle it: see the warnings for what to try."
+    stopped, fixed = (tables["fixed_point"][name][-1] for name in ("ssb", "ssb_at_fixed_point"))
+    change = fixed / stopped - 1 if stopped > 0 else 0.0
+    return (
+        f"{cause}Going on to convergence changes last-year SSB by {change:+.2%}: "
+        f"for that, try max_iterations = {FIXED_POINT.iterations}."
+    )
+
+
 def compare(
     stock: Stock, ending: Ending, state: Mapping[str, Floats], end: Ending, fixed: Mapping[str, Floats]
 ) -> tuple[dict[str, Columns], list[str]]:
@@ -58,7 +71,7 @@ def compare(
         return {}, [
             f"{stopped}, but there is no useful fixed point: with more iterations last-year F falls to "
             f"{fixed['f'][0, -1].max():.1g} and the stock grows without limit. The result depends on where the "
-            "iteration stops. Try a smaller shrink_se, or a lower age for the catchability plateau or the plus group."
+            "iteration stops. Try a smaller shrink_se, which holds F near its recent mean, or a lower last_age."
         ]
     if not end.converged:
         return {}, [f"{stopped}. It finds no fixed point in {end.iterations:,} iterations, so do not rely on it."]
@@ -67,8 +80,9 @@ def compare(
         ssb = float(np.nan_to_num(fixed["ssb"][0, -1] / state["ssb"][0, -1] - 1))
     if ending.converged and gap < _WORTH_SAYING:
         return {"fixed_point": table}, []
+    in_numbers = f"{gap:.2%}" if gap < 10 else f"a factor of {gap + 1:.2g}"
     advice = "Lower convergence_tolerance" if ending.converged else "Raise max_iterations"
     return {"fixed_point": table}, [
         f"{stopped}, short of its fixed point, which differs by up to {np.abs(fixed['f'] - state['f']).max():.2g} in F "
-        f"and {gap:.2%} in numbers, and by {ssb:+.2%} in last-year SSB. {advice} to reach it."
+        f"and {in_numbers} in numbers, and by {ssb:+.2%} in last-year SSB. {advice} to reach it."
     ]

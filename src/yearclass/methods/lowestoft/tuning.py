@@ -17,6 +17,12 @@ from yearclass.methods.problem import Columns
 from yearclass.stock import Index, Stock
 from yearclass.stock.by_age import as_numbers_at_age
 
+DEPARTURE_REMEDY = (
+    "The indices may hardly fix the size of this stock, which then rests on F at the oldest age. More draws will not "
+    "help, and its status and advice are unsafe. Try a prior on oldest_f_ratio (oldest_f, if you give that) in "
+    "[priors], such as a lognormal with sd 0.5, and compare the results under several."
+)
+
 
 def year_weights(years: Integers, settings: TuningSettings) -> Floats:
     """The weight of each year's tuning data: given, or (1 - (d / D)^p)^p at d years before the last."""
@@ -187,8 +193,6 @@ def _settle_weights(draft: Draft) -> None:
 def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> None:
     """Name the data of the chosen fleets that are not among the rows."""
     stock, ages = draft.stock, draft.true_ages
-    if not (rows.weight > 0).any():
-        raise InputError(f"{title} found no tuning data that it can use. Each fleet's age is left out if {why}")
     later, outside, unused = [], [], []
     for number, index in enumerate(stock.active_indices):
         seen = index.values > 0
@@ -207,6 +211,8 @@ def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> Non
         draft.warnings.append(f"{title} does not use data later than the catches: {'; '.join(later)}.")
     if outside:
         draft.warnings.append(f"{title} uses only the true ages {ages[0]}-{ages[-1]}, so not {'; '.join(outside)}.")
+    if not (rows.weight > 0).any():
+        raise InputError(f"{title} found no tuning data that it can use. {' '.join(draft.warnings)}")
 
 
 def _ages(ages: list[int]) -> str:

@@ -28,6 +28,8 @@ def convergence(surface: Surface, settings: TisvpaSettings, inner: InnerFit) -> 
         + ("one minimum, which was refined." if minima == 1 else f"{minima} minima, and {chosen} refined."),
         f"At the answer the inner loop {reached} to {settings.iteration_tolerance:g}.",
     ]
+    if inner.status != "converged":
+        sentences.append(_REMEDY)
     if counts["impossible"]:
         sentences.append(f"At {counts['impossible']} points a fraction caught is not below 1, so the loss is infinite.")
     return " ".join(sentences)

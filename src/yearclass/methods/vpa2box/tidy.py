@@ -51,10 +51,18 @@ def tidy(stock: Stock, settings: Vpa2boxSettings) -> tuple[Stock, Changes]:
     if not stock.ages[1] <= last_age <= stock.ages[-1]:
         raise InputError(f"last_age: expected an age from {stock.ages[1]} to {stock.ages[-1]}, found {last_age}")
     oldest = last_age + max(map(len, settings.expanded_maturity), default=1) - 1
+    for index in stock.active_indices:
+        given = np.isfinite(index.values).any(axis=1 if index.by_age else ())
+        _note_unused(index, given & ~np.isin(index.years, stock.years), "outside the years of the catches", changes)
     series = [one for index in stock.indices for one in _split(index, oldest, changes)]
     indices = [_tidy_index(one, stock, settings, changes) for one in series]
     stock = stock.changed(catch=catch, plus_group=True, indices=indices)
     return _collapse(stock, last_age, settings.legacy), changes
+
+
+def _note_unused(index: Index, dropped: Booleans, why: str, changes: Changes) -> None:
+    if index.active and dropped.any():
+        changes.warnings.append(f"Index '{index.name}' is not used in {listed(index.years[dropped])}: {why}.")
 
 
 def _split(index: Index, oldest: int, changes: Changes) -> list[Index]:
@@ -81,13 +89,8 @@ def _tidy_index(index: Index, stock: Stock, settings: Vpa2boxSettings, changes: 
     if index.measure in RELATIVE and index.likelihood == "lognormal":
         index = index.changed(likelihood="normal")
         changes.notes.append(f"Index '{index.name}' is a difference of rates, so its errors are normal.")
-    inside, given = np.isin(index.years, stock.years), np.isfinite(index.values)
-    for dropped, why in (
-        (given & ~inside, "outside the years of the catches"),
-        (given & inside & ~usable(index), "0 or less"),
-    ):
-        if index.active and dropped.any():
-            changes.warnings.append(f"Index '{index.name}' is not used in {listed(index.years[dropped])}: {why}.")
+    inside = np.isin(index.years, stock.years)
+    _note_unused(index, np.isfinite(index.values) & inside & ~usable(index), "0 or less", changes)
     index = index.changed(values=np.where(usable(index), index.values, np.nan)).select(inside)
     if not index.active:
         return index

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from yearclass.inference.departure import DEPARTED
+from yearclass.methods import get_method
 from yearclass.report.parts import Item, Verdict
 from yearclass.report.sections import predictions, refits
 from yearclass.report.subject import Subject
@@ -43,16 +45,18 @@ def items(subject: Subject) -> Iterator[Item]:
 
 
 def verdicts(subject: Subject) -> list[Verdict]:
-    """Those of `diagnose`, after those on convergence that every result has."""
+    """Those of `diagnose`, after those that need no refit. A method that iterates gives its own remedy."""
     summary = subject.run.summary
     found: dict[str, tuple[str, bool | None, str]] = {
-        "convergence": ("Convergence", bool(summary["converged"]), _convergence(subject))
+        "departure": ("Posterior against fit", False, x) for x in subject.run.warnings if x.startswith(DEPARTED)
     }
+    found["convergence"] = "Convergence", bool(summary["converged"]), _convergence(subject)
     if sampler := summary.get("sampler"):
         found["mcmc"] = "MCMC", sampler["converged"], _mixing(subject)
     found |= {check.name: (check.title, check.passed, check.sentence) for check in subject.checks}
+    remedies = _REMEDIES if get_method(subject.run.method).searched else _REMEDIES | {"convergence": ""}
     return [
-        Verdict(title, None if ok is None else bool(ok), text, f"check-{name}", _REMEDIES.get(name, "") * (ok is False))
+        Verdict(title, None if ok is None else bool(ok), text, f"check-{name}", remedies.get(name, "") * (ok is False))
         for name, (title, ok, text) in found.items()
     ]
 

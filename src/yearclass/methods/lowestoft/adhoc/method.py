@@ -14,6 +14,7 @@ from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, settle_last_year_f, settle_oldest_f
 from yearclass.methods.lowestoft.settings import HybridSettings, LaurecShepherdSettings
 from yearclass.methods.lowestoft.tuning import (
+    DEPARTURE_REMEDY,
     peel_tuning,
     report_unused,
     require_fleets,
@@ -33,6 +34,7 @@ class LaurecShepherd(LowestoftMethod[LaurecShepherdSettings]):
         "Ad hoc tuning sets each cohort from its last year's index alone, and takes F at the oldest age as known. The "
         "posterior fits every year of the indices, and allows for error in F at the oldest age."
     )
+    departure_remedy = DEPARTURE_REMEDY
 
     def settle(self, draft: Draft) -> None:
         settle_tuning(draft, self.title)

@@ -75,7 +75,8 @@ def run(setup: Setup[SeparableSettings], limits: Limits) -> Solution:
             f"The last catch of the year classes {listed(short)} is more than their separable numbers can supply, so "
             f"their terminal F is set to {F_CAP:g} and their numbers are wrong. Lower terminal_f or terminal_s."
         )
-        estimate = replace(estimate, converged=False, warnings=(warning,))
+        convergence = f"The final run failed. {warning} The separable stage before it: {estimate.convergence}"
+        estimate = replace(estimate, converged=False, convergence=convergence, warnings=(warning,))
     return Solution(overall_f, selection, ending, problem, estimate)
 
 

@@ -12,6 +12,7 @@ from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft
 from yearclass.methods.lowestoft.settings import XsaSettings
 from yearclass.methods.lowestoft.tuning import (
+    DEPARTURE_REMEDY,
     peel_tuning,
     report_unused,
     require_fleets,
@@ -30,6 +31,7 @@ class Xsa(LowestoftMethod[XsaSettings]):
         "XSA holds its weights and shrinkage targets fixed, weights each fleet and age apart, and often stops short of "
         "its fixed point. The posterior lets the targets move with the stock, and estimates one error for each fleet."
     )
+    departure_remedy = DEPARTURE_REMEDY
 
     def settle(self, draft: Draft) -> None:
         weights = draft.settings.fleet_weights

@@ -6,6 +6,7 @@ import numpy as np
 
 from yearclass.common.words import listed
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
+from yearclass.methods.lowestoft.models import HIGHEST_F
 from yearclass.methods.lowestoft.tuning_tables import (
     as_columns,
     iteration_tables,
@@ -48,6 +49,12 @@ def _warnings(tuning: Tuning, step: Step) -> list[str]:
         warnings.append(
             f"Neither tuning data nor shrinkage informs the year classes {listed(unknown)}. Their survivors keep XSA's "
             "starting value (the last catch, or 1), so their numbers are arbitrary."
+        )
+    stock, f = tuning.cohorts.stock, step.f[:, : tuning.cohorts.n_true]
+    if cells := [f"{stock.years[y]} at age {stock.ages[a]}" for y, a in np.argwhere(f > HIGHEST_F)]:
+        warnings.append(
+            f"F is above {HIGHEST_F:g}, and up to {f.max():.3g}, in {listed(cells)}, so those numbers are not "
+            "credible. Old ages with few fish caught can cause this; a lower last_age pools them."
         )
     if len(failed := rows.labels[rows.by_series(fitted.sigma) == OVERFLOW_SE]):
         warnings.append(f"The power model's regression fails, and is weighted out, for {listed(failed)}.")
