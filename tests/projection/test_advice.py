@@ -51,6 +51,8 @@ def test_f_in_words(words, meaning):
         ({"recruitment": "model"}, "stock-recruit penalty"),
         ({"ceiling_years": [2001, 2005]}, "'ceiling_years' needs"),
         ({"replicates": 10}, "'replicates' is for a fit"),
+        ({"sigma": 0.1, "min_sigma": 0.4}, "min_sigma, 0.4, or more"),
+        ({"growth": {"l_infinity": 100, "k": 0.2, "t0": 9, "a": 1e-4, "b": 3}}, "growth.t0"),
         ({"f_ratio": 2}, "two zones"),
         ({"tac": list(range(200)), "f": [0.1] * 200, "rules": [{}] * 200, "years": 300}, "over the limit"),
     ],

@@ -39,6 +39,8 @@ def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[
     prescribed = run.setup.settings.projection_defaults(stock)
     if chosen := given.recruitment:  # What a method prescribes for its own curve may not suit the user's.
         prescribed = {name: x for name, x in prescribed.items() if chosen in _NEEDS_RECRUITMENT.get(name, (chosen,))}
+    if given.sigma is not None:  # A method's floor is for an estimate.
+        prescribed = {name: x for name, x in prescribed.items() if name != "min_sigma"}
     options = ProjectionOptions.parse({**prescribed, **own})
     derived: dict[str, Any] = {"recruitment": options.recruitment}
     if options.recruitment is None:

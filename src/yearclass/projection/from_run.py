@@ -107,6 +107,8 @@ def _rules(run: Run, options: ProjectionOptions) -> Rules:
     groups, _, ages = stock.shape
     if curve and not stock.plus_group:
         raise InputError("the setting 'growth' weighs a plus group, and this stock has none")
+    if curve and curve.t0 >= stock.ages[-1]:
+        raise InputError(f"growth.t0: expected less than the plus group's age, {stock.ages[-1]}, found {curve.t0:g}")
     if stock.ages[0] >= len(stock.years):
         raise InputError(f"expected more years of data than the first age, {stock.ages[0]}, found {len(stock.years)}")
     growth = (RICHARDS, curve.l_infinity, curve.k, curve.t0, 1, curve.a, curve.b, curve.time) if curve else 0.0

@@ -183,3 +183,9 @@ class ProjectionOptions(Options):
     too_few_recruits: Literal["redraw", "raise", "redraw_only"] = "redraw"
     """If a replacement cannot supply its cohort's catches: draw again, and failing that raise it until F is 3;
     raise it at once; or draw again, and failing that stop."""
+
+    @model_validator(mode="after")
+    def _above_floor(self) -> Self:
+        if self.sigma is not None and self.sigma < self.min_sigma:
+            raise ValueError(f"expected a sigma of min_sigma, {self.min_sigma:g}, or more, found {self.sigma:g}")
+        return self

@@ -63,6 +63,7 @@ def assumptions(projector: Projector, maker: Scenarios) -> Iterator[str]:
         yield f"Selectivity and current F are the geometric mean of F at age in {span(options.selectivity_years)}."
     for stock in range(len(projector.curves)):
         yield _recruitment(projector, stock)
+    yield from _recruitment_limits(projector)
     yield from _replacement(projector)
     yield from study.notes
 
@@ -115,6 +116,19 @@ def _recruitment(projector: Projector, stock: int) -> str:
         f"{beta}; {'lognormal' if curve.lognormal else 'normal'} deviations have innovations of sigma "
         f"{curve.sigma[0]:.3g} and autocorrelation {curve.rho[0]:.2f}. Reference points use {kind} recruitment."
     )
+
+
+def _recruitment_limits(projector: Projector) -> Iterator[str]:
+    options = projector.study.options
+    if any(model.capped and model.given is None for model in projector.study.recruitment):
+        years = options.ceiling_years
+        ceiling = f"the mean recruitment of {span(years)}" if years else "the largest recruitment"
+        verb = "cannot pass" if options.ceiling == "bound" else "is penalised for passing"
+        yield f"The peak of a fitted curve {verb} {ceiling}."
+    if options.sigma is not None:
+        yield f"The marginal standard deviation of log recruitment is fixed at {options.sigma:g}."
+    elif options.min_sigma:
+        yield f"The marginal standard deviation of log recruitment is at least {options.min_sigma:g}."
 
 
 def _replacement(projector: Projector) -> Iterator[str]:

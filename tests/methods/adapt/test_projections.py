@@ -196,3 +196,15 @@ def test_another_curve_does_not_inherit_the_ceiling():
     run = replace(run, kind="posterior", setup=Setup(run.setup.stock, base_case("high").settings))
     advice = advise(run, replicates=5, recruitment="hockey_stick", recruitment_years=[1976, 1996])
     assert advice.draws.stock_recruit["alpha"].values == pytest.approx(1e5, rel=1e-3)
+
+
+def test_a_given_sigma_is_not_raised_to_the_floor_on_its_estimate():
+    advice = advise(base_fit(), sigma=0.1)
+    assert float(advice.point.stock_recruit["sigma"][0]) == pytest.approx(0.1)
+    assert "The marginal standard deviation of log recruitment is fixed at 0.1." in advice.assumptions
+
+
+def test_the_advice_states_the_ceiling_and_the_floor():
+    assumptions = advise(replace(base_fit(), setup=base_case("high"))).assumptions
+    assert "The peak of a fitted curve cannot pass the mean recruitment of 1970-1974." in assumptions
+    assert "The marginal standard deviation of log recruitment is at least 0.4." in assumptions
