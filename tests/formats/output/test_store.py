@@ -43,6 +43,17 @@ def test_a_result_loads_whole_and_projects_to_the_same_numbers(tmp_path, kind):
         pd.testing.assert_frame_equal(again.tables()["projection"], advice.tables()["projection"], check_exact=True)
 
 
+def test_draws_that_repeat_take_little_room_and_lose_nothing(tmp_path):
+    posterior, shape = albacore_posterior(), (40, 5000)
+    extra = {"fixed": np.full(shape, np.pi), "random": np.random.default_rng(0).normal(size=shape)}
+    draws = posterior.draws.assign({name: (("draw", "cell"), values) for name, values in extra.items()})
+    posterior.save(tmp_path / "plain")
+    yc.Posterior(replace(posterior._run, draws=draws)).save(tmp_path / "more")
+    plain_size, size = ((tmp_path / name / "result.nc").stat().st_size for name in ("plain", "more"))
+    assert size - plain_size < 1.1 * extra["random"].nbytes
+    xr.testing.assert_equal(yc.load(tmp_path / "more").draws, draws)
+
+
 def test_a_posterior_folder_is_as_documented(tmp_path):
     (posterior := albacore_posterior()).save(tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text(), parse_constant=pytest.fail)

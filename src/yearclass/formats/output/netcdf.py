@@ -2,6 +2,8 @@
 
 import io
 import json
+import math
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,8 @@ from yearclass.results.check import Check
 from yearclass.results.run import Run
 from yearclass.terms.priors import Prior
 
+_CHUNK_BYTES = 200_000
+
 
 def write_record(record: Record, path: Path) -> None:
     """Save a record whole."""
@@ -26,21 +30,39 @@ def write_record(record: Record, path: Path) -> None:
     if record.run is not None:
         content["run"] = _describe(record.run, groups)
     if record.advice is not None:
-        groups |= {f"advice{name}".rstrip("/"): data for name, data in record.advice.to_tree().to_dict().items()}
+        groups |= {f"advice{name}".rstrip("/"): data for name, data in record.advice._to_tree().to_dict().items()}
     groups["/"] = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "record": json.dumps(content)})
     # HDF5 can crash the process when a write fails, so it writes to memory and Python meets any full disk.
     image = io.BytesIO()
     with h5netcdf.File(image, "w") as file:  # `to_netcdf` would import Dask, which takes as long as a fit.
         for name, data in groups.items():
             group = file if name == "/" else file.create_group(name)
-            data.dump_to_store(xr.backends.H5NetCDFStore(group, mode="w", lock=False))
+            encoding = {key: _compression(array.values) for key, array in data.items()}
+            data.dump_to_store(xr.backends.H5NetCDFStore(group, mode="w", lock=False), encoding=encoding)
     path.write_bytes(image.getbuffer())
+
+
+def _compression(values: np.ndarray) -> dict[str, Any]:
+    """Lossless, for a large array that repeats itself, as a fixed M does. Random draws would shrink little, slowly."""
+    if values.nbytes < _CHUNK_BYTES or values.dtype.kind not in "fi":
+        return {}
+    chunk = list(values.shape)
+    for axis in range(values.ndim):
+        step = values.itemsize * math.prod(chunk[axis + 1 :])
+        chunk[axis] = min(max(_CHUNK_BYTES // step, 1), chunk[axis])
+    trial = values[tuple(map(slice, chunk))].tobytes()
+    if len(zlib.compress(trial, 1)) > len(trial) / 2:
+        return {}
+    return {"zlib": True, "complevel": 1, "shuffle": False, "chunksizes": tuple(chunk)}
 
 
 def read_record(path: Path) -> Record:
     """Load what `write_record` saved."""
     try:
-        with xr.open_datatree(path, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file:
+        with (
+            path.open("rb") as stream,  # Given a name, HDF5 would ask for a lock, which network drives may refuse.
+            xr.open_datatree(stream, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file,
+        ):
             if (version := file.attrs["format_version"]) != FORMAT_VERSION:
                 raise InputError(
                     f"expected results of format {FORMAT_VERSION}, found {version}: update yearclass", path
@@ -96,7 +118,7 @@ def _record(tree: xr.DataTree, content: dict[str, Any]) -> Record:
     if "advice" in tree.children:
         from yearclass.projection.advice import Advice
 
-        advice = Advice.from_tree(tree.children["advice"].copy())
+        advice = Advice._from_tree(tree.children["advice"].copy())
     checks = tuple(Check(**check | {"tables": _tables(check["tables"])}) for check in content["checks"])
     return Record(content["run"] and _run(tree, content["run"]), advice, checks, content["provenance"])
 
