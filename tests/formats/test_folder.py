@@ -53,3 +53,15 @@ def test_a_failure_leaves_no_new_folder(tmp_path):
     with pytest.raises(ZeroDivisionError), staged(tmp_path / "new") as scratch:
         (scratch / "a").write_text(str(1 / 0))
     assert contents(tmp_path) == {}
+
+
+def test_the_scratch_folder_is_as_open_to_colleagues_as_any_other(tmp_path):
+    (tmp_path / "usual").mkdir()
+    with staged(tmp_path) as scratch:
+        assert scratch.parent.stat().st_mode == (tmp_path / "usual").stat().st_mode
+
+
+def test_a_drive_that_is_not_there_is_named(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="no such drive"):
+        patch.setattr(Path, "exists", lambda path: False)
+        write(tmp_path / "out", "a")

@@ -43,6 +43,12 @@ def test_a_missing_input_is_named_with_its_line(tmp_path):
         yc.read(tmp_path)
 
 
+def test_a_windows_path_that_is_valid_toml_by_accident_is_explained(tmp_path):
+    (tmp_path / "yearclass.toml").write_text(r'input = "D:\tuna\run.c1"')
+    with pytest.raises(yc.InputError, match="Windows path"):
+        yc.read(tmp_path)
+
+
 TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\xa0"))  # It is read as a space.
 VALUES = st.recursive(st.booleans() | st.integers(-99, 99) | st.floats(allow_nan=False) | TEXT, st.lists, max_leaves=4)
 

@@ -3,6 +3,7 @@
 import itertools
 import shlex
 import shutil
+import subprocess
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -26,6 +27,12 @@ def read_assessment(source: Path, method: str | None, settings: Path | None, leg
 
     assessment = read(source, method=method, settings=settings)
     return assessment if legacy is None else assessment.with_options(legacy=legacy)
+
+
+def command_line(arguments: list[str]) -> str:
+    """The command, quoted so that this system's shell can run it again."""
+    words = ["yearclass", *arguments]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def holds_results(path: Path) -> bool:
@@ -68,7 +75,7 @@ class Job:
         from yearclass.formats.output import store
         from yearclass.front.results import render
 
-        commands = [*record.provenance.get("commands", ()), shlex.join(["yearclass", *sys.argv[1:]])]
+        commands = [*record.provenance.get("commands", ()), command_line(sys.argv[1:])]
         record = replace(record, provenance={**record.provenance, "commands": commands})
         try:
             page = render(record) if report else None

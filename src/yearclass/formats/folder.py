@@ -1,7 +1,7 @@
 """Write files into a folder all together or not at all, without touching anyone else's."""
 
+import secrets
 import shutil
-import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,7 +11,10 @@ from yearclass.common.errors import InputError
 
 def require_free(folder: Path, names: Iterable[str], ours: Collection[str] = ()) -> None:
     """Refuse a folder in which one of `names` is taken by a file that is not `ours`."""
-    if not (nearest := next(p for p in (folder, *folder.resolve().parents) if p.exists())).is_dir():
+    nearest = next((path for path in (folder, *folder.resolve().parents) if path.exists()), None)
+    if nearest is None:
+        raise InputError("expected a folder to write in, found no such drive or network share", folder)
+    if not nearest.is_dir():
         raise InputError("expected a folder to write in, found a file", nearest)
     present = {path.name.casefold(): path for path in folder.iterdir()} if folder.exists() else {}
     for name in names:
@@ -29,7 +32,9 @@ def staged(folder: Path, replacing: Collection[str] = ()) -> Iterator[Path]:
     require_free(folder, ())
     is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+    # On Windows, a file made under `tempfile.mkdtemp` stays private to its owner wherever it is moved.
+    scratch = folder / f".writing-{secrets.token_hex(4)}"
+    scratch.mkdir()
     try:
         new, old = scratch / "new", scratch / "old"
         new.mkdir()

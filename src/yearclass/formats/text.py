@@ -21,7 +21,10 @@ def find_file(folder: Path, name: str, named_in: Path | None = None, line: int |
     for path in candidates:
         if path is not None and _is_file(path):
             return path
-    raise InputError(f"expected the file '{name}' in {folder.resolve()}, found no such file", named_in, line)
+    cause = f"expected the file '{name}' in {folder.resolve()}, found no such file"
+    if re.search(r"[\b\t\n\f\r]", name):
+        cause += ". In settings, write a Windows path with / or in 'single quotes': \\t and \\n are escapes"
+    raise InputError(cause, named_in, line)
 
 
 def _is_file(path: Path) -> bool:
