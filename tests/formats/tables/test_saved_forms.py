@@ -84,6 +84,8 @@ def test_each_form_gives_the_clean_stock(tmp_path, form):
         ("age,2001,2002,2003\n1,5,6,7\n2,8,9,9\n", "3 years down by 2 ages across, found 2 rows by 3 .*transposed"),
         ('year,1,2\n2001,"1,500",2\n2002,3,4\n', "line 2: '1,500' may be 1500 or 1.5"),
         ("year;1;2\n2001;1.500;2\n2002;3;4\n", "line 2: '1.500' may be 1.5 or 1500"),
+        ("year\t1\t2\n2001\t979\t3.890\n2002\t1.121\t3.425\n", "line 2: '3.890' may be 3.89 or 3890"),
+        ("year;1;2\n2001;979;3,890\n2002;1,121;3,425\n", "line 2: '3,890' may be 3890 or 3.89"),
         ("year;1;2\n2001;0.5;2\n2002;0,5;4\n", "one decimal mark"),
         ("year,age,value\n" + LONG.partition("\n")[2], "year 2001, age 8, found no row"),
         (b"\x00\x01\x02\xff" * 9, "expected (text|a header)"),
@@ -189,10 +191,22 @@ def test_a_workbook_needs_no_settings(tmp_path):
     assert stock.natural_mortality[0, 2].tolist() == [0.2, 0.5, 1]
 
 
-@pytest.mark.parametrize(("cell", "message"), [("=10+20", "cell D4: .*never calculated"), (True, "found 'True'")])
+@pytest.mark.parametrize(
+    ("cell", "message"), [("=10+20", "cell D4: .*never calculated"), (True, "found 'True'"), ("1.121", "1.121 or 1121")]
+)
 def test_a_cell_without_a_number_is_refused(tmp_path, cell, message):
     with pytest.raises(yc.InputError, match=f"line 4: sheet 'Catch'.*{message}"):
         yc.read(workbook(tmp_path, cell))
+
+
+def test_text_in_a_workbook_may_have_no_break_spaces_between_thousands(tmp_path):
+    assert yc.read(workbook(tmp_path, "3\xa0890")).stock.catch[0, 0, 2] == 3890
+
+
+def test_an_accent_stored_apart_from_its_letter_is_the_same_name(tmp_path):
+    files = {"indices": "year,Oton\u0303o\n2001,1\n", "index_details": "index,measure\nOtoño,ssb\n"}
+    (index,) = read(tmp_path, **files).stock.indices
+    assert (index.name, index.measure) == ("Otoño", "ssb")
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):

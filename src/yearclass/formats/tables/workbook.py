@@ -31,7 +31,7 @@ class Workbook:
     def table(self, sheet: str) -> Table:
         """The table on a sheet."""
         with self._reading():
-            return Table(self._rows(sheet), self.path, f"sheet '{sheet}'")
+            return Table(self._rows(sheet), self.path, f"sheet '{sheet}'", usual_mark=None)
 
     def _rows(self, name: str) -> Iterator[Row]:
         sheets = [book[name] for book in self._books]

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '\u202f]\d{3})+(\.\d*)?", re.ASCII),
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '\u202f]\d{3})+(,\d*)?", re.ASCII),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '\xa0\u202f]\d{3})+(\.\d*)?", re.ASCII),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '\xa0\u202f]\d{3})+(,\d*)?", re.ASCII),
 }
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -31,10 +32,10 @@ def key(name: Any) -> str:
 
 
 def text(cell: Any) -> str:
-    """A cell as text. A whole number has no decimals."""
+    """A cell as text. A whole number has no decimals, and an accent is joined to its letter."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else str(cell).strip()
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).strip()
 
 
 def age_label(cell: Any) -> tuple[int, bool] | None:
@@ -61,10 +62,13 @@ class Table:
     name
         What messages call it, where the file alone does not say.
     usual_mark
-        The decimal mark that settles a number such as `1,500` when no other number in the table does.
+        The decimal mark that settles a number such as `1,500` when no other number in the table does. With `None`,
+        such a number is refused.
     """
 
-    def __init__(self, rows: Iterable[Row], file: Path | None = None, name: str = "", usual_mark: str = ".") -> None:
+    def __init__(
+        self, rows: Iterable[Row], file: Path | None = None, name: str = "", usual_mark: str | None = "."
+    ) -> None:
         self.file, self.name, self.usual_mark = file, name, usual_mark
         filled = self._filled(rows)
         self.header = next((row for row in filled if is_header(row.cells)), Row(None, ()))
@@ -127,10 +131,12 @@ class Table:
         values = {mark: value for mark in self._marks if (value := read_number(word, mark)) is not None}
         if not values:
             raise self.error(f"expected a number under '{text(self.header.cells[column])}', found '{word[:40]}'", row)
-        if len(set(values.values())) > 1 and self.usual_mark not in word:
+        if len(set(values.values())) == 1:
+            return values.popitem()[1]
+        if self.usual_mark is None or self.usual_mark not in word or self._looks_grouped:
             cause = f"'{word}' may be {values['.']:g} or {values[',']:g}: save the table without thousands separators"
             raise self.error(cause, row)
-        return values.get(self.usual_mark, *list(values.values())[:1])
+        return values[self.usual_mark]
 
     def whole(self, row: Row, column: int | None, what: str) -> int:
         """A cell that must hold a whole number."""
@@ -141,9 +147,18 @@ class Table:
     @cached_property
     def _marks(self) -> str:
         """The decimal marks that the table leaves possible."""
-        numeric = [name not in _TEXT_COLUMNS for name in self.keys]
-        cells = (cell for row in self.rows for cell, counts in zip(row.cells, numeric) if counts)
-        proved = decimal_marks(cell.strip() for cell in cells if isinstance(cell, str))
+        proved = decimal_marks(self._numerals())
         if len(proved) > 1:
             raise self.error("expected one decimal mark, found both points and commas")
         return "".join(proved) or ".,"
+
+    @cached_property
+    def _looks_grouped(self) -> bool:
+        """`979` beside `3.890`: a program that drops `.000` would drop that last 0 too, unless these are thousands."""
+        shapes = (r"[1-9]\d\d", r"[1-9]\d{0,2}[.,]\d\d0")
+        return all(any(re.fullmatch(shape, word) for word in self._numerals()) for shape in shapes)
+
+    def _numerals(self) -> Iterator[str]:
+        numeric = [name not in _TEXT_COLUMNS for name in self.keys]
+        cells = (cell for row in self.rows for cell, counts in zip(row.cells, numeric) if counts)
+        return (cell.strip() for cell in cells if isinstance(cell, str))
