@@ -31,7 +31,7 @@ def blocks(page, language):
 
 @pytest.fixture
 def cheaply(tmp_path, monkeypatch):
-    """Few draws and replicates, no compiling, one peel as the only check, and no page drawn."""
+    """Few draws and replicates, one peel as the only check, and no page drawn."""
     monkeypatch.chdir(tmp_path)
     sample, bootstrap, diagnose = Plan.sample_options, Plan.bootstrap_options, yc.Result.diagnose
     few = {"draws": 10, "chains": 1, "tune": 10}
@@ -40,7 +40,6 @@ def cheaply(tmp_path, monkeypatch):
     monkeypatch.setattr(yc.Result, "diagnose", lambda result, *_, **__: diagnose(result, "retro", peels=1, jobs=1))
     monkeypatch.setattr("yearclass.front.results.render", lambda record: "")
     monkeypatch.setattr("yearclass.report.comparison.render", lambda subjects: "")
-    yield
 
 
 @pytest.mark.usefixtures("cheaply")

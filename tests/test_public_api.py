@@ -11,6 +11,13 @@ from shared_cases import CASES
 
 import yearclass as yc
 from yearclass.cli.app import app
+from yearclass.front.comparing import Comparison
+from yearclass.projection.advice import HighestTac, Outcome
+from yearclass.results.check import Check
+from yearclass.stock.simulation import Simulation
+
+RETURNED = (Check, Comparison, HighestTac, Outcome, Simulation)
+"""Users never import or build these, but they use their members."""
 
 
 def signature(function):
@@ -47,6 +54,8 @@ def surface():
             yield from members(name, value)
         else:
             yield f"{name}{signature(value)}"
+    for kind in RETURNED:
+        yield from members(kind.__name__, kind)
     for name, command in sorted(typer.main.get_command(app).commands.items()):
         words = (word for x in command.params for word in (*x.opts, *x.secondary_opts))
         yield f"yearclass {name} {' '.join(word if word.startswith('-') else 'ARGUMENT' for word in words)}"

@@ -69,7 +69,7 @@ class Stock:
     zones: tuple[str, ...] = ("zone 1",)
     biomass_divisor: float = 1.0
     number_unit: str = "catch units"
-    biomass_unit: str = "catch units × weight units"
+    biomass_unit: str = "catch units x weight units"
 
     def __post_init__(self) -> None:
         for name, limit in (("years", limits.YEARS), ("ages", limits.AGES)):
