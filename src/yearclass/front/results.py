@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -123,6 +124,9 @@ class Result:
             raise InputError(
                 f"expected a projection of this {self._run.kind} of {self.stock.name}, found one of {found}"
             )
+        for outcome, state in ((advice.point, self._run.point), (advice.draws, self._run.draws)):
+            if outcome is not None and state is not None and not _starts_alike(outcome.history, state):
+                raise InputError(f"expected a projection of this {self._run.kind}, found one of another run")
         known = self._record.provenance
         options = {**known.get("options", {}), "projection": {**advice.settings, "seed": advice.seed}}
         return type(self)(self._run, advice, self._record.checks, {**known, "options": options})
@@ -202,6 +206,11 @@ class Posterior(_WithDraws):
         """The posterior for ArviZ, by chain and draw."""
         assert self._run.idata is not None
         return self._run.idata
+
+
+def _starts_alike(history: xr.Dataset, state: xr.Dataset) -> bool:
+    """By the first year's recruits, which a projection never replaces."""
+    return np.array_equal(history["recruits"].isel(year=0), state["numbers"].isel(year=0, age=0))
 
 
 def render(record: Record) -> str:
