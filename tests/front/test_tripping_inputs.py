@@ -71,6 +71,37 @@ def test_each_peel_keeps_the_lead_of_a_survey():
     assert stock.until(2021).indices[0].years[-1] == 2022
 
 
+@pytest.mark.parametrize("method", ["vpa2box", "xsa"])  # In TISVPA the catches themselves inform the last year.
+def test_a_left_out_index_that_leaves_the_last_year_uninformed_is_flagged(method):
+    autumn, spring = base().indices
+    stock = base().changed(indices=[autumn, spring.select(spring.years < 2024)])
+    result = yc.Assessment(stock, method).fit().diagnose("leave_out", jobs=1)
+    status = result.table("leave_out_refits").set_index("without")["status"]
+    assert (status["Autumn survey"], status["Spring survey"]) == ("last year uninformed", "ok")
+    assert "last year uninformed" in result.checks["leave_out"].sentence
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_peel_is_the_fit_to_the_shorter_files_with_the_same_lead(method):
+    def ending(year):
+        autumn, spring = base().until(year).indices
+        lead = yc.Index("Lead", spring.years + 1, spring.values, first_age=2, last_age=7, timing=(0, 0))
+        return yc.Assessment(base().until(year).changed(indices=[autumn, lead]), method).fit()
+
+    peels = ending(2024).diagnose("retro", peels=1, jobs=1).table("retrospective")
+    found = peels.query("quantity == 'ssb' and last_year == 2023")["estimate"]
+    np.testing.assert_allclose(found, ending(2023).estimates["ssb"][0], rtol=1e-3)
+
+
+def test_a_year_of_catch_missing_from_lowestoft_files_is_an_error(tmp_path):
+    command("convert", STARTER, "--to", "lowestoft", "--out", tmp_path)
+    path = next(path for path in tmp_path.iterdir() if "5388" in path.read_text(encoding="utf-8"))
+    lines = path.read_text(encoding="utf-8").splitlines()
+    path.write_text("\n".join(lines[:10] + lines[11:]), encoding="utf-8")
+    with pytest.raises(yc.InputError, match=rf"{path.name}.*expected 20 rows.*found 19"):
+        yc.read(tmp_path)
+
+
 SAVED = {
     "byte-order mark": lambda text: codecs.BOM_UTF8 + text.encode(),
     "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
