@@ -70,3 +70,12 @@ def test_loo_is_that_of_arviz():
     expected, tables = az.loo(run.idata, reff=1.0, pointwise=True), check(run, "loo").tables
     np.testing.assert_allclose(tables["loo"]["pareto_k"], expected.pareto_k)
     assert tables["loo_by_series"][["elpd", "p_loo"]].sum().tolist() == pytest.approx([expected.elpd, expected.p])
+
+
+def test_leaving_out_a_value_that_has_almost_no_weight_changes_almost_nothing():
+    weights = [1e-4] * 15 + [1.0] * 10
+    posterior = yc.read(ROOT / "examples" / "simulated-cod", year_weights=weights)
+    run = posterior.sample(draws=150, tune=100, chains=1, jobs=1)._run
+    table = check(run, "loo").tables["loo"]
+    faint = table[table["year"] < 2014]
+    assert len(faint) > 50 and faint["p_loo"].abs().max() < 0.01

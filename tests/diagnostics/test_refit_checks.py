@@ -27,8 +27,7 @@ def test_a_sound_stock_passes(name):
 
 
 def test_a_trend_in_q_fails_the_retrospective():
-    rise = np.exp(0.3 * np.clip(np.arange(20) - 11, 0, 4))
-    found = check(fitted(with_q(stock(), rise, rise)), "retro")
+    found = check(fitted(stock(q_trend=0.1)), "retro")
     assert found.passed is False and "SSB down" in found.sentence
 
 
@@ -107,8 +106,10 @@ def test_indices_in_conflict_fail_leave_out_and_pull_the_profile_apart():
     found = check(run, "leave_out")
     change = found.tables["leave_out_refits"].set_index("without")["ssb_change"]
     assert found.passed is False and change["spring"] > 0 and change["autumn"] < -0.2
-    sentence = check(run, "profile").sentence
-    assert "'spring' a smaller stock" in sentence and "'autumn' a larger stock" in sentence
+    found = check(run, "profile")
+    favoured = found.tables["profile"].query("rise == 0").set_index("component")["terminal_ssb"]
+    assert favoured["spring"] < favoured["total"] < favoured["autumn"]
+    assert "'spring' a smaller stock" in found.sentence
 
 
 def test_leaving_an_index_out_is_deleting_it():

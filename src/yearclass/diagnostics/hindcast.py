@@ -31,15 +31,16 @@ def hindcast(inquiry: Inquiry) -> Finding:
     near = replace(inquiry.base, blocks=()) if inquiry.method.searched else None
     found = refit_all(inquiry, lambda n: _blinded(inquiry, n), range(inquiry.peels), "Hindcast", True, near)
     refits = {last - n: replace(x, status=OK) if x.status == UNINFORMED else x for n, x in enumerate(found)}
-    flags = flagged((f"the fit that predicts {year}", refit) for year, refit in refits.items())
+    flags = flagged("the fit that predicts", refits.items())
     if all(refit.status == FAILED for refit in found):
         return None, f"There is no hindcast: the method cannot fit a year without its indices.{flags}", {}
     table = pd.concat([_predictions(year, x) for year, x in refits.items() if x.estimate], ignore_index=True)
-    # No index has yet seen the cohort at the youngest age, so an index of several ages is judged on the others.
-    unseen = (table["age"] == rows["age"].min()) & (table["series"].map(rows.groupby("series")["age"].nunique()) > 1)
-    table = table[~unseen].sort_values(["series", "age", "year"], ignore_index=True)
+    table = table[~_unseen(table, rows, inquiry.run.setup.stock.ages[0])]
+    table = table.sort_values(["series", "age", "year"], ignore_index=True)
     if table.empty:
-        raise NotApplicable(f"no index value of the last {inquiry.peels} years can be predicted")
+        raise NotApplicable(
+            f"no index value of the last {inquiry.peels} years can be predicted, and recruits never can"
+        )
     scores = mase(table)
     joint, each = scores["mase"].iloc[-1], scores.iloc[:-1]
     sentence = (
@@ -49,6 +50,12 @@ def hindcast(inquiry: Inquiry) -> Finding:
     if len(each) > 1 and (poor := [f"'{s}' ({x:.2f})" for s, x in zip(each["series"], each["mase"]) if not x < 1]):
         sentence += f" It has no skill for {listed(poor)}."
     return bool(joint < 1), sentence + flags, {"hindcast": table, "hindcast_mase": scores}
+
+
+def _unseen(predictions: pd.DataFrame, fitted: pd.DataFrame, first_age: int) -> pd.Series:
+    """A VPA knows nothing of recruits, nor of the youngest cohort surveyed, where an index has older ones to judge."""
+    several_ages = predictions["series"].map(fitted.groupby("series")["age"].nunique()) > 1
+    return (predictions["age"] == first_age) | (several_ages & (predictions["age"] == fitted["age"].min()))
 
 
 def _blinded(inquiry: Inquiry, depth: int) -> Setup[Any]:

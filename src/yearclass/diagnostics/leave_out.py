@@ -21,7 +21,7 @@ _LARGE_CHANGE = 0.2
 
 
 def leave_out(inquiry: Inquiry) -> Finding:
-    """It passes if every refit is sound and stays near the base fit."""
+    """It passes if every refit is as sound as the base fit, and stays near it."""
     names = list(inquiry.index_rows()["series"].unique())
     if len(names) == 1 and set(inquiry.run.residuals["kind"]) == {"index"}:
         raise NotApplicable("there is only one index")
@@ -32,15 +32,16 @@ def leave_out(inquiry: Inquiry) -> Finding:
         "leave_out": series_table(inquiry, "without", [("none", base), *refits.items()]),
         "leave_out_refits": table,
     }
-    flags = flagged((f"without '{name}'", refit) for name, refit in refits.items())
+    flags = flagged("the refit without", ((f"'{name}'", refit) for name, refit in refits.items()))
     if table["ssb_change"].isna().all():
         return False, f"No refit without an index succeeded.{flags}", tables
     name, change = table.loc[table["ssb_change"].abs().idxmax(), ["without", "ssb_change"]]
     sentence = f"Terminal SSB changes most without '{name}', by {change:+.0%}"
+    sound = all(refit.status in (OK, base.status) for refit in found)
     if abs(change) > _LARGE_CHANGE:
         return False, f"{sentence}: over {_LARGE_CHANGE:.0%}, so the result depends on that index.{flags}", tables
     return (
-        all(refit.status == OK for refit in found),
+        sound,
         f"{sentence}, which is within {_LARGE_CHANGE:.0%}.{flags}",
         tables,
     )

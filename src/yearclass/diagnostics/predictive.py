@@ -100,8 +100,10 @@ def loo(inquiry: Inquiry) -> Finding:
     """PSIS-LOO. In a VPA a few values always decide a young cohort alone, so it fails only if many are influential."""
     variables = _observed_variables(inquiry)
     densities = np.concatenate([x.to_numpy() for x in variables.values()], axis=-1)
-    elpd, pareto_k, p_loo = _psis_loo(np.moveaxis(densities, -1, 0))
-    table = _rows(inquiry, variables)[_LABELS].assign(elpd=elpd, p_loo=p_loo, pareto_k=pareto_k).reset_index(drop=True)
+    rows = _rows(inquiry, variables)
+    powers = inquiry.posterior_problem.data.get("weight", np.ones(rows.index.max() + 1))[rows.index]
+    elpd, pareto_k, p_loo = _psis_loo(np.moveaxis(densities, -1, 0), powers)
+    table = rows[_LABELS].assign(elpd=elpd, p_loo=p_loo, pareto_k=pareto_k).reset_index(drop=True)
     high = table["pareto_k"] > _HIGH_K
     summary = table.assign(high=high).groupby("series", sort=False, as_index=False).agg(
         values=("elpd", "size"),
@@ -127,12 +129,16 @@ def loo(inquiry: Inquiry) -> Finding:
     return passed, sentence, {"loo": table, "loo_by_series": summary}
 
 
-def _psis_loo(densities: Floats) -> Floats:
-    """ArviZ's elpd, Pareto k and p_loo of `densities[row, chain, draw]`. A density that never varies has no tail."""
+def _psis_loo(densities: Floats, powers: Floats) -> Floats:
+    """ArviZ's elpd, Pareto k and p_loo of `densities[row, chain, draw]`. A density that never varies has no tail.
+
+    A likelihood that the posterior raised to a power, as under a taper, is left out only to that power.
+    """
     found, varies = np.zeros((3, len(densities))), np.ptp(densities, axis=(1, 2)) > 1e-9
     found[0] = densities[:, 0, 0]
     if varies.any():
-        found[:, varies] = array_stats.loo(densities[varies])
+        log_weights, pareto_k = array_stats.psislw((powers[:, None, None] * densities)[varies], axis=(-2, -1))
+        found[:, varies] = array_stats.loo(densities[varies], log_weights=log_weights, pareto_k=pareto_k)
     return found
 
 

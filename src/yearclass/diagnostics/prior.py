@@ -39,6 +39,7 @@ def prior_against_posterior(inquiry: Inquiry) -> Finding:
         posterior["parameter_values"].sel(parameter=names).to_numpy().reshape(len(ssb), -1), None, names
     )
     log_prior = sum((_log_prior(block, draws) for block in blocks), np.zeros_like(ssb))
+    log_prior += np.ravel(posterior.get("joint_log_prior", 0.0))
     densities = idata["log_likelihood"].data_vars.values() if "log_likelihood" in idata.children else ()
     log_likelihood = sum((x.to_numpy().reshape(len(ssb), -1).sum(axis=1) for x in densities), np.zeros_like(ssb))
     draws.insert(0, "terminal_ssb", ssb)

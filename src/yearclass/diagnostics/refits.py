@@ -1,5 +1,6 @@
 """Refits of changed data, each kept with its status."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -96,10 +97,14 @@ def series_table(inquiry: Inquiry, key: str, refits: Iterable[tuple[Any, Refit]]
     return pd.DataFrame(rows, columns=["quantity", "zone", key, "year", "estimate"])
 
 
-def flagged(refits: Iterable[tuple[str, Refit]]) -> str:
+def flagged(kind: str, refits: Iterable[tuple[object, Refit]]) -> str:
     """A sentence on the refits that are not sound, with a space before it; or nothing."""
-    notes = [f"{label} ({x.reason.rstrip('.') or x.status})" for label, x in refits if x.status != OK]
-    return f" Flagged: {listed(notes, 5)}." if notes else ""
+    groups = defaultdict(list)
+    for label, refit in refits:
+        if refit.status != OK:
+            groups[refit.reason.rstrip(".") or refit.status].append(label)
+    notes = [f"{kind} {listed(labels, 5)} ({why})" for why, labels in groups.items()]
+    return f" Flagged: {'; '.join(notes)}." if notes else ""
 
 
 def in_zone(inquiry: Inquiry, zone: int) -> str:

@@ -35,7 +35,7 @@ def retrospective(inquiry: Inquiry) -> Finding:
         "retrospective_peels": pd.DataFrame([{"last_year": year, **x.columns} for year, x in peels.items()]),
         "mohn_rho": rho,
     }
-    flags = flagged((f"the peel to {year}", refit) for year, refit in peels.items())
+    flags = flagged("the peel to", peels.items())
     if rho.empty:
         return False, f"No peel could be fitted, so there is no Mohn's rho.{flags}", tables
     passed, verdict = _verdict(inquiry, rho)

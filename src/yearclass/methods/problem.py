@@ -40,6 +40,7 @@ class Problem:
 
         A posterior model adds its observed variables. Each has one dimension of its own, whose coordinates are row
         numbers of `observations`, where that is possible. Any other deterministic is kept in the results too.
+        Where a potential joins the blocks' priors, the deterministic `joint_log_prior` is its value.
     structure
         The options that change the shape of the graph.
     blocks

@@ -23,6 +23,7 @@ _DIMS = {
     **dict.fromkeys(("predicted", "sd", "misfit"), ("observation",)),
     "ssb": ("zone", "year"),
     "objective_parts": ("part",),
+    "joint_log_prior": (),
 }
 
 

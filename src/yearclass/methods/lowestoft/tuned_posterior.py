@@ -106,14 +106,16 @@ def _terminal(cohorts: Cohorts, design: Design, fit: Estimate) -> tuple[list[Blo
 
 
 def _common_error(oldest: Block, sd: float, priors: Priors) -> dict[str, Any]:
-    """A wrong assumption at the oldest age is wrong in every year, so the years share an error as large as their own.
+    """A wrong assumption at the oldest age is wrong in every year, so the years share an error.
 
+    It is as large as their own, up to `ASSUMED_SE`: weak shrinkage does not mean that F may be tenfold in all years.
     Independent priors would add up to near certainty about their mean. The shared error is integrated out, which adds
     `common_weight` times half the square of the summed log departures to the log density. A user's prior has none.
     """
     if not oldest.labels or any(name in priors for name in (oldest.name, *oldest.names)):
         return {}
-    return {"common_centre": np.log(oldest.start).sum(), "common_weight": sd**-2 / (len(oldest.labels) + 1)}
+    weight = sd**-2 / (len(oldest.labels) + (sd / min(sd, ASSUMED_SE)) ** 2)
+    return {"common_centre": np.log(oldest.start).sum(), "common_weight": weight}
 
 
 def _shrinkage(setup: Setup[Any], cohorts: Cohorts, design: Design) -> dict[str, Any]:
@@ -185,9 +187,11 @@ def _equations(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]
     rates = f.ravel()
     off_mean = xp.log(rates[data["shrunk_cell"]] / (rates[data["mean_cells"]] * data["mean_shares"]).sum(axis=1))
     squares = data["f_precision"] * (off_mean**2).sum()
+    state = stock_state(xp, numbers, f, m, data)
     if "common_weight" in data:
         oldest = parameters["oldest_f" if "oldest_f" in parameters else "oldest_f_ratio"]
-        squares -= data["common_weight"] * (xp.log(oldest).sum() - data["common_centre"]) ** 2
+        state["joint_log_prior"] = data["common_weight"] * (xp.log(oldest).sum() - data["common_centre"]) ** 2 / 2
+        squares -= 2 * state["joint_log_prior"]
     if "catchability_power" in parameters:
         power = place(xp, parameters, ("catchability_power",), data, "power")
         log_predicted += (power - 1) * (log_numbers - data["usual_log_numbers"])
@@ -196,4 +200,4 @@ def _equations(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]
         usual = (xp.log(numbers.ravel()[data["next_age_cells"]]) * data["year_shares"]).sum(axis=1)
         squares += (data["population_precision"] * (log_survivors - usual) ** 2).sum()
     sd = parameters["index_sd"][data["fleet"]]
-    return stock_state(xp, numbers, f, m, data) | {"log_predicted": log_predicted, "sd": sd, "shrinkage": -squares / 2}
+    return state | {"log_predicted": log_predicted, "sd": sd, "shrinkage": -squares / 2}
