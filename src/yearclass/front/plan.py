@@ -126,7 +126,7 @@ class Plan:
         _ = self.priors
         if self.choices.projection:
             with self.choices.locating("projection"):
-                ProjectionOptions.parse(self.choices.projection)
+                ProjectionOptions.parse(self.choices.projection).require_inside(*self.reading.stock.years[[0, -1]])
 
 
 def _set(values: Mapping[str, Any]) -> dict[str, Any]:

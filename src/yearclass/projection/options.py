@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from yearclass.common import limits
+from yearclass.common.errors import InputError
 from yearclass.common.options import Options
 
 SCENARIOS = 200
@@ -189,3 +190,9 @@ class ProjectionOptions(Options):
         if self.sigma is not None and self.sigma < self.min_sigma:
             raise ValueError(f"expected a sigma of min_sigma, {self.min_sigma:g}, or more, found {self.sigma:g}")
         return self
+
+    def require_inside(self, first: int, last: int) -> None:
+        """Refuse a span that leaves the years of the data, so that the slip does not wait for a projection."""
+        for name in (name for name in type(self).model_fields if name.endswith("_years")):
+            if (span := getattr(self, name)) and not first <= span[0] <= span[1] <= last:
+                raise InputError(f"setting '{name}': expected years from {first} to {last}, found {list(span)}")

@@ -67,6 +67,12 @@ def test_a_refusal_names_the_file_and_line(tmp_path):
     assert "line 2" in " ".join(result.output.split())
 
 
+def test_a_projection_year_outside_the_data_is_refused_before_any_fit(tmp_path):
+    (tmp_path / "mine.toml").write_text("[projection]\nselectivity_years = [1990, 2005]")
+    said = " ".join(command("check", EXAMPLE, "--settings", tmp_path / "mine.toml", status=2).output.split())
+    assert "line 2" in said and "'selectivity_years': expected years from 1970 to 1999" in said
+
+
 def test_what_adapt_cannot_do_is_refused():
     with pytest.raises(InputError, match="one zone"):
         yc.read(CASES / "vpa2box" / "diffusion" / "control.c1", method="adapt").fit()
