@@ -17,6 +17,7 @@ from yearclass.formats.vpa2box.read import Files, read_files
 from yearclass.front.arguments import workers
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
+from yearclass.methods.vpa2box.faults import ANOTHER_ANSWER
 
 if TYPE_CHECKING:
     from yearclass.results.run import Run
@@ -55,6 +56,7 @@ def stand_in(path: Path, *, legacy: bool, seed: int | None, jobs: int | None, sc
         run = bootstrap(run, options, seed=seed, workers=workers(jobs, scheduler, None))
     failed = [str(n) for n, peel in enumerate(peels, 1) if not peel.summary["converged"]]
     warnings = [*plan.warnings, *(text.replace("replicates.csv", "BAD.OUT") for text in run.warnings)]
+    warnings += [text for setup in peeled for text in setup.warnings if text.startswith(ANOTHER_ANSWER)]
     warnings += [f"The fit did not converge in peel {listed(failed)}."] if failed else []
     if old := places.left_over():
         warnings.append(f"These files are from an earlier run, and are left as they were: {listed(old)}.")

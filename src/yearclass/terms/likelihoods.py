@@ -15,14 +15,17 @@ _LEAST_PROBABILITY = np.exp(-74)
 
 
 def input_variance(family: str, cv: Tensor, sd: Tensor, observed: Tensor, predicted: Tensor, legacy: bool) -> Tensor:
-    """The variance that a CV or a standard deviation stands for; the other one is 0. Lognormal: of the logarithm."""
+    """The variance that a CV or a standard deviation stands for; the other one is 0. Lognormal: of the logarithm.
+
+    A CV is that of the prediction. A difference of rates can be predicted at 0 or less: the CV is then that of the
+    observation, and where that is 0 too, as in the reference year, the variance is 1.
+    """
     if family == "lognormal":
         return pt.log1p(pt.sqr(cv + sd / (predicted if legacy else observed)))
     if family in ("chi_square", "standard_normal"):
         return pt.sqr(cv + sd)
-    if family == "normal" and legacy:
-        return pt.sqr(pt.sqr(cv * predicted) + sd)
-    return pt.sqr(cv * predicted + sd)
+    from_cv = pt.switch(pt.gt(predicted, 0), cv * predicted, pt.switch(observed > 0, cv * observed, cv > 0))
+    return pt.sqr((pt.sqr(from_cv) if family == "normal" and legacy else from_cv) + sd)
 
 
 def normal_cost(residual: Tensor, variance: Tensor) -> Tensor:

@@ -219,3 +219,12 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(tmp_path, name, file, d
     with suppress(InputError):
         recognise(control)
         assert all(np.isfinite(x).all() for x in VPA2BOX.point(prepared(control)).data.values())
+
+
+@pytest.mark.parametrize(("value", "warned"), [("-1", True), ("-9", False)])
+def test_a_negative_value_that_the_old_program_counts_in_a_variance_is_warned_of(tmp_path, value, warned):
+    control = copy_case("basic", tmp_path, **{"index weighting": "999"})
+    data = tmp_path / "data.d1"
+    edit(data, "\n1 1 1 1 ", "\n1 2 1 1 ")
+    edit(data, "\n1 1991 ", f"\n1 1991 {value} 0.1 ")
+    assert any("between -9 and 0" in text for text in read(control).warnings) == warned

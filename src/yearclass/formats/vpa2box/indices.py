@@ -130,6 +130,10 @@ def _index(given: _Listed, ranges: Ranges, control: Control, zone: int, catch: F
             warnings.append(
                 differs(f"it counts the years left out of index '{index.name}' as values of -9", "they are missing")
             )
+        counted = own_variances or index.selectivity == "catch_share_pooled"
+        if counted and index.likelihood != "lognormal" and (negative & (given.observations[:, 0] > MISSING)).any():
+            cause = f"it counts the values of index '{index.name}' between -9 and 0 in its variance or vulnerability"
+            warnings.append(differs(cause, "they are missing"))
         warnings += _gap_warnings(index, given.observations[:, 0], negative)
     return index
 

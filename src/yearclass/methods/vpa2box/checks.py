@@ -20,6 +20,8 @@ def index_conflict(index: Index, zones: int, mixing: str, concentrate_variance: 
         return f"index '{index.name}' is {index.likelihood}, but weighting 999 needs lognormal or normal errors"
     if index.measure in (*RELATIVE, "f", "z") and index.selectivity != "given":
         return f"index '{index.name}' gives a mortality rate, so its vulnerability must be given (option 1)"
+    if index.measure in RELATIVE and index.likelihood in ("poisson", "gamma"):
+        return f"index '{index.name}' is a difference of rates, which can be negative and so not {index.likelihood}"
     if index.measure in RELATIVE and not (index.values == 0).any():
         return f"index '{index.name}' is relative to a reference year, which needs a value of exactly 0"
     return None

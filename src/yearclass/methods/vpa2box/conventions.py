@@ -168,6 +168,21 @@ CONVENTIONS = (
     ),
     Convention("curve_priors", "priors on the stock-recruit parameters are left out", "they count", _curve_priors),
     Convention(
+        "idle_priors",
+        "the prior of a q, variance scale or tag parameter that nothing depends on still counts in the objective",
+        "that parameter is not estimated",
+    ),
+    Convention(
+        "criteria",
+        "AIC, AICc and BIC count priors and penalties as if they were data",
+        "they count only the likelihood",
+    ),
+    Convention(
+        "tag_constant",
+        "the multinomial's constant, which is in the criteria, has the factorial of one less than the tags released",
+        "it has that of the number released",
+    ),
+    Convention(
         "parametric_bootstrap",
         "draws take the standard deviation for a CV, and lognormal ones have the prediction as their mean",
         "they follow the fitted distribution",

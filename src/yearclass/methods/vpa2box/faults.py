@@ -8,13 +8,16 @@ from yearclass.methods.vpa2box.layout import needed_by
 from yearclass.methods.vpa2box.names import by_zone, split_name
 from yearclass.methods.vpa2box.rules import source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.methods.vpa2box.tidy import SHARES
 from yearclass.methods.vpa2box.uses import uses
 from yearclass.stock import Stock
+
+ANOTHER_ANSWER = "VPA-2BOX gives another answer"
 
 
 def differs(cause: str, here: str) -> str:
     """The warning."""
-    return f"VPA-2BOX gives another answer: {cause}. Here {here}."
+    return f"{ANOTHER_ANSWER}: {cause}. Here {here}."
 
 
 def input_faults(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
@@ -49,6 +52,21 @@ def input_faults(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         found.append(
             differs("it expects no returns from tags of unknown stock", "they are shared by the stocks' abundance")
         )
+    for index in stock.active_indices:
+        if index.measure in SHARES and (index.values == 0).any():
+            found.append(differs(f"where index '{index.name}' is 0 it predicts an abundance", "it predicts a share"))
+    return found
+
+
+def peel_faults(stock: Stock, settings: Vpa2boxSettings, last_year: int) -> list[str]:
+    """The faults that a peel of the whole `stock` back to `last_year` would meet."""
+    found, curve = [], settings.stock_recruit_penalty
+    if curve and curve.last_year > last_year:
+        cause = "in a retrospective peel its stock-recruit penalty keeps the years that were dropped"
+        found.append(differs(cause, "the penalty ends with the peel"))
+    if settings.tag_likelihood and any(x.end_year > last_year or any(x.end_recoveries) for x in stock.tags):
+        cause = "in a retrospective peel it keeps the dropped years' tags, and counts end recoveries as never seen too"
+        found.append(differs(cause, "each tag counts once, as it was known in the peel's last year"))
     return found
 
 
@@ -62,6 +80,24 @@ def _flips(name: str, stock: Stock, settings: Vpa2boxSettings) -> bool:
 
 def fitted_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     """The faults that the fitted stock would meet."""
+    return [*_tiny_f(setup, estimate), *_likelihood_faults(setup, estimate)]
+
+
+def _likelihood_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
+    state, rows, found = estimate.state, estimate.observations, []
+    series = [(f"index '{x.name}'", x.likelihood, rows["series"] == x.name) for x in setup.stock.active_indices]
+    if tags := setup.settings.tag_likelihood:
+        series.append(("the tags", tags, rows["kind"] == "tag"))
+    for name, family, own in series:
+        predicted, sd = (state[key][own & rows["used"]] for key in ("predicted", "sd"))
+        if family == "chi_square" and (predicted < 0).any():
+            found.append(differs(f"it drops the sign of the negative predictions of {name}", "they keep it"))
+        if family == "gamma" and (predicted**2 < sd**2 / 2).any():
+            found.append(differs(f"its gamma function fails at the shapes below 1/2 of {name}", "it is exact there"))
+    return found
+
+
+def _tiny_f(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     stock, state = setup.stock, estimate.state
     if len(stock.zones) == 2 and setup.settings.mixing == "overlap":
         return []

@@ -1,10 +1,12 @@
 """From a stock and settings as given to a setup that is ready to fit."""
 
+from dataclasses import replace
+
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box.checks import check_combination
-from yearclass.methods.vpa2box.faults import input_faults
+from yearclass.methods.vpa2box.faults import input_faults, peel_faults
 from yearclass.methods.vpa2box.layout import needed_by
 from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, name_of, split_name
 from yearclass.methods.vpa2box.problem import make_problem
@@ -65,7 +67,8 @@ def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
     rules, tags = _without(setup.settings.parameters, dropped), setup.settings.tag_likelihood
     if not stock.tags:
         rules, tags = {name: rule for name, rule in rules.items() if split_name(name)[0] not in TAG_GROUPS}, None
-    return prepare(stock, setup.settings.changed(parameters=rules, tag_likelihood=tags, scale_indices=False))
+    peeled = prepare(stock, setup.settings.changed(parameters=rules, tag_likelihood=tags, scale_indices=False))
+    return replace(peeled, warnings=(*peeled.warnings, *peel_faults(setup.stock, setup.settings, int(stock.years[-1]))))
 
 
 def _without(rules: Rules, dropped: set[str]) -> Rules:

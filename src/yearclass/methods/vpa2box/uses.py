@@ -3,7 +3,7 @@
 import numpy as np
 
 from yearclass.methods.vpa2box.index_table import input_errors, observed_rows
-from yearclass.methods.vpa2box.names import CURVE, by_zone, name_of, split_name, tag_names
+from yearclass.methods.vpa2box.names import CURVE, TAG_GROUPS, by_zone, name_of, split_name, tag_names
 from yearclass.methods.vpa2box.rules import Rules, source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import SHARES, SIZES
@@ -42,7 +42,19 @@ def uses(stock: Stock, settings: Vpa2boxSettings, point: bool) -> list[str]:
         rows += index_names(index, settings, point).values()
     if settings.tag_likelihood:
         rows += [row for group in tag_names(stock).values() for row in group]
+    if settings.legacy and point:
+        rows.append(idle_priors(stock, settings))
     return [name for row in rows for name in row]
+
+
+def idle_priors(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
+    """The parameters with a prior that VPA-2BOX counts even where no prediction or variance reads them."""
+    names = [name for name in settings.parameters if split_name(name)[0] in TAG_GROUPS]
+    for index in stock.active_indices:
+        names.append(name_of("variance_scale", index.name))
+        if not settings.concentrate_q:
+            names += [name_of("q", index.name, year) for year in index.years[observed_rows(index)].tolist()]
+    return [name for name in names if settings.parameters[name].sd]
 
 
 def working_rules(stock: Stock, settings: Vpa2boxSettings) -> Rules:

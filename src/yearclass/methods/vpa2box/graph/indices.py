@@ -101,5 +101,6 @@ class Family:
         if self.name == "chi_square":
             return 1 / (data["cv"] + data["sd"])
         if self.name == "normal":  # Here VPA-2BOX does not square a CV's standard deviation again.
-            return 1 / self._scaled(likelihoods.input_variance("normal", data["cv"], data["sd"], None, unscaled, False))
+            variance = likelihoods.input_variance("normal", data["cv"], data["sd"], data["observed"], unscaled, False)
+            return 1 / self._scaled(variance)
         return 1 / self._scaled(self._input(unscaled))
