@@ -6,7 +6,9 @@ import arviz as az
 import numpy as np
 import pytest
 from diagnosed_stocks import check, sampled, sound_posterior, stock
+from lowestoft_cases import EXAMPLE
 
+import yearclass as yc
 from yearclass.inference.mixing import mixing_summary
 
 
@@ -74,8 +76,7 @@ def test_loo_is_that_of_arviz():
 
 def test_leaving_out_a_value_that_has_almost_no_weight_changes_almost_nothing():
     weights = [1e-4] * 15 + [1.0] * 10
-    posterior = yc.read(ROOT / "examples" / "simulated-cod", year_weights=weights)
-    run = posterior.sample(draws=150, tune=100, chains=1, jobs=1)._run
+    run = yc.read(EXAMPLE, year_weights=weights).sample(draws=150, tune=100, chains=1, jobs=1)._run
     table = check(run, "loo").tables["loo"]
     faint = table[table["year"] < 2014]
     assert len(faint) > 50 and faint["p_loo"].abs().max() < 0.01

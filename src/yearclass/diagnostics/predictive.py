@@ -101,7 +101,7 @@ def loo(inquiry: Inquiry) -> Finding:
     variables = _observed_variables(inquiry)
     densities = np.concatenate([x.to_numpy() for x in variables.values()], axis=-1)
     rows = _rows(inquiry, variables)
-    powers = inquiry.posterior_problem.data.get("weight", np.ones(rows.index.max() + 1))[rows.index]
+    powers = inquiry.posterior_problem.data.get("likelihood_power", np.ones(rows.index.max() + 1))[rows.index]
     elpd, pareto_k, p_loo = _psis_loo(np.moveaxis(densities, -1, 0), powers)
     table = rows[_LABELS].assign(elpd=elpd, p_loo=p_loo, pareto_k=pareto_k).reset_index(drop=True)
     high = table["pareto_k"] > _HIGH_K
@@ -136,9 +136,9 @@ def _psis_loo(densities: Floats, powers: Floats) -> Floats:
     """
     found, varies = np.zeros((3, len(densities))), np.ptp(densities, axis=(1, 2)) > 1e-9
     found[0] = densities[:, 0, 0]
-    if varies.any():
-        log_weights, pareto_k = array_stats.psislw((powers[:, None, None] * densities)[varies], axis=(-2, -1))
-        found[:, varies] = array_stats.loo(densities[varies], log_weights=log_weights, pareto_k=pareto_k)
+    for row in np.flatnonzero(varies):
+        log_weights, pareto_k = array_stats.psislw(powers[row] * densities[row], axis=(0, 1))
+        found[:, row] = array_stats.loo(densities[row], log_weights=log_weights, pareto_k=pareto_k)
     return found
 
 
@@ -146,7 +146,7 @@ def _observed_variables(inquiry: Inquiry) -> dict[str, xr.DataArray]:
     """The log-likelihoods that have one value an observation, which a multinomial's has not."""
     idata = inquiry.require_posterior()
     densities = idata["log_likelihood"].data_vars if "log_likelihood" in idata.children else {}
-    found = {str(name): x for name, x in densities.items() if x.size and idata["observed_data"][name].ndim == 1}
+    found = {str(name): x for name, x in densities.items() if x.size and idata["observed_data"][str(name)].ndim == 1}
     if not found:
         raise NotApplicable("the posterior is fitted to no index and no catch")
     return found

@@ -41,6 +41,7 @@ class Problem:
         A posterior model adds its observed variables. Each has one dimension of its own, whose coordinates are row
         numbers of `observations`, where that is possible. Any other deterministic is kept in the results too.
         Where a potential joins the blocks' priors, the deterministic `joint_log_prior` is its value.
+        Where likelihoods are raised to powers, `data["likelihood_power"]` has one for each row of `observations`.
     structure
         The options that change the shape of the graph.
     blocks

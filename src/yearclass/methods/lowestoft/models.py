@@ -74,8 +74,8 @@ def posterior_problem(
 ) -> Problem:
     """A generative model.
 
-    With observations, `equations` gives `log_predicted` and `sd`, and `data` may have a `weight` for each: the
-    power of its likelihood. Any `shrinkage` that it gives is added to the log density.
+    With observations, `equations` gives `log_predicted` and `sd`, and `data` may have a `likelihood_power` for
+    each. Any `shrinkage` that it gives is added to the log density.
     """
     mortality, others = mortality_block(stock.natural_mortality, priors)
     blocks = apply_priors([block for block in blocks if block.labels], others) + ((mortality,) if mortality else ())
@@ -113,8 +113,9 @@ def _posterior_graph(structure: tuple[Equations, str | None], parameters: Tensor
         shape |= {"nu": data["degrees_of_freedom"]} if "degrees_of_freedom" in data else {}
         family = pm.StudentT if "nu" in shape else pm.Normal
         family(variable, **shape, observed=observed, dims="fitted")
-        if "weight" in data:  # Inflating the variance of down-weighted data would shrink that estimated for the rest.
-            pm.Potential("weighting", ((data["weight"][data["fitted"]] - 1) * family.logp(observed, **shape)).sum())
+        if "likelihood_power" in data:  # Inflating the variance of down-weighted data would shrink that of the rest.
+            power = data["likelihood_power"][data["fitted"]]
+            pm.Potential("weighting", ((power - 1) * family.logp(observed, **shape)).sum())
     _name(state)
 
 

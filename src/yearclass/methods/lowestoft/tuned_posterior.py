@@ -159,7 +159,7 @@ def _indices(
         lognormal_block("index_sd", [rows.stock.active_indices[i].name for i in fleets], 0.4, 0.5),
     ]
     return blocks, {
-        "weight": design.weight,
+        "likelihood_power": design.weight,
         "owner": owner,
         "fleet": fleet,
         "power_default": np.ones(len(design.power)),
