@@ -229,3 +229,14 @@ def test_the_vpa2box_model_names_a_fleets_late_year_once():
     late = Index("late", [2021, 2022, 2023, 2024], np.ones((4, 3)), first_age=2, last_age=4)
     said = yc.Assessment(stock.changed(indices=[*stock.indices, late]), "vpa2box").warnings
     assert [x for x in said if "late" in x] == ["Index 'late' is not used in 2024: outside the years of the catches."]
+
+
+@pytest.mark.parametrize(("scale", "said"), [(1000, "about 1000 times the landings"), (1.3, "by more than 10%")])
+def test_catches_in_other_units_than_the_landings_are_told_from_a_small_discrepancy(scale, said):
+    stock = simulated()[0]
+    stock = stock.changed(landings=(stock.catch * stock.catch_weight).sum(axis=2) / scale)
+    assert said in " ".join(solved("vpa", stock).warnings)
+
+
+def test_a_regression_without_a_power_model_is_said_to_be_idle():
+    assert "no effect" in " ".join(prepared("xsa", regression="predictive")[1].warnings)

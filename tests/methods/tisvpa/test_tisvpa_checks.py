@@ -114,3 +114,16 @@ def test_preparing_imports_nothing_heavy():
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT / "tests", capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"
+
+
+@pytest.mark.parametrize(
+    ("option", "off", "on"),
+    [
+        ({"catch_control_weight": 0.2}, {"version": "catch_controlled"}, {}),
+        ({"generation_first_age": 3}, {}, {"generation_model": "gain"}),
+        ({"natural_mortality_max": 0.3}, {}, {"mortality_model": "constant"}),
+    ],
+)
+def test_a_setting_of_a_part_that_is_off_is_named(option, off, on):
+    assert f"no effect: {next(iter(option))}." in " ".join(prepared(STOCK, **option, **off).warnings)
+    assert "no effect" not in " ".join(prepared(STOCK, **option, **on).warnings)

@@ -16,6 +16,7 @@ from yearclass.stock import Stock
 from yearclass.terms.tensors import mean_survival
 
 _SOP_TOLERANCE = 0.1
+_OTHER_UNITS = 5.0
 
 
 def tidy(years: Integers, ages: Integers, **tables: Floats) -> Columns:
@@ -69,11 +70,7 @@ def output_tables(setup: Setup[Any], state: Mapping[str, Floats]) -> tuple[dict[
         at_age["15_spawning_biomass_sop"] = spawners * weight * factor[:, None]
         corrected = _summary(stock, numbers, biomass * factor, ssb * factor)
         summaries["table_17_summary_sop"] = corrected | {"sop_factor": factor} | by_year
-        if len(years := stock.years[np.abs(factor - 1) > _SOP_TOLERANCE]):
-            warnings.append(
-                f"Landings differ from catch numbers times catch weights by more than {_SOP_TOLERANCE:.0%} in "
-                f"{listed(years)}. Only tables 14, 15 and 17 have the SOP correction."
-            )
+        warnings = _sop_warning(stock, factor)
     tables = {f"table_{name}": tidy(stock.years, stock.ages, value=x) for name, x in at_age.items() if x is not None}
     return tables | summaries | {"table_means": _age_means(setup, numbers, f, relative_f)}, warnings
 
@@ -88,6 +85,22 @@ def _sop_factor(stock: Stock) -> Floats | None:
         return None
     products = _catch_in_weight(stock)
     return stock.landings[0] / np.where(products > 0, products, np.nan)
+
+
+def _sop_warning(stock: Stock, factor: Floats) -> list[str]:
+    scope, known = "Only tables 14, 15 and 17 have the SOP correction.", factor[factor > 0]
+    if len(known) and not 1 / _OTHER_UNITS < (usual := np.median(known)) < _OTHER_UNITS:
+        return [
+            f"Check the units: catch numbers times catch weights are about {1 / usual:.4g} times the landings. If the "
+            f"landings are right, SSB, yield and TAC are not in {stock.biomass_unit}, but that many times the true "
+            f"figure. {scope}"
+        ]
+    if not len(years := stock.years[np.abs(factor - 1) > _SOP_TOLERANCE]):
+        return []
+    return [
+        f"Landings differ from catch numbers times catch weights by more than {_SOP_TOLERANCE:.0%} in "
+        f"{listed(years)}. {scope}"
+    ]
 
 
 def _summary(stock: Stock, numbers: Floats, biomass: Floats, ssb: Floats) -> dict[str, np.ndarray]:

@@ -39,7 +39,7 @@ def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
         warnings.append(f"TISVPA cannot use tags, so the {len(stock.tags)} releases are left out.")
         stock = stock.changed(tags=())
     stock, settings, unused = prepare_fleets(stock, settings)
-    warnings += [*_zero_catch_warnings(stock), *unused]
+    warnings += [*_zero_catch_warnings(stock), *unused, *_idle_warnings(settings)]
     if settings.posterior == "robust_loss":
         warnings.append(_ROBUST_POSTERIOR)
     return Setup(stock, settings, tuple(notes), tuple(warnings))
@@ -142,6 +142,21 @@ def _notes(stock: Stock, settings: TisvpaSettings) -> list[str]:
     if settings.legacy:
         notes.append("TISVPA has no conventions for 'legacy' to switch on, so it changes nothing.")
     return notes
+
+
+def _idle_warnings(settings: TisvpaSettings) -> list[str]:
+    """Settings that were changed from their defaults, but belong to a part of the model that is off."""
+    needs = {
+        "version = 'mixed'": (settings.version == "mixed", "catch_control_weight"),
+        "a generation_model": (settings.generation_model != "none", "generation_"),
+        "a mortality_model that estimates M": (settings.mortality_model != "known", "natural_mortality_"),
+    }
+    changed = settings.model_dump(exclude_defaults=True)
+    return [
+        f"Without {part}, these settings have no effect: {listed(names)}."
+        for part, (on, prefix) in needs.items()
+        if not on and (names := [name for name in changed if name.startswith(prefix)])
+    ]
 
 
 def _zero_catch_warnings(stock: Stock) -> list[str]:

@@ -47,9 +47,9 @@ def items(subject: Subject) -> Iterator[Item]:
 def verdicts(subject: Subject) -> list[Verdict]:
     """Those of `diagnose`, after those that need no refit. A method that iterates gives its own remedy."""
     summary = subject.run.summary
-    found: dict[str, tuple[str, bool | None, str]] = {
-        "departure": ("Posterior against fit", False, x) for x in subject.run.warnings if x.startswith(DEPARTED)
-    }
+    found: dict[str, tuple[str, bool | None, str]] = {}
+    if far := [warning for warning in subject.run.warnings if warning.startswith(DEPARTED)]:
+        found["departure"] = "Posterior against fit", False, far[0]
     found["convergence"] = "Convergence", bool(summary["converged"]), _convergence(subject)
     if sampler := summary.get("sampler"):
         found["mcmc"] = "MCMC", sampler["converged"], _mixing(subject)

@@ -53,11 +53,9 @@ class Xsa(LowestoftMethod[XsaSettings]):
                 f"setting 'first_constant_q_age': expected at most {settings.q_plateau_age + 1}, as ages above "
                 f"q_plateau_age have constant catchability, found {settings.first_constant_q_age}"
             )
-        if (
-            settings.regression == "predictive"
-            and settings.shrink_population
-            and settings.first_constant_q_age > ages[0]
-        ):
+        if settings.regression == "predictive" and settings.first_constant_q_age <= ages[0]:
+            draft.warnings.append("Predictive regression has no effect, as no age is below first_constant_q_age.")
+        elif settings.regression == "predictive" and settings.shrink_population:
             draft.warnings.append("Predictive regression with shrink_population shrinks the recruits twice.")
         why = "its year weights sum to 1 or less, or it is above the plateau and the fleet lacks the plateau age"
         report_unused(draft, self.title, Tuning.of(draft.stock, settings).rows, why)
