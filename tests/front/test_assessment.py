@@ -83,7 +83,9 @@ def test_advice_goes_only_with_the_result_that_it_came_from():
     with pytest.raises(yc.InputError, match="found one of the fit"):
         albacore_posterior().with_advice(yc.project(albacore_fit(), replicates=0))
     with pytest.raises(yc.InputError, match="another run"):
-        yc.read(ALBACORE, last_year=1998).fit().with_advice(yc.project(albacore_fit(), replicates=0))
+        yc.Assessment(albacore_fit().stock.until(1998), "vpa2box").fit().with_advice(
+            yc.project(albacore_fit(), replicates=0)
+        )
     other_draws = yc.read(ALBACORE).sample(draws=20, chains=2, tune=30, seed=4, jobs=1)
     with pytest.raises(yc.InputError, match="another run"):
         other_draws.with_advice(yc.project(albacore_posterior(), tac=[0], years=2))

@@ -3,6 +3,7 @@
 import codecs
 import re
 import shutil
+import sys
 from functools import cache
 
 import numpy as np
@@ -124,3 +125,11 @@ def test_legacy_files_as_people_save_them_give_the_clean_stock(tmp_path, kind, f
         path.write_text(text, encoding="utf-8")
         (saved / path.name.upper()).write_bytes(SAVED[form](text))
     assert_same(yc.read(saved).stock, yc.read(clean).stock)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_folder_named_in_a_windows_code_page_still_gets_its_report(tmp_path):
+    folder = shutil.copytree(STARTER, tmp_path / b"oto\xf1o".decode(errors="surrogateescape"))
+    (path := folder / "yearclass.toml").write_text(path.read_text().replace("\nname =", "\n# name ="))
+    yc.read(folder).fit().save(tmp_path / "out", report=True)
+    assert "oto?o" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

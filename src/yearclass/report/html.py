@@ -6,6 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from yearclass.common.words import encodable
 from yearclass.report.drawing import house_style
 from yearclass.report.parts import Chart, Section, Table
 from yearclass.report.svg import Easel
@@ -28,7 +29,7 @@ def fill(template: str, sections: Sequence[Section], **values: Any) -> str:
         easel = Easel()
         pictures = {chart.name: [easel.picture(chart, panel) for panel in chart.panels] for chart in charts}
     environment.globals |= {"pictures": pictures}
-    return environment.get_template(template).render(sections=sections, plot_styles=easel.styles(), **values)
+    return encodable(environment.get_template(template).render(sections=sections, plot_styles=easel.styles(), **values))
 
 
 def _wordy(table: Table) -> set[int]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.words import encodable
 from yearclass.formats.output.manifest import written_files
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import Choices
@@ -27,7 +28,7 @@ def read(path: Path, choices: Choices) -> Reading:
         chosen = _choose(path, sources, named, given)
     tables = {name: opener(source) for name, source in chosen.items()}
     try:
-        stock, warnings = assemble(tables, {"name": path.resolve().stem, **given})
+        stock, warnings = assemble(tables, {"name": encodable(path.resolve().stem), **given})
     except InputError as error:
         unused = _unused(sources, chosen)
         hint = f" (not recognised: {', '.join(unused)})" if unused and error.cause.endswith("found none") else ""
