@@ -3,6 +3,7 @@
 import pytensor.tensor as pt
 
 from yearclass.common.arrays import Tensor
+from yearclass.dynamics.forward.equations import BEVERTON_HOLT, expected_recruits
 from yearclass.terms.likelihoods import normal_cost
 
 
@@ -18,7 +19,7 @@ def random_walk_penalty(logs: Tensor, sd: Tensor) -> Tensor:
 
 def beverton_holt(spawners: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
     """Expected recruits."""
-    return alpha * spawners / (beta + spawners)
+    return expected_recruits.py_func(BEVERTON_HOLT, alpha, beta, spawners)  # type: ignore[attr-defined]
 
 
 def innovations(residuals: Tensor, rho: Tensor) -> Tensor:

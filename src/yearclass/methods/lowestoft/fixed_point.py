@@ -60,6 +60,15 @@ def meaning_of_stop(legacy: bool, tables: Mapping[str, Columns]) -> str:
     )
 
 
+@dataclass(frozen=True, eq=False)
+class Solution[Step]:
+    """The last iteration, and last-year F in the one before."""
+
+    step: Step
+    ending: Ending
+    previous_f: Floats
+
+
 def compare(
     stock: Stock, ending: Ending, state: Mapping[str, Floats], end: Ending, fixed: Mapping[str, Floats]
 ) -> tuple[dict[str, Columns], list[str]]:

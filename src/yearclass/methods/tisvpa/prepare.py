@@ -30,8 +30,8 @@ def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
     stock, warnings = _within_ranges(stock, settings)
     _check_catches(stock, settings)
     settings = settings.changed(**_window(stock, settings), **_scan_range(stock, settings))
-    _check_scan(stock, settings)
-    notes = _notes(stock, settings)
+    _check_scan(settings)
+    notes = _notes(settings)
     if stock.f_before_spawning.any() or stock.m_before_spawning.any() or any(stock.spawning_all_year):
         warnings.append("TISVPA gives SSB on 1 January, in projections too: the input's time of spawning is not used.")
         stock = stock.changed(f_before_spawning=0.0, m_before_spawning=0.0, spawning_all_year=())
@@ -117,7 +117,7 @@ def _scan_range(stock: Stock, settings: TisvpaSettings) -> dict[str, float]:
     return {"terminal_effort_min": lowest, "terminal_effort_max": highest, "terminal_effort_step": step}
 
 
-def _check_scan(stock: Stock, settings: TisvpaSettings) -> None:
+def _check_scan(settings: TisvpaSettings) -> None:
     points = 1.0
     for name, (lowest, highest, step) in scan_axes(settings).items():
         if lowest >= highest:
@@ -128,7 +128,7 @@ def _check_scan(stock: Stock, settings: TisvpaSettings) -> None:
     limits.require_within(points, _SCAN_POINTS, "points in the scan")
 
 
-def _notes(stock: Stock, settings: TisvpaSettings) -> list[str]:
+def _notes(settings: TisvpaSettings) -> list[str]:
     notes = [
         f"The scan covers {name.replace('_', ' ')} from {lowest:g} to {highest:g} in steps of {step:.3g}."
         for name, (lowest, highest, step) in scan_axes(settings).items()

@@ -101,8 +101,9 @@ def _tiny_f(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     stock, state = setup.stock, estimate.state
     if len(stock.zones) == 2 and setup.settings.mixing == "overlap":
         return []
-    z = state["f"] + state["m"]
-    true_f = stock.catch / (state["numbers"] * -np.expm1(-z) / z)
+    from yearclass.terms.tensors import mean_survival
+
+    true_f = stock.catch / (state["numbers"] * mean_survival(state["f"] + state["m"], np))
     if not (cells := np.argwhere(true_f[:, :-1, :-2] < 1e-7)).size:
         return []
     year, age = stock.years[cells[0, 1]], stock.ages[cells[0, 2]]

@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
 from yearclass.methods.lowestoft.equations import back_calculate
-from yearclass.methods.lowestoft.fixed_point import Ending, Limits
+from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
 from yearclass.methods.lowestoft.tuning import Moments
 
 _FIRST_F = 0.5
@@ -35,16 +35,7 @@ class Step:
     log_mean_f: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The last iteration, and last-year F in the one before."""
-
-    step: Step
-    ending: Ending
-    previous_f: Floats
-
-
-def iterate(tuning: Tuning, limits: Limits) -> Solution:
+def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
     """Iterate from a last-year F of 0.5."""
     cohorts, settings = tuning.cohorts, tuning.settings
     terminal, kinds = cohorts.oldest_rule(settings)

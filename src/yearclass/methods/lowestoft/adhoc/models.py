@@ -7,18 +7,18 @@ import numpy as np
 from yearclass.common.arrays import Tensor
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.lowestoft.adhoc.iteration import Solution, Step, iterate
+from yearclass.methods.lowestoft.adhoc.iteration import Step, iterate
 from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
 from yearclass.methods.lowestoft.cohorts import placed
 from yearclass.methods.lowestoft.equations import back_calculate, place, stock_state
-from yearclass.methods.lowestoft.fixed_point import Limits
+from yearclass.methods.lowestoft.fixed_point import Limits, Solution
 from yearclass.methods.lowestoft.models import ASSUMED_SE, estimate_at_start, free_block, point_problem
 from yearclass.methods.lowestoft.tuned_posterior import Design, tuned_posterior
 from yearclass.methods.problem import Problem, Tensors
 from yearclass.terms.blocks import Block
 
 
-def run(tuning: Tuning, limits: Limits) -> tuple[Solution, Problem, Estimate]:
+def run(tuning: Tuning, limits: Limits) -> tuple[Solution[Step], Problem, Estimate]:
     """Iterate, and freeze a point model at the last iteration."""
     solution = iterate(tuning, limits)
     problem = _frozen(tuning, solution.step)

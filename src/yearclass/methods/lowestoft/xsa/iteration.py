@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.dynamics.cohort import SURVIVORS
 from yearclass.methods.lowestoft.equations import back_calculate, log_caught_fraction, log_present
-from yearclass.methods.lowestoft.fixed_point import Ending, Limits
+from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
 from yearclass.methods.lowestoft.tuning import Moments, year_weights
 from yearclass.methods.lowestoft.xsa.series import Tuning
 
@@ -59,16 +59,7 @@ class Step:
     to_population: Shrinkage
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The last iteration, and last-year F in the one before."""
-
-    step: Step
-    ending: Ending
-    previous_f: Floats
-
-
-def iterate(tuning: Tuning, limits: Limits) -> Solution:
+def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
     """Iterate from survivors equal to the terminal catch. The result of n iterations holds n - 1 updates."""
     cohorts, rows = tuning.cohorts, tuning.rows
     starts, cohort = cohorts.starts(SURVIVORS, exact=False), cohorts.at(rows.year, rows.age)

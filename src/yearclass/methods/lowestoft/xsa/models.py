@@ -10,16 +10,16 @@ from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.cohorts import placed
 from yearclass.methods.lowestoft.equations import back_calculate, place, stock_state
-from yearclass.methods.lowestoft.fixed_point import Limits
+from yearclass.methods.lowestoft.fixed_point import Limits, Solution
 from yearclass.methods.lowestoft.models import estimate_at_start, free_block, point_problem
 from yearclass.methods.lowestoft.settings import XsaSettings
 from yearclass.methods.lowestoft.tuned_posterior import UNSHRUNK_SE, Design, tuned_posterior
-from yearclass.methods.lowestoft.xsa.iteration import Solution, Step, iterate, shrink_to_population
+from yearclass.methods.lowestoft.xsa.iteration import Step, iterate, shrink_to_population
 from yearclass.methods.lowestoft.xsa.series import Tuning
 from yearclass.methods.problem import Problem, Tensors
 
 
-def run(tuning: Tuning, limits: Limits) -> tuple[Solution, Problem, Estimate]:
+def run(tuning: Tuning, limits: Limits) -> tuple[Solution[Step], Problem, Estimate]:
     """Iterate, and freeze a point model at the last iteration."""
     solution = iterate(tuning, limits)
     problem = _frozen(tuning, solution.step)
