@@ -9,6 +9,7 @@ from scipy import special
 from yearclass.common.arrays import Floats
 from yearclass.methods.adapt.settings import AdaptSettings
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.vpa2box.statistics import lognormal_discrepancy
 
 
 def aicc(objective: float, parameters: float, subsets: Sequence[tuple[float, float]]) -> float:
@@ -20,7 +21,7 @@ def aicc(objective: float, parameters: float, subsets: Sequence[tuple[float, flo
 
 def deviance(observed: Floats, median: Floats, sd: Floats) -> float:
     """A.21, for lognormal errors. It centres on the median, where VPA-2BOX's discrepancy centres on the mean."""
-    return float(((observed / median - 1) ** 2 / np.expm1(sd**2)).sum())
+    return float(lognormal_discrepancy(observed, median, sd).sum())
 
 
 def p_value(statistic: float, degrees_of_freedom: int) -> float:

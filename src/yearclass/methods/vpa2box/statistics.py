@@ -108,7 +108,12 @@ def _constant(family: str, observed: Floats) -> Floats:
 def _discrepancy(family: str, observed: Floats, predicted: Floats, spread: Floats) -> Floats:
     if family != "lognormal":
         return ((observed - predicted) / spread) ** 2
-    return np.asarray((observed / (predicted * np.exp(spread**2 / 2)) - 1) ** 2 / np.expm1(spread**2))
+    return lognormal_discrepancy(observed, predicted * np.exp(spread**2 / 2), spread)
+
+
+def lognormal_discrepancy(observed: Floats, centre: Floats, sd: Floats) -> Floats:
+    """Each squared departure from the centre, in units of the CV that goes with a log-scale `sd`."""
+    return np.asarray((observed / centre - 1) ** 2 / np.expm1(sd**2))
 
 
 def _multinomial(counts: Floats, misfit: Floats, data: Mapping[str, Any], legacy: bool) -> list[Floats]:
