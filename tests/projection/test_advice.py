@@ -1,5 +1,7 @@
 """Settings, tables and the stored form of advice."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,6 +84,27 @@ def test_the_highest_tac_meets_the_goal_and_a_higher_one_does_not(run):
     highest = advise(run, **settings).highest_tac
     chances = advise(run, tac=[highest.tac, highest.tac + 10], **settings).kobe_matrix()[2032]
     assert chances.iloc[0] == highest.reached >= 0.7 > chances.iloc[1]
+
+
+def test_the_highest_tac_says_how_often_the_stock_collapses_at_it(run):
+    advice = advise(run, probability=0.1)
+    ssb = advice.draws.future["ssb"].isel(scenario=advice.scenarios.index(f"TAC {advice.highest_tac.tac:,.0f}"))
+    share = float((ssb.min("year") < 0.01 * advice.draws.history["ssb"].max("year")).mean())
+    assert share > 0.05 and f"collapses in {share:.0%} of draws" in advice.highest_tac.sentence
+    assert "collapses" not in advise(run, probability=0.95).highest_tac.sentence
+
+
+def test_a_warning_about_many_scenarios_names_the_worst(run):
+    (warning,) = (x for x in advise(run, tac=[3000, 3200, 3400, 3600, 3800, 9000]).warnings if "collapses" in x)
+    assert "TAC 3,000 in" in warning and "TAC 9,000 in" in warning and warning.endswith("and 2 more.")
+
+
+def test_draws_whose_f_peaks_at_the_oldest_ages_bring_a_warning(run):
+    f = run.draws["f"].copy()
+    f[:10, :, -1, -2:] *= 10
+    assert not any("two oldest ages" in x for x in advise(run).warnings)
+    warnings = advise(replace(run, draws=run.draws.assign(f=f))).warnings
+    assert any(x.startswith("In 10 of 50 draws") and "two oldest ages" in x for x in warnings)
 
 
 def test_goals_that_no_tac_meets_or_that_all_do(run):

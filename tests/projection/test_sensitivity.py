@@ -29,7 +29,7 @@ def test_advice_that_turns_on_the_number_replaced_gives_every_figure():
     assert kept > 1.3 * dropped
     (warning,) = said(advice.warnings, "depends on how many")
     assert f"{advice.highest_tac.tac:,.0f} with 1 (used here); {kept:,.0f} with 2; {dropped:,.0f} with 3;" in warning
-    assert "With 0 to 6 recent recruitments replaced, it ranges from" in advice.highest_tac.sentence
+    assert "With 0 to 6 recent recruitments replaced, the TAC ranges from" in advice.highest_tac.sentence
     assert not said((*others[0].warnings, *others[0].assumptions), "(used here)")
 
 

@@ -1,5 +1,6 @@
 """From an assessment, or a study read from files, to advice."""
 
+from dataclasses import replace
 from typing import Any
 
 from yearclass.common.progress import announce
@@ -47,6 +48,9 @@ def advise(study: Study, given: ProjectionOptions, *, seed: int) -> tuple[Advice
     maker = Scenarios(projector)
     announce("Projecting")
     highest = highest_tac(projector, maker)
+    if highest.tac:
+        risk = sentences.risk_of_tac(projector, maker, highest.tac, highest.year)
+        highest = replace(highest, sentence=highest.sentence + risk)
     scenarios = maker.chosen(highest.tac)
     future = projector.run(scenarios, options.years)
     missed = unlanded(study, scenarios, future)

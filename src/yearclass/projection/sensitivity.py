@@ -35,7 +35,7 @@ def with_sensitivity(advice: Advice, run: Run, given: ProjectionOptions, replace
     if (1 - _NOTABLE) * own <= low and high <= (1 + _NOTABLE) * own:
         sentence = f"By the number of recruitments replaced, {figures}."
         return replace(advice, assumptions=(*advice.assumptions, sentence))
-    reach = f" With 0 to {max(tacs)} recent recruitments replaced, it ranges from {_tac(low)} to {_tac(high)}."
+    reach = f" With 0 to {max(tacs)} recent recruitments replaced, the TAC ranges from {_tac(low)} to {_tac(high)}."
     warning = (
         f"The advice depends on how many recent recruitments are replaced: {figures}. The number used is only a "
         "default; decide which recruitments you believe, and set replace_recruits."

@@ -8,7 +8,7 @@ from yearclass.common.arrays import Booleans, Floats
 from yearclass.dynamics.forward.cohort import HIGHEST_F
 from yearclass.dynamics.forward.engine import Future
 from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK
-from yearclass.dynamics.forward.year import SSB
+from yearclass.dynamics.forward.year import F_APICAL, SSB
 from yearclass.projection.curves import TITLES, peak
 from yearclass.projection.options import f_title
 from yearclass.projection.projector import Projector
@@ -16,6 +16,7 @@ from yearclass.projection.scenarios import RECENT_YEARS, Scenarios, amount, f_la
 from yearclass.projection.study import Scenario
 
 _COLLAPSED = 0.01
+_NOTABLE_SHARE = 0.05
 _SOURCES = {
     "posterior": "Each of {} posterior draws keeps its own numbers, selectivity, M and reference points.",
     "bootstrap": "Each of {} bootstrap replicates keeps its own numbers, selectivity, M and reference points.",
@@ -153,6 +154,7 @@ def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future
             f"{HIGHEST_F:g}. That inflates recent F; replace fewer recruitments, or assume higher ones."
         )
     yield from _replacement_warnings(projector)
+    yield from _oldest_age_warnings(projector)
     yield from _reference_warnings(projector)
     yield from _curve_warnings(projector)
     if where := _by_scenario(scenarios, unlanded > 0):
@@ -162,16 +164,54 @@ def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future
             "As in PRO-2BOX, a fleet stays at its F limit although it then lands more than its TAC; turn legacy off to "
             f"hold it to the TAC: {where}."
         )
-    highest = projector.history[..., SSB].max(axis=1)[:, None, None]
-    if where := _by_scenario(scenarios, future.measures[..., SSB] < _COLLAPSED * highest):
+    if where := _by_scenario(scenarios, _collapsed(projector, future)):
         yield f"The stock collapses, to under {_COLLAPSED:.0%} of its highest past SSB; these runs are kept: {where}."
     if which := runs(future.numbers[..., 0] < 0):
         yield f"As in PRO-2BOX, normal errors give negative recruitments in {which}; turn legacy off to stop them at 0."
 
 
+def _collapsed(projector: Projector, future: Future) -> Booleans:
+    highest = projector.history[..., SSB].max(axis=1)[:, None, None]
+    return np.less(future.measures[..., SSB], _COLLAPSED * highest)
+
+
+def risk_of_tac(projector: Projector, maker: Scenarios, tac: float, year: int) -> str:
+    """The goal looks at one year only, and not at how the other draws fail. Nothing, unless many of them collapse."""
+    study = projector.study
+    future = projector.run([maker.tac([tac])], year - int(study.years[-1]))
+    collapsed = _collapsed(projector, future).any(axis=(1, 2, 3))[1:]
+    if not collapsed.size or collapsed.mean() < _NOTABLE_SHARE:
+        return ""
+    first = future.measures[:, 0, maker.interim_years]
+    f_ratio = projector.points.ratios(study, first[..., SSB], first[..., F_APICAL])[1]
+    return (
+        f" But at that TAC the stock collapses in {collapsed.mean():.0%} of draws, and the first year's median F is "
+        f"{np.median(f_ratio[1:], axis=0).max():.1f} times {f_title(projector.points.basis)}."
+    )
+
+
 def _by_scenario(scenarios: Sequence[Scenario], marked: Booleans) -> str:
-    found = [f"{scenario.label} in {which}" for s, scenario in enumerate(scenarios) if (which := runs(marked[:, s]))]
-    return "; ".join(found[:4]) + (f"; and {len(found) - 4} more scenarios" if len(found) > 4 else "")
+    """Of many scenarios, the first and the three worst."""
+    counts = marked.reshape(*marked.shape[:2], -1).any(axis=2).sum(axis=0)
+    found = np.flatnonzero(counts).tolist()
+    shown = sorted([*found[:1], *sorted(found[1:], key=lambda s: counts[s])[-3:]])
+    named = "; ".join(f"{scenarios[s].label} in {runs(marked[:, s])}" for s in shown)
+    return named + (f"; and {len(found) - 4} more" if len(found) > 4 else "")
+
+
+def _oldest_age_warnings(projector: Projector) -> Iterator[str]:
+    """Few data bear on F at the oldest ages, yet where it is the highest it is the apical F."""
+    study = projector.study
+    if study.source not in ("posterior", "bootstrap") or len(study.ages) < 4:
+        return
+    f = projector.replaced.past.f[:, -1]
+    peaked = f[..., -2:].max(axis=-1) > 2 * f[..., :-2].max(axis=-1)
+    if (marked := (peaked & ~peaked[0]).any(axis=1))[1:].mean() >= _NOTABLE_SHARE:
+        yield (
+            f"In {runs(marked)}, but not in the fit, F in {study.years[-1]} at the two oldest ages is over twice that "
+            "at any other. That raises apical F and its ratio to the reference, and shapes the projected selectivity. "
+            "Compare mean F, and consider a narrower prior on F at the oldest age."
+        )
 
 
 def _replacement_warnings(projector: Projector) -> Iterator[str]:
