@@ -38,7 +38,7 @@ def mixing_summary(idata: xr.DataTree) -> dict[str, Any]:
     return summary | {"converged": not mixing_problems(summary)}
 
 
-def _bfmi(statistics: xr.DataTree) -> Any:
+def _bfmi(statistics: xr.DataTree | xr.DataArray) -> Any:
     """By chain. Chains that may be thinned keep `energy_change`, as their successive energies can be far apart."""
     energy = statistics["energy"].to_numpy()
     if "energy_change" not in statistics:
