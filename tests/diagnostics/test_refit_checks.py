@@ -11,6 +11,7 @@ from shared_cases import REFERENCE, needs_reference
 
 import yearclass as yc
 from yearclass.diagnostics.hindcast import mase
+from yearclass.diagnostics.inquiry import index_names
 from yearclass.diagnostics.runs import too_few_runs
 from yearclass.inference.fit import fit
 from yearclass.methods import get_method
@@ -82,6 +83,27 @@ def test_the_hindcast_never_sees_what_it_predicts(method):
     np.testing.assert_allclose(second["observed"], 3 * first["observed"])
     np.testing.assert_allclose(second["predicted"], first["predicted"], rtol=2e-3)
     np.testing.assert_allclose(first.query("series == 'spring'")["naive"], data.indices[0].values[-2, 1:])
+
+
+@pytest.mark.parametrize("last_age", [2, 3])
+def test_the_hindcast_does_not_judge_an_index_of_fish_that_nothing_has_seen(last_age):
+    """Without its last value, no data bear on the F at age 2, so any value could be predicted."""
+    data = stock(years=12)
+    spring, autumn = data.indices
+    young = spring.changed(
+        name="Troll, age 2", first_age=2, last_age=last_age, values=spring.values[:, 1:last_age].sum(1)
+    )
+    older = autumn.changed(first_age=3, values=autumn.values[:, 2:])
+    free = {"terminal_f[2]": {"rule": "free", "value": 0.2, "lower": 1e-3, "upper": 3.0}}
+    found = check(fitted(data.changed(indices=[young, older]), parameters=free), "hindcast", peels=2)
+    assert "cannot predict 'Troll, age 2'" in found.sentence
+    assert set(found.tables["hindcast"]["series"]) == {"autumn"}
+
+
+def test_only_an_index_that_was_split_by_age_loses_its_suffix():
+    own = ["Troll, age 2", "Troll, age 3", "Trap age 5", "Net", "Net age 1"]
+    split = {"spring age 1": "spring", "spring age 2": "spring"}
+    assert index_names([*own, *split]) == dict(zip(own, own)) | split
 
 
 def test_mase_by_hand():

@@ -15,13 +15,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yearclass.common.arrays import Booleans
 from yearclass.common.words import listed
 from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, by_index
 from yearclass.diagnostics.refits import FAILED, OK, UNINFORMED, Refit, flagged, refit_all
+from yearclass.inference.engine import bind
+from yearclass.inference.refit import start_near
 from yearclass.methods.base import Setup
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Problem
 from yearclass.results.tables import residual_table
 
 _COLUMNS = ["series", "zone", "year", "age", "observed", "predicted", "naive", "status"]
+_FLAT, _MOVED = 0.1, 0.1
+"""A parameter is free if a factor of e costs less log-likelihood than the first; the second is a relative change."""
 
 
 def hindcast(inquiry: Inquiry) -> Finding:
@@ -34,13 +41,12 @@ def hindcast(inquiry: Inquiry) -> Finding:
     flags = flagged("the fit that predicts", refits.items())
     if all(refit.status == FAILED for refit in found):
         return None, f"There is no hindcast: the method cannot fit a year without its indices.{flags}", {}
-    table = pd.concat([_predictions(year, x) for year, x in refits.items() if x.estimate], ignore_index=True)
-    table = table[~_unseen(table, rows, inquiry.run.setup.stock.ages[0])]
-    table = table.sort_values(["series", "age", "year"], ignore_index=True)
+    table = pd.concat([_predictions(inquiry, last - y, x) for y, x in refits.items() if x.estimate], ignore_index=True)
+    blind = table["arbitrary"] | _unseen(table, rows, inquiry.run.setup.stock.ages[0])
+    unjudged = [f"'{name}'" for name, left_out in blind.groupby(table["series"]) if left_out.all()]
+    table = table.loc[~blind, _COLUMNS].sort_values(["series", "age", "year"], ignore_index=True)
     if table.empty:
-        raise NotApplicable(
-            f"no index value of the last {inquiry.peels} years can be predicted, and recruits never can"
-        )
+        raise NotApplicable(f"no index value of the last {inquiry.peels} years can be predicted from earlier data")
     scores = mase(table)
     joint, each = scores["mase"].iloc[-1], scores.iloc[:-1]
     sentence = (
@@ -49,6 +55,8 @@ def hindcast(inquiry: Inquiry) -> Finding:
     )
     if len(each) > 1 and (poor := [f"'{s}' ({x:.2f})" for s, x in zip(each["series"], each["mase"]) if not x < 1]):
         sentence += f" It has no skill for {listed(poor)}."
+    if unjudged:
+        sentence += f" It cannot predict {listed(unjudged)}, whose fish are too young for earlier data to have seen."
     return bool(joint < 1), sentence + flags, {"hindcast": table, "hindcast_mase": scores}
 
 
@@ -66,13 +74,30 @@ def _blinded(inquiry: Inquiry, depth: int) -> Setup[Any]:
     return inquiry.method.prepare(setup.stock.changed(indices=indices), setup.settings)
 
 
-def _predictions(year: int, refit: Refit) -> pd.DataFrame:
+def _arbitrary(problem: Problem, estimate: Estimate) -> Booleans:
+    """The predictions that follow a parameter which the data leave free: they are wherever the search left it."""
+    bound = bind(problem)
+    best, predicted = start_near(bound, estimate), estimate.state["predicted"]
+    least, found = bound.value(best), np.zeros(len(predicted), dtype=bool)
+    for step in (*np.eye(len(best)), *-np.eye(len(best))):
+        moved = np.clip(best + step, bound.lower, bound.upper)
+        if problem.density_weight * (bound.value(moved) - least) < _FLAT * np.square(moved - best).sum():
+            found |= np.abs(bound.state(moved)["predicted"] - predicted) > _MOVED * np.abs(predicted)
+    return found
+
+
+def _predictions(inquiry: Inquiry, depth: int, refit: Refit) -> pd.DataFrame:
     """The error is that of the logarithm, so only series without negative values count, and not their zeros."""
     assert refit.estimate is not None
-    rows = residual_table(refit.estimate).query("kind == 'index'").sort_values("year")
-    rows = rows[(rows.groupby("series")["observed"].transform("min") >= 0) & (rows["observed"] > 0)]
+    method, year = inquiry.method, inquiry.run.setup.stock.years[-1] - depth
+    arbitrary = _arbitrary(method.point(_blinded(inquiry, depth)), refit.estimate) if method.searched else False
+    rows = by_index(residual_table(refit.estimate).assign(arbitrary=arbitrary))
+    rows = rows.query("kind == 'index'").sort_values("year")
+    rows = rows[
+        (rows.groupby(["series", "age"], dropna=False)["observed"].transform("min") >= 0) & (rows["observed"] > 0)
+    ]
     rows = rows.assign(naive=rows.groupby(["series", "age"], dropna=False)["observed"].shift(), status=refit.status)
-    return by_index(rows[(rows["year"] == year) & (rows["naive"] > 0) & (rows["predicted"] > 0)])[_COLUMNS]
+    return rows[(rows["year"] == year) & (rows["naive"] > 0) & (rows["predicted"] > 0)]
 
 
 def mase(predictions: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """What every check starts from."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -70,11 +71,11 @@ class Inquiry:
 
     def index_rows(self) -> pd.DataFrame:
         """The residuals of the fitted index values, `by_index`. Without any, the check does not apply."""
-        rows = self.run.residuals
+        rows = by_index(self.run.residuals)
         rows = rows[(rows["kind"] == "index") & rows["used"].astype(bool)]
         if rows.empty:
             raise NotApplicable("no index is fitted")
-        return by_index(rows)
+        return rows
 
     def require_estimated(self) -> None:
         """A check of the estimation does not apply where the user gives the answer."""
@@ -82,11 +83,13 @@ class Inquiry:
             raise NotApplicable("terminal F is given, not estimated")
 
 
-def index_of(series: str) -> str:
-    """The index that a series belongs to. Some methods split an index by age into the series `NAME age N`."""
-    return re.sub(r" age \d+$", "", series)
+def index_names(series: Iterable[str]) -> dict[str, str]:
+    """The index that each series belongs to. Some methods split an index by age into several series `NAME age N`."""
+    stems = {name: re.sub(r"(?<![,;:-]) age \d+$", "", name) for name in series}
+    counts = Counter(stems.values())
+    return {name: stem if counts[stem] > 1 and stem not in stems else name for name, stem in stems.items()}
 
 
 def by_index(rows: pd.DataFrame) -> pd.DataFrame:
     """Observations with the ages of each index under its one name, in `series`."""
-    return rows.assign(series=rows["series"].map(index_of))
+    return rows.assign(series=rows["series"].map(index_names(rows["series"])))

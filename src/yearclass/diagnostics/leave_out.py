@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_of
+from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_names
 from yearclass.diagnostics.refits import OK, Refit, base_fit, flagged, refit_all, series_table
 from yearclass.methods.base import Setup
 
@@ -48,8 +48,8 @@ def leave_out(inquiry: Inquiry) -> Finding:
 
 
 def _without(inquiry: Inquiry, name: str) -> Setup[Any]:
-    stock = inquiry.run.setup.stock
-    indices = [x.changed(active=False) if index_of(x.name) == name else x for x in stock.indices]
+    stock, names = inquiry.run.setup.stock, index_names(inquiry.run.residuals["series"])
+    indices = [x.changed(active=False) if names.get(x.name) == name else x for x in stock.indices]
     return inquiry.method.prepare(stock.changed(indices=indices), inquiry.run.setup.settings)
 
 

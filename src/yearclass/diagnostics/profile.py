@@ -18,7 +18,7 @@ import pandas as pd
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.diagnostics.held_ssb import PULL, held_at
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_of
+from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_names
 from yearclass.diagnostics.refits import base_fit
 from yearclass.inference.descent import descend
 from yearclass.inference.engine import bind
@@ -90,7 +90,8 @@ def _components(problem: Problem, state: dict[str, Floats]) -> dict[str, float]:
     found = {"terminal_ssb": float(state["ssb"][:, -1].sum()), TOTAL: sum(parts.values())}
     if "indices" in parts and "misfit" in state:
         rows = problem.observations["kind"] == "index"
-        names = np.array([index_of(series) for series in problem.observations["series"][rows]])
+        index_of = index_names(problem.observations["series"])
+        names = np.array([index_of[series] for series in problem.observations["series"][rows]])
         found |= {str(name): float(state["misfit"][rows][names == name].sum()) for name in dict.fromkeys(names)}
         del parts["indices"]
     return parts | found
