@@ -67,6 +67,11 @@ def test_peels_have_the_legacy_figures(tmp_path):
     assert differences(ours, theirs, rtol=0.005) == []
 
 
+def test_a_fault_that_only_a_peel_meets_is_in_the_fit_s_warnings(tmp_path):
+    run("sr-lognormal", tmp_path, retrospective=1)
+    assert "penalty keeps the years that were dropped" in " ".join((tmp_path / "results.r1").read_text().split())
+
+
 def test_the_estimates_of_a_peel_keep_their_links(tmp_path):
     control = run("bug-retrospective-link", tmp_path)
     setup = yc.read(control)._plan.setup

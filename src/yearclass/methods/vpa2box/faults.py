@@ -85,7 +85,9 @@ def fitted_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str
 
 def _likelihood_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     state, rows, found = estimate.state, estimate.observations, []
-    series = [(f"index '{x.name}'", x.likelihood, rows["series"] == x.name) for x in setup.stock.active_indices]
+    series: list[tuple[str, str, np.ndarray]] = [
+        (f"index '{x.name}'", x.likelihood, rows["series"] == x.name) for x in setup.stock.active_indices
+    ]
     if tags := setup.settings.tag_likelihood:
         series.append(("the tags", tags, rows["kind"] == "tag"))
     for name, family, own in series:

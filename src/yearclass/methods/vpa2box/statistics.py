@@ -86,7 +86,8 @@ class _Fitted:
             saturated = variance + at_data - at_fit
         else:
             saturated = variance * at_data / at_fit
-        saturated = np.where(at_data > 0, saturated, variance)  # A CV gives an observation of 0 no variance.
+        no_variance = (at_data == 0) | ((cv > 0) & (observed == 0))  # A CV gives an observation of 0 none.
+        saturated = np.where(no_variance, variance, saturated)
         deviance = 2 * (state["misfit"][rows] - evaluated(cost(family, observed, perfect, saturated, legacy)))
         if legacy and family == "laplace":
             spread = np.sqrt(variance)
