@@ -27,6 +27,10 @@ class Vpa2box(Method[Vpa2boxSettings]):
     title = "VPA-2BOX"
     settings = Vpa2boxSettings
     bootstrap_options = Vpa2boxBootstrap
+    departure_remedy = (
+        "The data may say little about the stock's size, so that priors and bounds decide it. Look at the profile of "
+        "terminal SSB, and try other priors on terminal F and the F-ratios."
+    )
     variance_blocks = ("variance_scale",)
 
     def prepare(self, stock: Stock, settings: Vpa2boxSettings) -> Ready:
