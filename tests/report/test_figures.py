@@ -1,5 +1,6 @@
 import io
 import re
+from dataclasses import replace
 
 import matplotlib as mpl
 import numpy as np
@@ -25,6 +26,14 @@ def test_a_figure_holds_the_result_and_leaves_no_state():
     lines = {line.get_label(): line.get_ydata() for line in ssb.lines}
     np.testing.assert_allclose(lines["Median"], np.median(full().draws["ssb"][:, 0], axis=0))
     np.testing.assert_array_equal(lines[looks.LEGACY.label], full().estimates["ssb"][0])
+
+
+def test_a_long_upper_tail_does_not_flatten_the_status_plot():
+    advice = full().advice
+    history = advice.draws.history.copy(deep=True)
+    history["f_ratio"][::5, :, 3] = 1000
+    tailed = full().with_advice(replace(advice, draws=replace(advice.draws, history=history)))
+    assert float(history["f_ratio"].median("draw").max()) < tailed.figure("status").axes[1].get_ylim()[1] < 20
 
 
 def test_an_unknown_name_is_answered_with_the_figures_of_the_page():

@@ -145,3 +145,25 @@ def test_numbers_are_never_rounded_to_certainty():
     assert [numerals.chance(p) for p in (0, 0.004, 0.5, 0.996, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]
     values = (0.0, 0.12345, 1.5, 100.0, 999.7, 1234567.8, 2e-6, np.nan)
     assert [*map(numerals.number, values)] == ["0", "0.123", "1.50", "100", "1,000", "1,234,568", "2.00e-06", "–"]
+
+
+def test_the_first_screen_shows_the_scenarios_that_fit_and_the_highest_tac_among_them():
+    tac = full().advice.highest_tac.tac
+    advice = yc.project(posterior(), years=4, tac=[0, tac, *range(1_000_000, 1_900_000, 100_000)])
+    header = headline(Subject(posterior()._run, advice)).scenarios.header
+    assert header[1:3] == ["No catch", f"TAC {tac:,.0f}"] and len(header) == 6
+
+
+def test_the_first_screen_names_the_checks_that_were_not_run():
+    some = tuple(check for name, check in full().checks.items() if name not in ("retro", "loo"))
+    assert headline(Subject(full()._run, None, some)).undiagnosed.startswith("Not run: retro and loo.")
+    assert headline(subject(full())).undiagnosed == ""
+
+
+def test_a_series_of_one_value_has_a_visible_range_of_replicates():
+    check = full().checks["predictive"]
+    values = check.tables["predictive"].groupby("series").head(1)
+    single = replace(check, tables={**check.tables, "predictive": values})
+    for panel in charts(Subject(full()._run, None, (single,)))["predictive"].panels:
+        across, low, high = panel.marks[0].values
+        assert np.ptp(across) > 0 and (high > low).all()

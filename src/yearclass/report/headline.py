@@ -5,19 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Floats, Integers
 from yearclass.common.words import listed
 from yearclass.inference.departure import DEPARTED
 from yearclass.projection.advice import Advice
+from yearclass.projection.scenarios import amount
 from yearclass.report.numerals import chance, interval, number
 from yearclass.report.parts import Table, Verdict
-from yearclass.report.sections.checks import verdicts
+from yearclass.report.sections.checks import not_run, verdicts
 from yearclass.report.sections.estimation import posterior_differs
 from yearclass.report.sections.outlook import shade
 from yearclass.report.sections.status import past_draws, past_spread, quadrant_shares, ratio_label
 from yearclass.report.subject import Subject, evenly
 
-_MOST_SCENARIOS = 8
+_MOST_SCENARIOS, _SCENARIO_LETTERS = 8, 52
 _ROOM = 900
 """Letters beside the status."""
 _SAID_BY_VERDICTS = ("The sampler failed a convergence check", "The fit did not converge", DEPARTED)
@@ -109,7 +110,10 @@ def headline(subject: Subject) -> Headline:
 def _undiagnosed(subject: Subject) -> str:
     if subject.is_ensemble:
         return "Only convergence is checked here. The other checks are in each member's own report."
-    return "" if subject.checks else "Only convergence was checked. For the rest, run yearclass diagnose."
+    if not subject.checks:
+        return "Only convergence was checked. For the rest, run yearclass diagnose."
+    missing = not_run(subject)
+    return f"Not run: {listed(missing, len(missing))}. For those, run yearclass diagnose." if missing else ""
 
 
 def _tile(subject: Subject, label: str, point: Floats, levels: Floats | None) -> Tile:
@@ -148,10 +152,21 @@ def _advice(advice: Advice) -> list[str]:
     return [*([advice.highest_tac.sentence] if advice.highest_tac else []), sentence]
 
 
+def _shown(advice: Advice) -> Integers:
+    """As many scenarios as fit across the card. That of the highest TAC takes the place of its nearest."""
+    letters = 1 + max(len(word) for label in advice.scenarios for word in label.split())
+    shown = evenly(len(advice.scenarios), min(max(_SCENARIO_LETTERS // letters, 2), _MOST_SCENARIOS))
+    tac = advice.highest_tac.tac if advice.highest_tac else None
+    if tac and (label := f"TAC {amount(tac)}") in advice.scenarios:
+        own = advice.scenarios.index(label)
+        shown[1 + np.abs(shown[1:] - own).argmin() if own else 0] = own
+    return shown
+
+
 def _scenarios(subject: Subject, advice: Advice) -> Table:
     green = advice.kobe()["p_green"]
     year = advice.highest_tac.year if advice.highest_tac else int(green["year"][-1])
-    shown = evenly(len(advice.scenarios), _MOST_SCENARIOS)
+    shown = _shown(advice)
     chances = green.sel(year=year).values[:, shown]
     rows = [[where.removeprefix(", ") or "Chance", *map(chance, chances[zone])] for zone, where in subject.zones()]
     tones = {(zone, column + 1): shade(p) for (zone, column), p in np.ndenumerate(chances)}

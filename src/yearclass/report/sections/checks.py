@@ -61,6 +61,12 @@ def verdicts(subject: Subject) -> list[Verdict]:
     ]
 
 
+def not_run(subject: Subject) -> list[str]:
+    """The names of the checks that this kind of result could have, and has not."""
+    of_posterior = () if subject.run.kind == "posterior" else ("prior", "predictive", "loo")
+    return [name for name in _FIGURES if name not in (*of_posterior, *(check.name for check in subject.checks))]
+
+
 def _convergence(subject: Subject) -> str:
     summary = subject.run.summary
     return f"The fit {'converged' if summary['converged'] else 'did not converge'}. {summary['convergence']}".strip()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from yearclass.report import looks
@@ -91,8 +92,10 @@ def predictive(subject: Subject, check: Check) -> Iterator[Item]:
         if rows["year"].duplicated().any():
             panels.append(_against(panel, rows, "q50"))
             continue
-        panel.band(rows["year"], rows["q05"], rows["q95"], looks.WIDE.named("90% of the replicates"))
-        panel.plot(rows["year"], rows["q50"], looks.MEDIAN)
+        across = rows["year"] if len(rows) > 1 else rows["year"].iloc[0] + np.array([-0.2, 0.2])
+        low, median, high = (np.resize(rows[name].to_numpy(), len(across)) for name in ("q05", "q50", "q95"))
+        panel.band(across, low, high, looks.WIDE.named("90% of the replicates"))
+        panel.plot(across, median, looks.MEDIAN)
         panels.append(panel.plot(rows["year"], rows["observed"], looks.OBSERVED))
     shares = {"inside_90": "Inside 90% (share)", "p_scatter": "p of the scatter", "p_trend": "p of the trend"}
     headings = {"series": "Series", "year": "Year", "age": "Age", "observed": "Observed"}

@@ -99,11 +99,21 @@ def _ratios(subject: Subject, advice: Advice) -> Chart:
     for zone, where in subject.zones():
         for name in ("ssb_ratio", "f_ratio"):
             label, spread = ratio_label(advice, name), past_spread(advice, name, zone)
-            panel = fan(Panel(label + where, YEARS, Axis(f"{label} (ratio)")), years, *spread)
+            y = Axis(f"{label} (ratio)", limits=_without_tail(*spread))
+            panel = fan(Panel(label + where, YEARS, y), years, *spread)
             panels.append(panel.across(1, looks.REFERENCE.named("Reference")))
             tables.append(Table.of(f"{label}{where} (ratio)", {"Year": years, **fan_columns(*spread)}))
     caption = "F is apical F. Any recruitments that the projection replaces are replaced here too."
+    caption += " Intervals that leave a plot are whole in the table." * any(panel.y.limits for panel in panels)
     return Chart("status", "Status over time", caption, panels, tables)
+
+
+def _without_tail(point: Floats, levels: Floats | None) -> tuple[float, float] | None:
+    """Limits for a ratio whose upper interval would flatten its median and the reference line."""
+    if levels is None:
+        return None
+    top = 2 * max(1.0, float(point.max()), float(levels[2].max()))
+    return (0, top) if levels[4].max() > 1.5 * top else None
 
 
 def _described(advice: Advice, name: str) -> str:
