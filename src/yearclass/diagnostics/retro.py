@@ -14,6 +14,7 @@ mohn_rho
 import numpy as np
 import pandas as pd
 
+from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.diagnostics.inquiry import Finding, Inquiry
 from yearclass.diagnostics.refits import base_fit, flagged, in_zone, refit_all, series_table
@@ -35,7 +36,7 @@ def retrospective(inquiry: Inquiry) -> Finding:
         "retrospective_peels": pd.DataFrame([{"last_year": year, **x.columns} for year, x in peels.items()]),
         "mohn_rho": rho,
     }
-    flags = flagged("the peel to", peels.items())
+    flags = flagged("the peel to", peels.items()) + _legacy_faults(inquiry)
     if rho.empty:
         return False, f"No peel could be fitted, so there is no Mohn's rho.{flags}", tables
     passed, verdict = _verdict(inquiry, rho)
@@ -43,6 +44,18 @@ def retrospective(inquiry: Inquiry) -> Finding:
     values = listed(f"{x['rho']:+.2f} for {_WORDS[x['quantity']]}{in_zone(inquiry, x['zone'])}" for x in shown)
     count = int(rho["peels"].max())
     return passed, f"Mohn's rho over {count} peel{'s' * (count > 1)} is {values}. {verdict}{flags}", tables
+
+
+def _legacy_faults(inquiry: Inquiry) -> str:
+    """What the legacy program would get wrong in a peel, though not in the whole fit."""
+    setup = inquiry.run.setup
+    try:
+        warnings = inquiry.method.peel(setup, inquiry.peels).warnings
+    except InputError:
+        return ""
+    return "".join(
+        f" {text}" for text in warnings if text.startswith(inquiry.method.title) and text not in setup.warnings
+    )
 
 
 def mohn_rho(series: pd.DataFrame) -> pd.DataFrame:

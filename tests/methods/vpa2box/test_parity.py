@@ -5,6 +5,7 @@ import pytest
 from shared_cases import needs_reference
 from vpa2box_cases import REAL, SIMULATED, SOUND, answer, fitted, optimum, reading, setup_of, state_at
 
+from yearclass.diagnostics.diagnose import diagnose
 from yearclass.inference.fit import estimate_of, fit
 from yearclass.inference.refit import refit
 from yearclass.methods.vpa2box import VPA2BOX
@@ -103,3 +104,8 @@ def test_fit_at_given_values_makes_no_search():
     run = fit(VPA2BOX, setup_of("basic"), at=values)
     np.testing.assert_allclose(run.point["f"][0, -1], [0.1, 0.2, 0.3, 0.342, 0.354, 0.354])
     assert not run.summary["converged"]
+
+
+def test_a_retrospective_says_where_the_legacy_peels_differ():
+    (retro,) = diagnose(fitted("sr-lognormal"), ["retro"], peels=1, seed=0)
+    assert "VPA-2BOX gives another answer: in a retrospective peel" in retro.sentence
