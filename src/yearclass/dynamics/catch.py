@@ -8,15 +8,21 @@ _NEWTON_STEPS = 100
 
 
 @kernel
+def expm1(x: float) -> float:
+    """exp(x) - 1. The C library's is several times slower than its exp, and is needed only near 0."""
+    return math.exp(x) - 1 if abs(x) > 0.05 else math.expm1(x)
+
+
+@kernel
 def mean_survival(z: float) -> float:
     """(1 - exp(-Z)) / Z: mean abundance over a period, as a fraction of that at its start."""
-    return 1.0 if z == 0 else -math.expm1(-z) / z
+    return 1.0 if z == 0 else -expm1(-z) / z
 
 
 @kernel
 def mean_survival_slope(z: float) -> float:
     """The derivative of ln(mean_survival) in Z."""
-    return z / 12 - 0.5 if abs(z) < 1e-4 else 1 / math.expm1(z) - 1 / z
+    return z / 12 - 0.5 if abs(z) < 1e-4 else 1 / expm1(z) - 1 / z
 
 
 @kernel
@@ -44,10 +50,11 @@ def f_from_survivors(catch: float, survivors: float, m: float) -> float:
     if catch <= 0:
         return 0.0
     target = catch / survivors
-    f = math.log1p(target * math.exp(-m / 2))
+    f = target * math.exp(-m / 2)
+    f = math.log(1 + f) if f > 0.3 else f * (6 + f) / (6 + 4 * f)  # Either is ln(1 + f), near enough.
     for _ in range(_NEWTON_STEPS):
         z = f + m
-        grown = math.expm1(z)
+        grown = expm1(z)
         step = (f * grown - target * z) / (grown * m / z + f * (grown + 1))
         f -= step
         if not abs(step) > 1e-8 * f:  # The error left is the square of the step.

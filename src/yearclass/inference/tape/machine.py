@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yearclass.common.arrays import Floats
+from yearclass.dynamics.catch import expm1
 from yearclass.dynamics.jit import kernel
 
 GATHER = 0
@@ -129,7 +130,7 @@ def _unary(code: np.uint64, x: float) -> float:
     if code == LOG:
         return math.log(x)
     if code == EXPM1:
-        return math.expm1(x)
+        return expm1(x)
     if code == LOG1P:
         return math.log1p(x)
     if code == SQRT:
