@@ -9,7 +9,7 @@ _NEWTON_STEPS = 100
 
 @kernel
 def expm1(x: float) -> float:
-    """exp(x) - 1. The C library's is several times slower than its exp, and is needed only near 0."""
+    """exp(x) - 1. The C library's slower expm1 is needed only near 0."""
     return math.exp(x) - 1 if abs(x) > 0.05 else math.expm1(x)
 
 

@@ -97,7 +97,7 @@ def test_the_xsa_posterior_density_by_hand():
         indices = stats.norm.logpdf(np.log(rows["observed"] / present / values["catchability"][owner]), 0, sd)
         last_year, oldest = np.log(f[-1, :7] / f[-6:-1, :7].mean(axis=0)), np.log(f[:, 7] / f[:, 2:7].mean(axis=1))
         priors = stats.norm.logpdf(last_year, 0, 0.7).sum()
-        priors += stats.multivariate_normal.logpdf(oldest, cov=0.7**2 * np.eye(25) + 0.5**2)
+        priors += stats.multivariate_normal.logpdf(oldest, cov=0.5**2 * np.eye(25) + 0.5**2)
         priors += stats.norm.logpdf(np.log(values["index_sd"] / 0.4), 0, 0.5).sum()
         jacobian = (stats.logistic.logpdf(x)).sum()
         return (1 - ((24 - year) / 20) ** 3) ** 3 @ indices + priors + jacobian

@@ -106,15 +106,14 @@ def _terminal(cohorts: Cohorts, design: Design, fit: Estimate) -> tuple[list[Blo
 
 
 def _common_error(oldest: Block, sd: float, priors: Priors) -> dict[str, Any]:
-    """A wrong assumption at the oldest age is wrong in every year, so the years share an error.
+    """A wrong assumption at the oldest age is wrong in every year, so the years share an error as large as their own.
 
-    It is as large as their own, up to `ASSUMED_SE`: weak shrinkage does not mean that F may be tenfold in all years.
     Independent priors would add up to near certainty about their mean. The shared error is integrated out, which adds
     `common_weight` times half the square of the summed log departures to the log density. A user's prior has none.
     """
     if not oldest.labels or any(name in priors for name in (oldest.name, *oldest.names)):
         return {}
-    weight = sd**-2 / (len(oldest.labels) + (sd / min(sd, ASSUMED_SE)) ** 2)
+    weight = sd**-2 / (len(oldest.labels) + 1)
     return {"common_centre": np.log(oldest.start).sum(), "common_weight": weight}
 
 

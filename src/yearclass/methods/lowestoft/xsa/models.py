@@ -11,9 +11,9 @@ from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.cohorts import placed
 from yearclass.methods.lowestoft.equations import back_calculate, place, stock_state
 from yearclass.methods.lowestoft.fixed_point import Limits, Solution
-from yearclass.methods.lowestoft.models import estimate_at_start, free_block, point_problem
+from yearclass.methods.lowestoft.models import ASSUMED_SE, estimate_at_start, free_block, point_problem
 from yearclass.methods.lowestoft.settings import XsaSettings
-from yearclass.methods.lowestoft.tuned_posterior import UNSHRUNK_SE, Design, tuned_posterior
+from yearclass.methods.lowestoft.tuned_posterior import Design, tuned_posterior
 from yearclass.methods.lowestoft.xsa.iteration import Step, iterate, shrink_to_population
 from yearclass.methods.lowestoft.xsa.series import Tuning
 from yearclass.methods.problem import Problem, Tensors
@@ -93,7 +93,7 @@ def posterior(setup: Setup[XsaSettings], fit: Estimate, priors: Priors) -> Probl
         trend=np.zeros_like(tuning.power),
         starts=cohorts.starts(kinds, exact=False, mean_ages=settings.shrink_ages or 0, skip_zeros=True),
         oldest=np.ones(cohorts.n_years),
-        oldest_se=settings.shrink_se if settings.shrink_f else UNSHRUNK_SE,
+        oldest_se=min(settings.shrink_se, ASSUMED_SE) if settings.shrink_f else ASSUMED_SE,
         shrink_years=settings.shrink_years or 0,
         given_f=np.zeros(cohorts.n_true),
         population_precision=shrink_to_population(tuning, fit.state["numbers"][0]).weight[cohorts.recent],
