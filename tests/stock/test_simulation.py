@@ -52,7 +52,17 @@ def test_the_seed_decides_the_stock():
 
 
 @pytest.mark.parametrize(
-    "options", [{"years": 2}, {"ages": 4.5}, {"f": [0.1, 0.2]}, {"f": float("nan")}, {"transfer": 0.5}, {"seed": -1}]
+    "options",
+    [
+        {"years": 2},
+        {"ages": 4.5},
+        {"f": [0.1, 0.2]},
+        {"f": float("nan")},
+        {"transfer": 0.5},
+        {"seed": -1},
+        {"f": "x"},
+        {"index_sd": None},
+    ],
 )
 def test_impossible_arguments_are_refused_by_name(options):
     with pytest.raises(yc.InputError, match=f"^{next(iter(options))}: expected"):

@@ -115,17 +115,16 @@ def simulate(
 
 
 def _require(name: str, value: float, least: float, most: float) -> None:
-    if not least <= value <= most:
+    if not (isinstance(value, int | float | np.number) and least <= value <= most):
         raise InputError(f"{name}: expected a number from {least:g} to {most:g}, found {value}")
 
 
 def _spread(name: str, given: float | Sequence[float], count: int, least: float, most: float) -> Floats:
     if np.shape(given) not in ((), (count,)):
         raise InputError(f"{name}: expected one value or {count}, found {np.size(given)}")
-    values = np.full(count, given, dtype=float)
-    for value in values:
+    for value in np.ravel(given):
         _require(name, value, least, most)
-    return values
+    return np.full(count, given, dtype=float)
 
 
 def _logistic(ages: int, middle: float) -> Floats:
