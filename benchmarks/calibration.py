@@ -1,6 +1,6 @@
 """Do 90% intervals cover the truth? Fits simulated stocks, and prints the tables of docs/calibration.md.
 
-    python benchmarks/calibration.py --checkpoint calibration-checkpoint
+    python benchmarks/calibration.py --data clean --checkpoint calibration-checkpoint
 
 Each stock has its own seed, so the results do not depend on the number of jobs, and a stopped study resumes. The
 checkpoint does not know of changes to the models: empty it after one.
