@@ -1,6 +1,8 @@
 """Bootstraps and chains give the same numbers wherever they run, and however often they are stopped."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 import xarray as xr
@@ -44,6 +46,27 @@ def test_a_dask_cluster_gives_the_same_numbers_even_if_a_worker_is_killed():
             found = replicates(64, Workers(scheduler=cluster.scheduler_address))
     assert not victims
     xr.testing.assert_identical(found.draws, replicates(64).draws)
+
+
+UNGUARDED = """
+import os, time
+from yearclass.inference.workers import Workers
+
+def wait(seconds, item):
+    print("working", flush=True)
+    time.sleep(seconds)
+    os._exit(0)
+
+Workers(2).map(wait, 60, range(2), "Waiting")
+"""
+
+
+def test_the_workers_of_a_script_with_no_main_guard_start_and_end_when_it_is_killed(tmp_path):
+    (tmp_path / "script.py").write_text(UNGUARDED)
+    with subprocess.Popen([sys.executable, "script.py"], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as script:
+        assert script.stdout.readline().startswith("working")
+        script.kill()
+        script.communicate(timeout=30)  # The pipe stays open while any worker lives.
 
 
 def test_stopped_work_resumes_where_it_was(tmp_path):

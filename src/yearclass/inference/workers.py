@@ -1,5 +1,10 @@
 """The one way in which independent pieces of work are run: here, in local processes, or on a Dask cluster."""
 
+import multiprocessing
+import os
+import signal
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
@@ -89,7 +94,7 @@ class Workers:
                     executor.shutdown(wait=False)
             return
         # Unlike multiprocessing's spawn, loky does not run the user's script again in each worker.
-        executor = loky.get_reusable_executor(jobs, timeout=60, initializer=_leave_interrupts_to_parent)
+        executor = loky.get_reusable_executor(jobs, timeout=60, initializer=_follow_parent, initargs=(os.getpid(),))
         try:
             yield executor
         except BaseException as error:
@@ -99,10 +104,21 @@ class Workers:
             raise
 
 
-def _leave_interrupts_to_parent() -> None:
-    import signal
-
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does: a killed parent would leave its workers waiting for ever."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_after, args=(parent,), daemon=True).start()
+
+
+def _end_after(parent: int) -> None:
+    if sys.platform == "win32":  # There, an orphan keeps its parent's id.
+        if (process := multiprocessing.parent_process()) is None:
+            return
+        process.join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+    os._exit(1)
 
 
 def _run_batch[S, T, R](task: Callable[[S, T], R], shared: S, batch: Sequence[tuple[int, T]]) -> list[tuple[int, R]]:
