@@ -41,12 +41,21 @@ def test_two_first_runs_at_once_then_an_edit_then_damage(folder):
     assert result(start(folder)) == ["3.0", "1"]
     (folder / "callee.py").write_text(CALLEE.format(factor=5))
     assert result(start(folder)) == ["6.0", "0"]
-    for file in (folder / "__pycache__").glob("*.nb[ic]"):
-        file.write_bytes(file.read_bytes()[:40])
-    assert result(start(folder)) == ["6.0", "0"]
+    for damaged in ("*.nbc", "*.nb[ic]"):
+        for file in (folder / "__pycache__").glob(damaged):
+            file.write_bytes(file.read_bytes()[:40])
+        assert result(start(folder)) == ["6.0", "0"]
+    assert result(start(folder)) == ["6.0", "1"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is moved by XDG_CACHE_HOME")
 def test_an_install_that_cannot_be_written_to_uses_the_user_s_cache(folder):
     (folder / "__pycache__").write_text("a file in the way, which even root cannot write into")
     assert [result(start(folder)) for _ in range(2)] == [["3.0", "0"], ["3.0", "1"]]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is moved by XDG_CACHE_HOME")
+def test_with_nowhere_to_write_the_kernels_are_compiled_each_time(folder):
+    for name in ("__pycache__", "home"):
+        (folder / name).write_text("a file in the way")
+    assert result(start(folder)) == ["3.0", "0"]
