@@ -143,10 +143,11 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", choices=DESIGNS, default=list(DESIGNS))
     parser.add_argument("--data", nargs="+", choices=Q_TRENDS, default=list(Q_TRENDS))
     parser.add_argument("--share", type=float, default=1.0, help="a multiple of each method's number of stocks")
-    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--jobs", type=int)
+    parser.add_argument("--scheduler", help="the address of a Dask scheduler")
     parser.add_argument("--checkpoint", type=Path)
     options = parser.parse_args()
-    workers = Workers(options.jobs, checkpoint=options.checkpoint)
+    workers = Workers(options.jobs, options.scheduler, options.checkpoint)
     for data in options.data:
         tables = []
         for name in options.methods:

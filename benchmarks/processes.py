@@ -9,11 +9,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 YEARCLASS = (sys.executable, "-m", "yearclass")
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+"""As the command sets for itself, so that a bare import is timed alike."""
 
 
 @dataclass(frozen=True)
 class Timing:
-    """Seconds, peak memory in MB, and the `summary.json` that the process wrote, if any."""
+    """Seconds, the peak memory of the largest process in MB, and the `summary.json` that the process wrote, if any."""
 
     cpu: float
     wall: float
@@ -34,7 +36,7 @@ def timed(*command: object, cwd: Path, env: dict[str, str] | None = None) -> Tim
     began = time.perf_counter()
     with (cwd / "output.txt").open("w+") as output:
         process = subprocess.Popen(
-            [str(part) for part in command], cwd=cwd, env=os.environ | (env or {}),
+            [str(part) for part in command], cwd=cwd, env=os.environ | ONE_THREAD | (env or {}),
             stdin=subprocess.DEVNULL, stdout=output, stderr=output,
         )  # fmt: skip
         _, status, usage = os.wait4(process.pid, 0)

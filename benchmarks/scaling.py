@@ -3,6 +3,7 @@
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import yearclass as yc
 from yearclass.inference.engine import bind
@@ -33,6 +34,18 @@ def gradients(stock: yc.Stock) -> Callable[[], object]:
     return work
 
 
+def building(stock: yc.Stock) -> Callable[[], object]:
+    """Making the graph and its gradient from nothing, which stands where compiling would."""
+    problem = VPA2BOX.point(VPA2BOX.prepare(stock, VPA2BOX.settings()))
+
+    def work() -> None:
+        fresh = replace(problem, graph=lambda *arguments: problem.graph(*arguments))
+        bound = bind(fresh)
+        bound.value_and_gradient(bound.start)
+
+    return work
+
+
 def scaling_table() -> Iterator[str]:
     """The rows."""
     stock = yc.simulate(years=20, ages=8).stock
@@ -40,10 +53,14 @@ def scaling_table() -> Iterator[str]:
     assessment = yc.Assessment(stock, "vpa2box")
     posterior = assessment.sample(draws=250, jobs=1)
     gradients(yc.simulate(years=10, ages=5).stock)()  # The graph is built once, whatever the size.
+    large = yc.simulate(years=100, ages=16).stock
     pairs = {
-        "years × ages, 1,000 gradients": (gradients(stock), gradients(yc.simulate(years=100, ages=16).stock)),
+        "years × ages, building the model": (building(stock), building(large)),
+        "years × ages, 1,000 gradients": (gradients(stock), gradients(large)),
         "indices, 1,000 gradients": (gradients(stock), gradients(stock.changed(indices=copies))),
-        "draws, 2,000 at first": [lambda n=n: assessment.sample(draws=n, jobs=1) for n in (500, 5000)],
+        "draws and tuning, 2,000 draws at first": [
+            lambda n=n: assessment.sample(draws=n, tune=n // 2, jobs=1) for n in (500, 5000)
+        ],
         "scenarios, 4 at first": [lambda n=n: yc.project(posterior, f=[0.01 * i for i in range(n)]) for n in (4, 40)],
     }
     yc.project(posterior)

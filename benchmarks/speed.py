@@ -1,4 +1,4 @@
-"""Times whole processes and their stages, and prints the table of docs/speed.md. Needs Linux or macOS.
+"""Times whole processes and their stages, and prints the table of docs/speed.md. Needs Linux.
 
     python benchmarks/speed.py [CASE ...] [--vpa2box PATH] [--uncertainty CASE] [--scaling]
 
@@ -79,12 +79,12 @@ def uncertainty(case: Path, scratch: Path, program: Path | None) -> Iterator[str
     yield ours.row(f"`bootstrap` {case.name}, {REPLICATES} replicates", beside_legacy(ours))
     ours = yearclass("sample", *arguments, cwd=scratch)
     ess = min(ours.summary["sampler"][key] for key in ("min_ess_bulk", "min_ess_tail"))
-    yield ours.row(f"`sample` {case.name}", f"Minimum ESS {ess:.0f}. {beside_legacy(ours)}")
+    yield ours.row(f"`sample` {case.name}", f"Minimum ESS {ess:.0f}. {beside_legacy(ours) * (ess >= 1000)}")
     for verb, size in (("bootstrap", ("--replicates", 4000)), ("sample", ("--draws", 8000))):
         one, two = (yearclass(verb, *arguments, *size, "--jobs", jobs, cwd=scratch) for jobs in (1, 2))
         yield one.row(f"`{verb} {size[0]} {size[1]} --jobs 1`")
         yield f"| The same with `--jobs 2` | | {two.wall:.2f} | | | {one.wall / two.wall:.2f} times as fast |"
-    yield yearclass("run", *arguments, cwd=scratch).row(f"`run` {case.name}")
+    yield yearclass("run", *arguments, cwd=scratch).row(f"`run --jobs 1` {case.name}")
 
 
 def main() -> None:

@@ -59,7 +59,7 @@ def _warnings(tuning: Tuning, step: Step) -> list[str]:
     usual, settings = np.median(f, axis=0), tuning.settings
     if settings.shrink_f and (share := usual[-1 - settings.shrink_ages : -1].mean() / max(usual[-2], 1e-300)) < 0.8:
         warnings.append(
-            f"F at the oldest true age is shrunk to a mean over {settings.shrink_ages} ages that is only {share:.0%} of "
+            f"F at the oldest true age is shrunk to a mean over {settings.shrink_ages} ages that is {share:.0%} of "
             "the F just below it. Unless selectivity really falls there, that inflates the stock: lower shrink_ages."
         )
     if len(failed := rows.labels[rows.by_series(fitted.sigma) == OVERFLOW_SE]):
