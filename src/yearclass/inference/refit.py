@@ -11,7 +11,7 @@ from yearclass.common.progress import listening
 from yearclass.inference.curvature import step_scales
 from yearclass.inference.descent import FULL, REPLICATE, descend, settle
 from yearclass.inference.engine import Bound, bind
-from yearclass.inference.search import estimate_at, search
+from yearclass.inference.search import estimate_at, search, suggested
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import Method, Setup
@@ -56,6 +56,8 @@ def refit(
         names = [name for block in bound.problem.blocks for name in block.names]
         steps = None if scales is None else np.array([scales.get(name, 0.3) for name in names])
         point = descend(bound.value_and_gradient, start_near(bound, near), *box, 1e-6, steps)
+        for start in suggested(bound.problem.rivals, bound, point.x):
+            point = min(point, descend(bound.value_and_gradient, start, *box, 1e-6, steps), key=lambda end: end.value)
         if thorough:
             point = min(point, search(bound, np.random.default_rng(0)).best, key=lambda end: end.value)
         point, is_minimum = settle(bound.value_and_gradient, point, *box, FULL if steps is None else REPLICATE, steps)

@@ -10,6 +10,7 @@ from yearclass.common.progress import announce
 from yearclass.inference.descent import Point, descend, settle
 from yearclass.inference.engine import Bound
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.problem import Starts
 
 SAME_OBJECTIVE = 5e-3
 """Two searches agree if their objectives are this close."""
@@ -53,12 +54,11 @@ def jittered(bound: Bound, x: Floats, rng: np.random.Generator, sd: float = 0.5)
     return np.clip(x + spread * rng.normal(size=len(x)), bound.lower, bound.upper)
 
 
-def restarts(bound: Bound, x: Floats) -> list[Floats]:
-    """The starts that the method suggests, given the best point so far."""
-    problem = bound.problem
-    if problem.restarts is None:
+def suggested(starts: Starts | None, bound: Bound, x: Floats) -> list[Floats]:
+    """The starts that a method suggests, given the best point so far."""
+    if starts is None:
         return []
-    return [bound.join(start) for start in problem.restarts(problem, bound.split(x), bound.state(x))]
+    return [bound.join(start) for start in starts(bound.problem, bound.split(x), bound.state(x))]
 
 
 def search(bound: Bound, rng: np.random.Generator) -> Search:
@@ -77,7 +77,10 @@ def search(bound: Bound, rng: np.random.Generator) -> Search:
     if not np.isfinite(best.value):
         raise InputError("the objective is not finite at the starting values or near them: check the data and starts")
     for _ in range(4):
-        previous, best = best, best_of([*restarts(bound, best.x), jittered(bound, best.x, rng)])
+        previous, best = (
+            best,
+            best_of([*suggested(bound.problem.restarts, bound, best.x), jittered(bound, best.x, rng)]),
+        )
         if best.value > previous.value - SAME_OBJECTIVE:
             break
     best = descend(bound.value_and_gradient, best.x, *box, tolerance=_FINE)

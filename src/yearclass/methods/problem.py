@@ -12,6 +12,7 @@ from yearclass.terms.blocks import Block
 type Tensors = Mapping[str, Tensor]
 type Columns = Mapping[str, np.ndarray]
 """A table as plain arrays of one length, which is much cheaper than a DataFrame in a refit."""
+type Starts = Callable[["Problem", Mapping[str, Floats], Mapping[str, Floats]], list[dict[str, Floats]]]
 type Coordinates = Callable[[Floats], tuple[Floats, float, Callable[[Floats], Floats]]]
 """A change of variables. It takes z to the blocks' unconstrained values x, the log of its Jacobian, and the function
 that turns the gradient of a log density in x into that of the density in z, Jacobian included."""
@@ -62,6 +63,8 @@ class Problem:
         False if the graph has no gradient.
     restarts
         Given the best parameters so far and the model's deterministics there, further starts worth trying.
+    rivals
+        The few such starts that even a quick refit should try.
     pinned
         Given the deterministics at the optimum, data that hold any maximum at its place, so that a Hessian exists.
     coordinates
@@ -76,9 +79,10 @@ class Problem:
     observations: Columns = field(default_factory=dict)
     density_weight: float = 1.0
     differentiable: bool = True
-    restarts: Callable[["Problem", Mapping[str, Floats], Mapping[str, Floats]], list[dict[str, Floats]]] | None = None
+    restarts: Starts | None = None
     pinned: Callable[["Problem", Mapping[str, Floats]], Mapping[str, Any]] | None = None
     concentrated: int = 0
+    rivals: Starts | None = None
     coordinates: Callable[["Problem"], Coordinates] | None = None
 
     @property

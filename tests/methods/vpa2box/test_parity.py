@@ -7,7 +7,7 @@ from vpa2box_cases import REAL, SIMULATED, SOUND, answer, fitted, optimum, readi
 
 from yearclass.diagnostics.diagnose import diagnose
 from yearclass.inference.fit import estimate_of, fit
-from yearclass.inference.refit import refit
+from yearclass.inference.refit import refit, replicate_scales
 from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.methods.vpa2box.layout import PARTS
 
@@ -109,3 +109,13 @@ def test_fit_at_given_values_makes_no_search():
 def test_a_retrospective_says_where_the_legacy_peels_differ():
     (retro,) = diagnose(fitted("sr-lognormal"), ["retro"], peels=1, seed=0)
     assert "VPA-2BOX gives another answer: in a retrospective peel" in retro.sentence
+
+
+@needs_reference
+def test_a_quick_refit_crosses_a_ridge_to_the_lower_minimum():
+    """In this replicate ages 4 and 9 nearly tie for the last year's largest F, and plain descent ends 0.14 too high."""
+    run, rng = fitted("real-bfte-2017"), np.random.default_rng(1)
+    base = estimate_of(run)
+    setup = [VPA2BOX.resample(run.setup, base, VPA2BOX.bootstrap_options(), rng) for _ in range(13)][-1]
+    quick = refit(VPA2BOX, setup, base, scales=replicate_scales(VPA2BOX, run.setup, base))
+    assert quick.objective == pytest.approx(refit(VPA2BOX, setup, base, thorough=True).objective, abs=0.01)

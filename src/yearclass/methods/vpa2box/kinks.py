@@ -9,18 +9,32 @@ from yearclass.common.arrays import Floats
 from yearclass.methods.problem import Problem
 
 
+def _promoted(
+    problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats], shares: tuple[float, float]
+) -> list[dict[str, Floats]]:
+    """For each age whose last F is between these shares of the largest, a start that makes it the most fished."""
+    if "vulnerability_rows" not in problem.data:
+        return []
+    starts, f = [], state["f"][:, -1, :-1]
+    relative = f / f.max(axis=1, keepdims=True)
+    for name in best.keys() & {"terminal_f", "survivors"}:
+        for i in range(len(best[name])):
+            own = relative[problem.data["terminal_position"] == i]
+            if len(own) and shares[0] <= own[0] <= shares[1]:
+                values = best[name].copy()
+                values[i] *= (1.3 / own[0]) ** (1 if name == "terminal_f" else -1)
+                starts.append({**best, name: values})
+    return starts
+
+
+def rivals(problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats]) -> list[dict[str, Floats]]:
+    """Where two ages nearly tie for the last year's largest F, a ridge is close, with another minimum beyond it."""
+    return _promoted(problem, best, state, (0.95, 0.999))
+
+
 def restarts(problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats]) -> list[dict[str, Floats]]:
     """Starts that make each age in turn the last year's most fished, and one that lifts whatever sank towards 0."""
-    starts = []
-    if "vulnerability_rows" in problem.data:
-        for name in best.keys() & {"terminal_f", "survivors"}:
-            f = state["f"][:, -1, :-1]
-            for i in range(len(best[name])):
-                own = f[problem.data["terminal_position"] == i]
-                if len(own):
-                    values = best[name].copy()
-                    values[i] *= (1.3 * f.max() / own[0]) ** (1 if name == "terminal_f" else -1)
-                    starts.append({**best, name: values})
+    starts = _promoted(problem, best, state, (0, 1))
     lifted = {b.name: np.where(np.abs(best[b.name]) < 0.01 * b.start, b.start, best[b.name]) for b in problem.blocks}
     if any((lifted[name] != best[name]).any() for name in lifted if name not in ("terminal_f", "q")):
         starts.append(lifted)

@@ -9,7 +9,7 @@ import numpy as np
 from yearclass.methods.base import Setup
 from yearclass.methods.problem import Problem, Tensors
 from yearclass.methods.vpa2box.index_table import IndexCells, count_scale, input_errors, observed_rows, used_rows
-from yearclass.methods.vpa2box.kinks import pinned, restarts
+from yearclass.methods.vpa2box.kinks import pinned, restarts, rivals
 from yearclass.methods.vpa2box.layout import PARTS, Layout
 from yearclass.methods.vpa2box.names import by_zone, tag_names
 from yearclass.methods.vpa2box.population_table import penalty_data, population_data
@@ -86,6 +86,7 @@ def make_problem(
         coords=coords | {"part": PARTS},
         concentrated=concentrated,
         restarts=restarts,
+        rivals=rivals,
         pinned=pinned,
     )
 
