@@ -19,7 +19,7 @@ def predicted(curve: int, alpha: Floats, beta: Floats, ssb: Floats) -> Floats:
 
 def peak(curve: int, alpha: Floats, beta: Floats) -> Floats:
     """The most recruits that a curve gives."""
-    return alpha / (np.e * beta) if curve == RICKER else alpha
+    return alpha / (np.exp(1) * beta) if curve == RICKER else alpha
 
 
 def from_steepness(curve: int, unfished: Floats, steepness: Floats, phi: Floats) -> tuple[Floats, Floats]:

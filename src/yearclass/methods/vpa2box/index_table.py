@@ -44,7 +44,7 @@ def input_errors(index: Index, settings: Vpa2boxSettings) -> tuple[Floats, Float
     adds = settings.variance_scaling == "add"
     if index.cv is None and index.sd is None:  # The variance scale is then the standard deviation itself.
         unit = np.full(len(cv), 0.0 if adds else 1.0)
-        return (unit * np.sqrt(np.e - 1), 0 * unit) if index.likelihood == "lognormal" else (0 * unit, unit)
+        return (unit * np.sqrt(np.expm1(1)), 0 * unit) if index.likelihood == "lognormal" else (0 * unit, unit)
     sd = np.fmax(sd, 0) * count_scale(index)
     cv = np.where(sd > 0, 0.0, np.fmax(cv, 0))
     return np.where((cv + sd == 0) & (settings.legacy or not adds), 0.1, cv), sd

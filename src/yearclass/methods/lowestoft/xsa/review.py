@@ -56,10 +56,10 @@ def _warnings(tuning: Tuning, step: Step) -> list[str]:
             f"F is above {HIGHEST_F:g}, and up to {f.max():.3g}, in {listed(cells)}, so those numbers are not "
             "credible. Old ages with few fish caught can cause this; a lower last_age pools them."
         )
-    usual, settings = np.median(f, axis=0), tuning.settings
-    if settings.shrink_f and (share := usual[-1 - settings.shrink_ages : -1].mean() / max(usual[-2], 1e-300)) < 0.8:
+    usual, span = np.median(f, axis=0), tuning.settings.shrink_ages
+    if tuning.settings.shrink_f and span and (share := usual[-1 - span : -1].mean() / max(usual[-2], 1e-300)) < 0.8:
         warnings.append(
-            f"F at the oldest true age is shrunk to a mean over {settings.shrink_ages} ages that is {share:.0%} of "
+            f"F at the oldest true age is shrunk to a mean over {span} ages that is {share:.0%} of "
             "the F just below it. Unless selectivity really falls there, that inflates the stock: lower shrink_ages."
         )
     if len(failed := rows.labels[rows.by_series(fitted.sigma) == OVERFLOW_SE]):
