@@ -78,12 +78,18 @@ def uncertainty(case: Path, scratch: Path, program: Path | None) -> Iterator[str
     ours = yearclass("bootstrap", *arguments, "--replicates", REPLICATES, cwd=scratch)
     yield ours.row(f"`bootstrap` {case.name}, {REPLICATES} replicates", beside_legacy(ours))
     ours = yearclass("sample", *arguments, cwd=scratch)
-    ess = min(ours.summary["sampler"][key] for key in ("min_ess_bulk", "min_ess_tail"))
-    yield ours.row(f"`sample` {case.name}", f"Minimum ESS {ess:.0f}. {beside_legacy(ours) * (ess >= 1000)}")
-    for verb, size in (("bootstrap", ("--replicates", 4000)), ("sample", ("--draws", 8000))):
+    bulk, tail = (ours.summary["sampler"][key] for key in ("min_ess_bulk", "min_ess_tail"))
+    yield ours.row(
+        f"`sample` {case.name}", f"Least ESS {bulk:.0f}, tail {tail:.0f}. {beside_legacy(ours) * (bulk >= 1000)}"
+    )
+    for verb, size in (("bootstrap", ("--replicates", 3000)), ("sample", ("--draws", 16000))):
         one, two = (yearclass(verb, *arguments, *size, "--jobs", jobs, cwd=scratch) for jobs in (1, 2))
         yield one.row(f"`{verb} {size[0]} {size[1]} --jobs 1`")
-        yield f"| The same with `--jobs 2` | | {two.wall:.2f} | | | {one.wall / two.wall:.2f} times as fast |"
+        stage = two.summary["seconds"][verb]
+        gain = (
+            f"{one.summary['seconds'][verb] / stage:.2f} times as fast in that stage, {one.wall / two.wall:.2f} in all"
+        )
+        yield f"| The same with `--jobs 2` | | {two.wall:.2f} | | {verb} {stage:.1f} | {gain} |"
     yield yearclass("run", *arguments, cwd=scratch).row(f"`run --jobs 1` {case.name}")
 
 

@@ -252,7 +252,7 @@ def test_a_guess_picks_a_local_minimum_and_says_that_it_is_not_the_lowest():
 def test_the_scan_holds_each_part_and_their_total():
     true = truth(noise=0.1)
     scan = solve(true.stock(true.survey(), true.eggs()), **COARSE | {"terminal_effort_max": 5.0}).tables["scan"]
-    assert list(scan) == ["terminal_effort", "natural_mortality", "part", "loss"]
+    assert list(scan) == ["terminal_effort", "natural_mortality", "part", "loss", "terminal_ssb"]
     parts = {name: scan["loss"][scan["part"] == name] for name in ("catch", "survey", "eggs", "total")}
     np.testing.assert_allclose(parts["catch"] + parts["survey"] + parts["eggs"], parts["total"])
     assert np.isfinite(parts["total"][0]) and np.isinf(parts["total"][-1])
