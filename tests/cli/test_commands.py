@@ -170,7 +170,7 @@ def test_run_goes_from_files_to_a_report_in_which_text_stays_text(tmp_path):
     folder = shutil.copytree(ALBACORE, tmp_path / "Atún blanco")
     for name, old, new in (("c1", "Northern albacore", "<script>$x^$"), ("d1", "Spanish troll", "=1+1 <script>$x^$")):
         (path := folder / f"albacore.{name}").write_text(path.read_text().replace(old, new))
-    (path := folder / "yearclass.toml").write_text(path.read_text() + "[sample]\ntune = 30\n")
+    (path := folder / "yearclass.toml").write_text(path.read_text().replace("[sample]", "[sample]\ntune = 30"))
     retro_only = mock.patch.object(yc.Result.diagnose, "__defaults__", ("retro",))
     with retro_only:
         command(

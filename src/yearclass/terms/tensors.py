@@ -6,6 +6,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from yearclass.common.arrays import Floats, Tensor
+from yearclass.dynamics import formulas
 
 
 def evaluated(value: Tensor) -> Floats:
@@ -27,5 +28,5 @@ def largest(rows: Tensor, allowed: Tensor, starts: Tensor) -> Tensor:
 
 
 def mean_survival(z: Tensor, xp: Any = pt) -> Tensor:
-    """(1 - exp(-Z)) / Z, which is 1 at Z = 0. `xp` is NumPy or `pytensor.tensor`."""
-    return -xp.expm1(-z - 1e-14) / (z + 1e-14)
+    """(1 - exp(-Z)) / Z, by default as a tensor."""
+    return formulas.mean_survival(z, xp)

@@ -18,7 +18,10 @@ from yearclass.dynamics.catch import (
     numbers_from_catch_slopes,
 )
 from yearclass.dynamics.cohort import F_CAP, GIVEN_F, NUMBERS, RATIO, SURVIVORS
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.formulas import pope_f
+from yearclass.dynamics.jit import inner, kernel
+
+_pope_f = inner(pope_f)
 
 
 @kernel
@@ -68,7 +71,7 @@ def back_calculate(
                 if switches[1]:
                     f[y, a] = f_from_survivors(catch[y, a], later, m[y, a])
                 else:
-                    f[y, a] = math.log1p(catch[y, a] * math.exp(-m[y, a] / 2) / later)
+                    f[y, a] = _pope_f(catch[y, a], later, m[y, a])
                 numbers[y, a] = later = later * math.exp(f[y, a] + m[y, a])
                 y, a = y - 1, a - 1
         if age == n_true - 1 and n_true < m.shape[1]:

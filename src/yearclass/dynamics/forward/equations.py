@@ -4,12 +4,14 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.catch import mean_survival
+from yearclass.dynamics.formulas import growth_curve
 from yearclass.dynamics.jit import inner, kernel
 
 CONSTANT, BEVERTON_HOLT, RICKER, HOCKEY_STICK = range(4)
 RICHARDS, GOMPERTZ = 1.0, 2.0
 CONTINUOUS = -1.0
 """As a time of year: spread over the whole of it."""
+_growth_curve = inner(growth_curve)
 
 
 @inner
@@ -31,9 +33,8 @@ def weight_at(growth: Floats, age: float) -> float:
     `growth` is the form, the asymptote, K, t0, the Richards m, a and b of w = a L^b, and the years to add to `age`.
     """
     decay = np.exp(-growth[2] * (age + growth[7] - growth[3]))
-    if growth[0] == GOMPERTZ:
-        return growth[1] * np.exp(-decay)
-    return growth[5] * (growth[1] * max(1.0 - growth[4] * decay, 0.0) ** (1.0 / growth[4])) ** growth[6]
+    size = _growth_curve(growth[0] == GOMPERTZ, growth[1], growth[4], decay)
+    return size if growth[0] == GOMPERTZ else growth[5] * size ** growth[6]
 
 
 @inner

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.adapt.indices import SAMPLING_VARIANCE, SHARED_VARIANCE
 from yearclass.methods.adapt.settings import AdaptSettings, RatioBlock, RatioError
 from yearclass.methods.base import Setup
@@ -43,7 +44,7 @@ def _terminal_rules(stock: Stock, settings: AdaptSettings) -> Rules:
     for age in terminal:
         cell = 0, -1, age - 1 - stock.ages[0]
         catch, m = stock.catch[cell], stock.natural_mortality[cell]
-        survivors = {key: float(catch * (f + m) / f / np.expm1(f + m)) for key, f in _TERMINAL_F.items()}  # A.3
+        survivors = {key: float(catch / f / mean_survival(-f - m)) for key, f in _TERMINAL_F.items()}  # A.3
         rules[name_of("survivors", age - 1)] = Parameter.parse({"rule": "free", **survivors})
     for group in settings.linked_ages:
         selectivity = dict(zip(group.ages, group.selectivity or [1.0] * len(group.ages)))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.words import listed
+from yearclass.dynamics.formulas import pope_f
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
 from yearclass.methods.lowestoft.models import HIGHEST_F
 from yearclass.methods.lowestoft.tuning_tables import (
@@ -126,6 +127,6 @@ def _survivors(tuning: Tuning, step: Step, age: int) -> list[dict[str, Any]]:
             "survivors": survivors,
             **summary,
             "scaled_weight": weights[members].sum() / weights.sum(),
-            "f": np.log1p(cohorts.catch[-1, age] * np.exp(-cohorts.m[-1, age] / 2) / survivors),
+            "f": pope_f(cohorts.catch[-1, age], survivors, cohorts.m[-1, age]),
         })  # fmt: skip
     return records
