@@ -51,7 +51,7 @@ def summarised(estimate: Floats, replicates: Floats, reference: Floats) -> dict[
 
 def bias_table(run: Run, draws: xr.Dataset, reference: Estimate) -> pd.DataFrame:
     """A row for each parameter, whose name is its `quantity`, and for each value of the stock."""
-    known = {name: value for block in reference.blocks for name, value in zip(block.names, block.start)}
+    known = reference.by_name
     names, estimates = run.parameters["name"].tolist(), run.parameters["estimate"].to_numpy()
     at_baseline = np.array([known.get(name, value) for name, value in zip(names, estimates)])
     columns = summarised(estimates, draws["parameter_values"].to_numpy(), at_baseline)

@@ -76,7 +76,7 @@ def _replicate(job: _Job, number: int) -> dict[str, Any] | str:
     estimate = try_refit(method, setup, job.base, scales=job.scales)
     if isinstance(estimate, str):
         return estimate
-    values = {name: value for block in estimate.blocks for name, value in zip(block.names, block.start)}
+    values = estimate.by_name
     bounded = dict(zip(values, estimate.on_bound))
     names = [name for block in job.base.blocks for name in block.names]
     state = {name: x for name, x in estimate.state.items() if np.shape(x) == np.shape(job.base.state.get(name, ()))}

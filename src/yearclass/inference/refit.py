@@ -20,7 +20,7 @@ from yearclass.methods.estimate import Estimate
 
 def start_near(bound: Bound, near: Estimate) -> Floats:
     """The base fit's values, for the parameters that this problem shares with it."""
-    known = {name: value for block in near.blocks for name, value in zip(block.names, block.start)}
+    known = near.by_name
     return bound.join({
         block.name: np.array([known.get(name, start) for name, start in zip(block.names, block.start)])
         for block in bound.problem.blocks

@@ -55,6 +55,11 @@ class Estimate:
         return {block.name: block.start for block in self.blocks}
 
     @property
+    def by_name(self) -> dict[str, float]:
+        """Each parameter's estimate under its full name, in order."""
+        return {name: float(value) for block in self.blocks for name, value in zip(block.names, block.start)}
+
+    @property
     def on_bound(self) -> Booleans:
         """For each parameter in turn, whether its estimate is on a bound."""
         gaps = [

@@ -29,7 +29,7 @@ _NATURAL_LIMITS = {
 def posterior_problem(setup: Setup[Vpa2boxSettings], fit: Estimate, priors: Priors) -> Problem:
     """The problem to sample."""
     rules = working_rules(setup.stock, setup.settings) | _unconcentrated(setup, fit)
-    fitted = {name: float(value) for block in fit.blocks for name, value in zip(block.names, block.start)}
+    fitted = fit.by_name
     mean_m, priors = None, dict(priors)
     m_names = [name for row in by_zone(setup.stock, setup.settings)["m"] for name in row]
     if not any(rules[source_of(name, rules)].estimated or name in priors for name in m_names):
