@@ -1,4 +1,4 @@
-"""What users' scripts depend on. A line may be added to the pinned list; none may change or go.
+"""What users' scripts depend on. A line, or an optional keyword, may be added to the pinned list; nothing may go.
 
 `python tests/test_public_api.py` prints the present list.
 """

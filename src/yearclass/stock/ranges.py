@@ -5,7 +5,8 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.stock.index import Index
-from yearclass.stock.stock import AT_AGE, Stock
+from yearclass.stock.missing import ready_to_pool
+from yearclass.stock.stock import AT_AGE, BY_YEAR, SPLIT, Stock
 
 
 def cut(
@@ -22,8 +23,7 @@ def cut(
     """
     if last_year is not None and last_year != stock.years[-1]:
         stock = stock.until(last_year)
-    if first_year is not None and first_year != stock.years[0]:
-        stock = _since(stock, first_year)
+    stock = since(stock, first_year)
     if last_age is not None and last_age != stock.ages[-1]:
         return _up_to_age(stock, last_age, plus_group is not False)
     if plus_group is not None and plus_group != stock.plus_group:
@@ -31,11 +31,14 @@ def cut(
     return stock, ()
 
 
-def _since(stock: Stock, first_year: int) -> Stock:
+def since(stock: Stock, first_year: int | None) -> Stock:
+    """The stock from `first_year` on."""
+    if first_year is None or first_year == stock.years[0]:
+        return stock
     if not stock.years[0] <= first_year < stock.years[-1]:
         raise InputError(f"expected a first year from {stock.years[0]} to {stock.years[-2]}, found {first_year}")
     keep = stock.years >= first_year
-    tables = {name: table[:, keep] for name in (*AT_AGE, "landings") if (table := getattr(stock, name)) is not None}
+    tables = {name: table[:, keep] for name in BY_YEAR if (table := getattr(stock, name)) is not None}
     indices = tuple(index.select(index.years >= first_year) for index in stock.indices)
     tags = tuple(release for release in stock.tags if release.year >= first_year)
     return stock.changed(years=stock.years[keep], indices=indices, tags=tags, **tables)
@@ -44,10 +47,11 @@ def _since(stock: Stock, first_year: int) -> Stock:
 def _up_to_age(stock: Stock, last_age: int, pooled: bool) -> tuple[Stock, tuple[str, ...]]:
     if not stock.ages[0] < last_age <= stock.ages[-1]:
         raise InputError(f"expected a last age from {stock.ages[1]} to {stock.ages[-1]}, found {last_age}")
+    stock, hidden = ready_to_pool(stock, last_age) if pooled else (stock, ())
     last = last_age - int(stock.ages[0])
     older = stock.catch[..., last:]
     weights = np.where(older.sum(axis=-1, keepdims=True) > 0, older, 1.0)  # With no catch, a plain mean.
-    tables = {}
+    tables = split_up_to(stock, last_age, pooled)
     for name in AT_AGE:
         if (table := getattr(stock, name)) is None:
             continue
@@ -55,7 +59,7 @@ def _up_to_age(stock: Stock, last_age: int, pooled: bool) -> tuple[Stock, tuple[
         if pooled:
             group = older.sum(axis=-1) if name == "catch" else np.average(table[..., last:], axis=-1, weights=weights)
             tables[name][..., last] = group
-    indices, warnings = [], []
+    indices, warnings = [], list(hidden)
     for index in stock.indices:
         shorter = _index_up_to(index, stock, last_age, pooled)
         indices += [shorter] if shorter else []
@@ -64,6 +68,23 @@ def _up_to_age(stock: Stock, last_age: int, pooled: bool) -> tuple[Stock, tuple[
     tags = tuple(release for release in stock.tags if release.age <= last_age)
     changed = stock.changed(ages=stock.ages[: last + 1], plus_group=pooled, indices=indices, tags=tags, **tables)
     return changed, tuple(warnings)
+
+
+def split_up_to(stock: Stock, last_age: int, pooled: bool = True) -> dict[str, Floats]:
+    """The split of the catch with a lower last age. In a plus group, each mean is over the fish that it describes."""
+    last = last_age - int(stock.ages[0])
+    fraction = 1.0 if stock.landed_fraction is None else stock.landed_fraction
+    fish = stock.catch, stock.catch * fraction, stock.catch * (1 - fraction)
+    tables = {}
+    for name, numbers in zip(SPLIT, fish):
+        if (table := getattr(stock, name)) is None:
+            continue
+        tables[name] = table[..., : last + 1].copy()
+        if pooled:
+            weights = np.nan_to_num(numbers[..., last:])
+            total, count = np.where(weights > 0, weights * table[..., last:], 0).sum(axis=-1), weights.sum(axis=-1)
+            np.divide(total, count, out=tables[name][..., last], where=count > 0)
+    return tables
 
 
 def _index_up_to(index: Index, stock: Stock, last_age: int, pooled: bool) -> Index | None:

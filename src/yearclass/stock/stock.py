@@ -14,7 +14,11 @@ from yearclass.stock.tags import TagRelease
 AT_AGE = (
     "catch", "natural_mortality", "stock_weight", "catch_weight", "maturity", "f_before_spawning", "m_before_spawning",
 )  # fmt: skip
-"""The fields that are `[zone, year, age]`."""
+"""The fields by zone, year and age that the methods use."""
+SPLIT = ("landed_fraction", "landed_weight", "discard_weight")
+"""The fields by zone, year and age that split the catch into landings and discards."""
+BY_YEAR = (*AT_AGE, *SPLIT, "landings")
+"""The fields whose second axis is the year."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,6 +26,7 @@ class Stock:
     """Catches at age, biology, indices and tags.
 
     Tables are stored as `[zone, year, age]`. Each may be given as one number, one value an age or `[year, age]`.
+    A missing value is NaN; a method refuses those that it needs.
 
     Parameters
     ----------
@@ -32,7 +37,7 @@ class Stock:
     zones
         Names of the zones, stocks or sexes: one or two.
     catch
-        Numbers caught.
+        Numbers caught: landings and discards together.
     natural_mortality
         Instantaneous, per year.
     stock_weight, catch_weight
@@ -49,6 +54,10 @@ class Stock:
         Numbers times weight are divided by this to give SSB, yield and TAC.
     number_unit, biomass_unit
         For tables and axes.
+    landed_fraction
+        The share of the numbers caught that was landed, if known. The rest was discarded. Methods fit the total.
+    landed_weight, discard_weight
+        Weight of one landed fish, and of one discarded fish, if known.
     """
 
     years: Integers
@@ -70,6 +79,9 @@ class Stock:
     biomass_divisor: float = 1.0
     number_unit: str = "catch units"
     biomass_unit: str = "catch units x weight units"
+    landed_fraction: Floats | None = None
+    landed_weight: Floats | None = None
+    discard_weight: Floats | None = None
 
     def __post_init__(self) -> None:
         for name, limit in (("years", limits.YEARS), ("ages", limits.AGES)):
@@ -79,7 +91,7 @@ class Stock:
         if len(self.zones) not in (1, 2):
             raise InputError(f"expected one zone or two, found {len(self.zones)}")
         object.__setattr__(self, "spawning_all_year", tuple(self.spawning_all_year) or (False,) * len(self.zones))
-        for name in AT_AGE:
+        for name in (*AT_AGE, *SPLIT):
             if (given := getattr(self, name)) is not None:
                 object.__setattr__(self, name, self._at_age(name, given))
         if self.landings is not None:
@@ -112,11 +124,15 @@ class Stock:
                 f"{name}: expected numbers for {len(self.years)} years by {len(self.ages)} ages, "
                 f"found the shape {np.shape(given)}"
             ) from None
-        if (bad := ~(np.isfinite(array) & (array >= 0))).any():
+        is_share = name == "landed_fraction"
+        bad = np.isinf(array) | (array < 0) | (is_share & (array > 1))
+        if np.isnan(array).all() and name not in SPLIT:
+            raise InputError(f"{name}: expected numbers, found only missing values")
+        if bad.any():
             zone, year, age = np.argwhere(bad)[0]
             raise InputError(
                 f"{name} in {self.years[year]} at age {self.ages[age]}: "
-                f"expected a number of 0 or more, found {array[zone, year, age]:g}"
+                f"expected a number {'from 0 to 1' if is_share else 'of 0 or more'}, found {array[zone, year, age]:g}"
             )
         array.flags.writeable = False
         return array
@@ -156,8 +172,7 @@ class Stock:
         if not self.years[0] < last_year <= self.years[-1]:
             raise InputError(f"expected a last year from {self.years[1]} to {self.years[-1]}, found {last_year}")
         keep = self.years <= last_year
-        names = (*AT_AGE, "landings")
-        tables = {name: table[:, keep] for name in names if (table := getattr(self, name)) is not None}
+        tables = {name: table[:, keep] for name in BY_YEAR if (table := getattr(self, name)) is not None}
         indices = tuple(
             index.select(index.years <= last_year + int((index.years - self.years[-1]).max(initial=0)))
             for index in self.indices

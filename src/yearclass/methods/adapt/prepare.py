@@ -13,6 +13,9 @@ from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
 from yearclass.stock import Stock
+from yearclass.stock.ranges import since
+
+_CURVE_SPANS = ("years", "ceiling_years", "critical_years")
 
 
 def prepare(stock: Stock, settings: AdaptSettings) -> Setup[AdaptSettings]:
@@ -21,6 +24,8 @@ def prepare(stock: Stock, settings: AdaptSettings) -> Setup[AdaptSettings]:
         raise InputError("ADAPT has one zone, and this stock has two: use the method vpa2box")
     if settings.legacy:
         raise InputError("setting 'legacy': ADAPT follows its specification, and has no conventions to turn on")
+    if (later := since(stock, settings.first_year)) is not stock:
+        stock, settings = later, _from_year(int(later.years[0]), settings)
     stock, notes, warnings = _tidied(stock, settings)
     indices.require_indices("aicc_parameters", list(settings.aicc_parameters), stock)
     if settings.aicc_parameters and (
@@ -42,11 +47,23 @@ def prepare(stock: Stock, settings: AdaptSettings) -> Setup[AdaptSettings]:
     return Setup(stock, settings, tuple(notes), tuple(warnings))
 
 
+def _from_year(first: int, settings: AdaptSettings) -> AdaptSettings:
+    """Every span of years starts with the data. One of the curve's that ends before them is refused later."""
+
+    def cut(span: tuple[int, int] | None) -> tuple[int, int] | None:
+        return (max(span[0], first), span[1]) if span and span[1] >= first else span
+
+    blocks = [block.changed(years=cut(block.years)) for block in settings.f_ratios if block.years[1] >= first]
+    if curve := settings.stock_recruit:
+        curve = curve.changed(**{name: cut(getattr(curve, name)) for name in _CURVE_SPANS})
+    return settings.changed(f_ratios=blocks, stock_recruit=curve)
+
+
 def _tidied(stock: Stock, settings: AdaptSettings) -> tuple[Stock, list[str], list[str]]:
     indices.require_indices("selectivity", list(settings.selectivity), stock)
     warnings = ["ADAPT does not use the tags."] if stock.tags else []
     stock = stock.changed(indices=[indices.restated(index, settings, warnings) for index in stock.indices], tags=())
-    stock, changes = tidy(stock, Vpa2boxSettings(last_age=settings.last_age))
+    stock, changes = tidy(stock, Vpa2boxSettings(last_age=settings.last_age), "ADAPT")
     if not stock.active_indices:
         raise InputError("ADAPT needs an index of numbers or biomass, and none can be fitted")
     if stock.spawning_all_year[0] or (stock.f_before_spawning != 0.5).any() or (stock.m_before_spawning != 0.5).any():
@@ -107,7 +124,7 @@ def _require_inside(setting: str, span: tuple[int, int], stock: Stock) -> None:
 
 
 def _check_curve(stock: Stock, curve: StockRecruit) -> None:
-    for name in ("years", "ceiling_years", "critical_years"):
+    for name in _CURVE_SPANS:
         if span := getattr(curve, name):
             _require_inside(f"stock_recruit.{name}", span, stock)
     first, last = recruit_years(stock, curve)
@@ -143,5 +160,5 @@ def peel(setup: Setup[AdaptSettings], years: int) -> Setup[AdaptSettings]:
     blocks = [block.changed(years=cut(block.years)) for block in settings.f_ratios if block.years[0] <= last]
     curve = None
     if (own := settings.stock_recruit) and own.in_fit:
-        curve = own.changed(**{name: cut(getattr(own, name)) for name in ("years", "ceiling_years", "critical_years")})
+        curve = own.changed(**{name: cut(getattr(own, name)) for name in _CURVE_SPANS})
     return prepare(setup.stock.until(last), settings.changed(f_ratios=blocks, stock_recruit=curve))

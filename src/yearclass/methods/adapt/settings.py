@@ -110,6 +110,8 @@ class StockRecruit(Options):
 class AdaptSettings(Settings):
     """The options of ADAPT."""
 
+    first_year: int | None = None
+    """Leave out earlier years. Blocks of `f_ratios` and the years of `stock_recruit` are cut to match."""
     last_age: int | None = None
     """Sum all older ages into a plus group of this age."""
     terminal_ages: tuple[int, ...] | None = Field(default=None, min_length=1)

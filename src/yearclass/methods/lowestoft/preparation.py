@@ -11,6 +11,7 @@ from yearclass.methods.base import Setup
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.settings import LowestoftSettings, Span
 from yearclass.stock import Stock
+from yearclass.stock.missing import complete
 from yearclass.stock.ranges import cut
 
 
@@ -62,7 +63,8 @@ def begin(title: str, stock: Stock, settings: LowestoftSettings) -> Draft:
     if len(stock.zones) > 1:
         raise InputError(f"{title} assesses one zone, but the stock has {len(stock.zones)}: {listed(stock.zones)}")
     shorter, lost = cut(stock, settings.first_year, settings.last_year, settings.last_age, settings.plus_group)
-    draft = Draft(stock, shorter, settings, warnings=list(lost))
+    shorter, filled = complete(shorter, title)
+    draft = Draft(stock, shorter, settings, warnings=[*lost, *filled])
     if len(draft.true_ages) < 2:
         raise InputError(f"{title} needs two ages or more below any plus group, found {len(draft.true_ages)}")
     if not shorter.catch[0, :, : len(draft.true_ages)].any():

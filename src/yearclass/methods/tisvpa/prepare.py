@@ -13,8 +13,9 @@ from yearclass.methods.tisvpa.layout import true_ages
 from yearclass.methods.tisvpa.parameters import scan_axes
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.stock import Index, Stock
+from yearclass.stock.missing import complete
 from yearclass.stock.ranges import cut
-from yearclass.stock.stock import AT_AGE
+from yearclass.stock.stock import AT_AGE, SPLIT
 
 _SCAN_POINTS = 200_000
 _ROBUST_POSTERIOR = (
@@ -54,7 +55,10 @@ def _within_ranges(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, list[
         for index in stock.indices
     ]
     shorter = shorter.changed(indices=indices)
-    return shorter if settings.first_age is None else _from_age(shorter, settings.first_age), list(warnings)
+    if settings.first_age is not None:
+        shorter = _from_age(shorter, settings.first_age)
+    shorter, filled = complete(shorter, "TISVPA")
+    return shorter, [*warnings, *filled]
 
 
 def _from_age(stock: Stock, first_age: int) -> Stock:
@@ -66,7 +70,7 @@ def _from_age(stock: Stock, first_age: int) -> Stock:
         return {name: table[..., keep] for name in names if (table := getattr(owner, name)) is not None}
 
     indices = [index.changed(**tables(index, ("selectivity_at_age", "weight_at_age"))) for index in stock.indices]
-    return stock.changed(ages=stock.ages[keep], indices=indices, **tables(stock, AT_AGE))
+    return stock.changed(ages=stock.ages[keep], indices=indices, **tables(stock, (*AT_AGE, *SPLIT)))
 
 
 def _check_catches(stock: Stock, settings: TisvpaSettings) -> None:

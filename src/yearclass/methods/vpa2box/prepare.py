@@ -1,6 +1,9 @@
 """From a stock and settings as given to a setup that is ready to fit."""
 
 from dataclasses import replace
+from itertools import compress
+
+import numpy as np
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
@@ -8,17 +11,20 @@ from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box.checks import check_combination
 from yearclass.methods.vpa2box.faults import input_faults, peel_faults
 from yearclass.methods.vpa2box.layout import needed_by
-from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, name_of, split_name
+from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, split_name
 from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.rules import Rules, complete_rules, source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
 from yearclass.methods.vpa2box.uses import uses, working_rules
 from yearclass.stock import Stock
+from yearclass.stock.ranges import since
 
 
 def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
     """Tidy the data, give every parameter a rule, and refuse what is impossible."""
+    if (later := since(stock, settings.first_year)) is not stock:
+        stock, settings = later, _cut_to(later, stock, settings)
     stock, changes = tidy(stock, settings)
     rules, notes = complete_rules(stock, settings, changes.siblings)
     settings = settings.changed(parameters=rules)
@@ -62,13 +68,20 @@ def _unused(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
 def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
     """Drop the last years with their F-ratios and q. Terminal parameters and penalty windows move back."""
     stock = setup.stock.until(int(setup.stock.years[-1]) - years)
-    dropped = {name for row in by_zone(setup.stock, setup.settings)["ratio"] for name in row[-years:]}
-    dropped |= {name_of("q", index.name, year) for index in stock.indices for year in setup.stock.years[-years:]}
-    rules, tags = _without(setup.settings.parameters, dropped), setup.settings.tag_likelihood
-    if not stock.tags:
-        rules, tags = {name: rule for name, rule in rules.items() if split_name(name)[0] not in TAG_GROUPS}, None
-    peeled = prepare(stock, setup.settings.changed(parameters=rules, tag_likelihood=tags, scale_indices=False))
+    peeled = prepare(stock, _cut_to(stock, setup.stock, setup.settings).changed(scale_indices=False))
     return replace(peeled, warnings=(*peeled.warnings, *peel_faults(setup.stock, setup.settings, int(stock.years[-1]))))
+
+
+def _cut_to(shorter: Stock, stock: Stock, settings: Vpa2boxSettings) -> Vpa2boxSettings:
+    """The settings without the F-ratios and q of the years that `shorter` lacks, nor those of tags if it has none."""
+    lost = ~np.isin(stock.years, shorter.years)
+    dropped = {name for row in by_zone(stock, settings)["ratio"] for name in compress(row, lost)}
+    endings = tuple(f", {year}]" for year in stock.years[lost])
+    dropped |= {name for name in settings.parameters if name.startswith("q[") and name.endswith(endings)}
+    rules, tags = _without(settings.parameters, dropped & settings.parameters.keys()), settings.tag_likelihood
+    if not shorter.tags:
+        rules, tags = {name: rule for name, rule in rules.items() if split_name(name)[0] not in TAG_GROUPS}, None
+    return settings.changed(parameters=rules, tag_likelihood=tags)
 
 
 def _without(rules: Rules, dropped: set[str]) -> Rules:

@@ -9,6 +9,8 @@ from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.stock import Index, Stock
+from yearclass.stock.missing import complete, ready_to_pool
+from yearclass.stock.ranges import split_up_to
 
 ABUNDANCE = ("numbers", "biomass", "ssb")
 RELATIVE = ("relative_f", "relative_z")
@@ -38,18 +40,22 @@ def without_zeros(catch: Floats, legacy: bool) -> Floats:
     return np.where(catch > 0, catch, 1.0 if legacy else catch[catch > 0].min(initial=1.0))
 
 
-def tidy(stock: Stock, settings: Vpa2boxSettings) -> tuple[Stock, Changes]:
+def tidy(stock: Stock, settings: Vpa2boxSettings, title: str = "VPA-2BOX") -> tuple[Stock, Changes]:
     """A stock with catches above 0, its final plus group, and one series an index."""
     changes = Changes()
     if not stock.plus_group:
         changes.warnings.append(f"This method treats the last age, {stock.ages[-1]}, as a plus group.")
-    catch = without_zeros(stock.catch, settings.legacy)
-    if (zero := stock.catch <= 0).any():
-        cells = [f"{stock.years[y]} age {stock.ages[a]}" for _, y, a in np.argwhere(zero)]
-        changes.warnings.append(f"A catch of 0 is taken as {catch[zero][0]:g} in {listed(cells)}.")
     last_age = int(stock.ages[-1]) if settings.last_age is None else settings.last_age
     if not stock.ages[1] <= last_age <= stock.ages[-1]:
         raise InputError(f"last_age: expected an age from {stock.ages[1]} to {stock.ages[-1]}, found {last_age}")
+    missing = np.isnan(stock.catch)
+    stock, hidden = ready_to_pool(stock, last_age)
+    stock, filled = complete(stock, title)
+    changes.warnings += [*hidden, *filled]
+    catch = np.where(missing, 0.0, without_zeros(stock.catch, settings.legacy))
+    if (zero := (stock.catch <= 0) & ~missing).any():
+        cells = [f"{stock.years[y]} age {stock.ages[a]}" for _, y, a in np.argwhere(zero)]
+        changes.warnings.append(f"A catch of 0 is taken as {catch[zero][0]:g} in {listed(cells)}.")
     oldest = last_age + max(map(len, settings.expanded_maturity), default=1) - 1
     for index in stock.active_indices:
         given = np.isfinite(index.values).any(axis=1 if index.by_age else ())
@@ -117,7 +123,7 @@ def _scaled(index: Index, legacy: bool) -> Index:
 def _collapse(stock: Stock, last_age: int, legacy: bool) -> Stock:
     """Older ages join the plus group: catches are summed and weights averaged. The rest is that of its first age."""
     plus = int(last_age - stock.ages[0])
-    tables = {"catch": _summed(stock.catch, plus)}
+    tables = {"catch": _summed(stock.catch, plus), **split_up_to(stock, last_age)}
     for name in ("stock_weight", "catch_weight"):
         if (weights := getattr(stock, name)) is not None:
             tables[name] = _averaged(weights, stock.catch, plus)
