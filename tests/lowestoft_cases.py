@@ -4,14 +4,23 @@ import json
 import runpy
 from functools import cache
 
-from shared_cases import REFERENCE, ROOT
+from shared_cases import CASES, REFERENCE, ROOT
 
 from yearclass.formats import lowestoft
 from yearclass.methods import get_method
 
 EXAMPLE = ROOT / "examples" / "simulated-cod"
 REAL = REFERENCE / "lowestoft"
-REAL_CASES = sorted(path.parent.name for path in REAL.glob("*/expected.json"))
+REAL_CASES = (
+    "cod-north-sea-2002-vpa", "cod-north-sea-2004-xsa", "haddock-north-sea-xsa-power", "hake-southern-xsa-linear-taper",
+    "herring-irish-west-separable", "herring-irish-west-separable-weighted", "herring-irish-west-vpa",
+    "plaice-7e-cohort", "plaice-7e-laurec-shepherd", "plaice-irish-sea-2003-xsa", "sole-adriatic-xsa",
+    "swordfish-med-hybrid", "swordfish-med-xsa-bisquare",
+)  # fmt: skip
+SIMULATED_CASES = (
+    "cohort", "hybrid", "laurec-shepherd", "separable-exact", "separable-weighted", "vpa", "xsa-constant-q",
+    "xsa-power-model", "xsa-stopped-early",
+)  # fmt: skip
 SCRIPT = runpy.run_path(str(EXAMPLE / "simulate.py"))
 LAST_YEAR_F = [0.05, 0.22, 0.36, 0.4, 0.4, 0.4, 0.4, 0.4]
 NEEDED = {
@@ -41,10 +50,18 @@ def solved(name, stock=None, **settings):
     return method.finish(setup, method.solve(setup))
 
 
-def real_case(name, **changes):
+def stored_case(folder, **changes):
     """The method, the setup and the expected figures."""
-    expected = json.loads((REAL / name / "expected.json").read_text())
+    expected = json.loads((folder / "expected.json").read_text())
     settings = expected["settings"] | changes
     method = get_method(settings.pop("method"))
-    stock = lowestoft.read(REAL / name / expected["index"]).stock
+    stock = lowestoft.read(folder / expected["index"]).stock
     return method, method.prepare(stock, method.settings.parse(settings)), expected
+
+
+def real_case(name, **changes):
+    return stored_case(REAL / name, **changes)
+
+
+def simulated_case(name, **changes):
+    return stored_case(CASES / "lowestoft" / name, **changes)

@@ -10,7 +10,16 @@ from yearclass.formats import pro2box
 from yearclass.projection.options import ProjectionOptions
 
 HERE = CASES / "pro2box"
-ALL = {folder.name: folder for root in (REFERENCE / "pro2box", HERE) for folder in root.glob("*/")}
+SIMULATED = (
+    "bad-out", "basic", "bh-fit-ar1-bias", "bh-penalty", "binary-inputs", "constant-short-control", "diffusion",
+    "f-codes", "fleets-discards", "overlap", "patch-too-small", "ricker-fit-normal", "ricker-penalty",
+    "steepness-fit-age0", "steepness-patch", "stochastic-recruitment", "two-line-regression", "two-line-tac-collapse",
+    "two-sexes", "vulnerability-input",
+)  # fmt: skip
+OUTSIDE = (
+    "benchmark", "real-bfte-2010-high", "real-bfte-2010-low", "real-bfte-2017", "steepness-fit", "stochastic-bootstrap",
+)  # fmt: skip
+ALL = {name: HERE / name for name in SIMULATED} | {name: REFERENCE / "pro2box" / name for name in OUTSIDE}
 
 
 def expected(name):

@@ -4,8 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
-import pytest
-from shared_cases import CASES, REFERENCE, needs_reference
+from shared_cases import CASES, REFERENCE, outside
 
 from yearclass.formats.vpa2box import read
 from yearclass.formats.vpa2box.parameters import setup_order
@@ -13,12 +12,22 @@ from yearclass.inference.engine import bind
 from yearclass.inference.fit import fit
 from yearclass.methods.vpa2box import VPA2BOX
 
-SIMULATED = sorted(path.parent.name for path in (CASES / "vpa2box").glob("*/exact.json"))
+SIMULATED = (
+    "active-bound", "additive-variance", "basic", "bootstrap-nonparametric", "bootstrap-parametric", "bug-absent-years",
+    "bug-one-zone-transfer", "bug-q-walk-gap", "bug-retrospective-link", "bug-sr-drops-penalty", "bug-standard-normal",
+    "bug-tags-unknown-stock", "bug-zero-catch", "diffusion", "free-format", "free-ratio-and-m", "gamma", "laplace",
+    "lognormal-input-sd", "mean-size", "mortality-indices", "mortality-relative-z", "normal-default-sd",
+    "normal-input-cv", "overlap", "overlap-composition", "penalties", "plus-group-collapse", "plus-group-expanded",
+    "poisson-chisquare", "priors", "priors-old-codes", "q-deviations", "q-random-walk", "retrospective", "sr-lognormal",
+    "sr-lognormal-concentrated", "sr-normal", "sr-normal-concentrated", "standard-normal", "tags-chisquare",
+    "tags-diffusion-poisson", "tags-gamma", "tags-laplace", "tags-lognormal", "tags-multinomial", "tags-normal",
+    "tags-overlap-satellite", "terminal-n", "vulnerability-options", "weighting-999",
+)  # fmt: skip
 SOUND = [name for name in SIMULATED if not name.startswith("bug-")]
-REAL = [
-    pytest.param(name, marks=needs_reference)
-    for name in ("albacore", "real-bfte-2010", "real-bfte-2017", "real-yft-2008-run4", "real-yft-2008-run5")
-]
+ASSESSMENTS = ("albacore", "real-bfte-2010", "real-bfte-2017", "real-yft-2008-run4", "real-yft-2008-run5")
+SEVERAL_MINIMA = ("pseudo-bftw-2017",)
+OUTSIDE = (*ASSESSMENTS, *SEVERAL_MINIMA)
+REAL = outside("vpa2box", ASSESSMENTS)
 
 
 def folder(name):

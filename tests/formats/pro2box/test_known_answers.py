@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from pro2box_cases import ALL, advice_of, expected
+from pro2box_cases import OUTSIDE, SIMULATED, advice_of, expected
+from shared_cases import outside
 
 
 def _is_faulty(name, zone, key):
@@ -10,7 +11,7 @@ def _is_faulty(name, zone, key):
     return name == "two-sexes" and zone == 1 and key.split("_")[0] in ("yield", "ssb") and "recruit" not in key
 
 
-@pytest.mark.parametrize("name", sorted(ALL))
+@pytest.mark.parametrize("name", [*SIMULATED, *outside("pro2box", OUTSIDE)])
 def test_series_reference_points_and_quantiles(name):
     known, advice = expected(name), advice_of(name)
     for quantity, unit in (("ssb", 1), ("yield", 1000), ("recruits", 1), ("f_apical", 1)):

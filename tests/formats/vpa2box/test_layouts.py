@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from shared_cases import REFERENCE, needs_reference
+from shared_cases import REFERENCE, needs_case, outside
 from vpa2box_cases import SOUND, answer, folder, setup_of
 from vpa2box_files import differences, tables
 
@@ -20,7 +20,7 @@ from yearclass.methods.vpa2box import VPA2BOX
 
 KEPT = ("basic", "plus-group-expanded", "sr-lognormal", "tags-overlap-satellite")
 OTHERS = [*(name for name in SOUND if name not in KEPT), "real-bfte-2017", "real-yft-2008-run4"]
-CASES = [*KEPT, *(pytest.param(name, marks=needs_reference) for name in OTHERS)]
+CASES = [*KEPT, *outside("vpa2box", OTHERS)]
 
 SECOND_ZONE = r"'5\.2\.\d', '', 'deviance'|'(effort data|Loglikelihoods \(deviance\))'\), row 0, column 1"
 NEXT_YEAR = r"\[BY AREA\].* for 0$"
@@ -73,7 +73,7 @@ def test_the_reader_sees_a_changed_figure_and_a_missing_table():
     assert "only one has" in differences(tables(text.replace("TABLE 3.", "TABLE 9.")), tables(text), 5e-3)[0]
 
 
-@needs_reference
+@needs_case("vpa2box", "albacore")
 def test_the_spreadsheet_has_each_figure_on_the_same_line():
     solution, files = replayed("albacore")
     for ours, theirs in zip(spreadsheet_lines(solution), legacy_lines("albacore", files, "spreadsheet"), strict=True):

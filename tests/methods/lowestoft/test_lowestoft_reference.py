@@ -1,15 +1,14 @@
-"""The Lowestoft methods against stored runs and other programs, on real stocks."""
+"""The Lowestoft methods against stored runs and other programs, on simulated and real stocks."""
 
 import json
 
 import numpy as np
 import pytest
-from lowestoft_cases import REAL, REAL_CASES, real_case
-from shared_cases import needs_reference
+from lowestoft_cases import NEEDED, REAL, REAL_CASES, SIMULATED_CASES, real_case, simulated_case
+from shared_cases import needs_case, outside
 
 from yearclass.methods.lowestoft.models import estimate_at_start
 
-pytestmark = needs_reference
 STORED = ["cod-north-sea-2004-xsa", "plaice-irish-sea-2003-xsa"]
 KEYS = {"N": "numbers", "F": "f", "ssb": "ssb"}
 
@@ -26,9 +25,7 @@ def assert_by_age(table, column, wanted, ages, fleet=None):
     assert {age: found.get(age) for age in wanted} == pytest.approx(wanted, rel=1e-6, abs=1e-8)
 
 
-@pytest.mark.parametrize("name", REAL_CASES)
-def test_each_case_with_its_diagnostics(name):
-    method, setup, expected = real_case(name)
+def assert_gives_the_stored_answer(method, setup, expected):
     estimate = method.finish(setup, method.solve(setup))
     for key, quantity in KEYS.items():
         assert_matches(estimate.state[quantity][0], expected[key], expected, key)
@@ -50,7 +47,21 @@ def test_each_case_with_its_diagnostics(name):
         np.testing.assert_allclose(found, np.ravel(values), rtol=1e-6, atol=1e-8)
 
 
-@pytest.mark.parametrize("name", STORED)
+@pytest.mark.parametrize("name", SIMULATED_CASES)
+def test_each_simulated_case(name):
+    assert_gives_the_stored_answer(*simulated_case(name))
+
+
+def test_every_method_has_a_simulated_case():
+    assert {simulated_case(name)[2]["settings"]["method"] for name in SIMULATED_CASES} == set(NEEDED)
+
+
+@pytest.mark.parametrize("name", outside("lowestoft", REAL_CASES))
+def test_each_case_with_its_diagnostics(name):
+    assert_gives_the_stored_answer(*real_case(name))
+
+
+@pytest.mark.parametrize("name", outside("lowestoft", STORED))
 def test_the_stored_runs(name):
     runs = json.loads((REAL / name / "more-runs.json").read_text())
     assert len(runs) == 16
@@ -62,7 +73,7 @@ def test_the_stored_runs(name):
         assert_matches(state["f"][0, :, -2], run["F_oldest_true_age"], expected, "F")
 
 
-@pytest.mark.parametrize("name", [*STORED, "sole-adriatic-xsa"])
+@pytest.mark.parametrize("name", outside("lowestoft", [*STORED, "sole-adriatic-xsa"]))
 def test_the_point_model_is_frozen_at_the_fixed_point(name):
     method, setup, expected = real_case(name)
     state = estimate_at_start(method.point(setup), True, "").state
@@ -70,16 +81,19 @@ def test_the_point_model_is_frozen_at_the_fixed_point(name):
         np.testing.assert_allclose(state[quantity][0], expected["fixed_point"][key], rtol=1e-6, atol=1e-9)
 
 
+@needs_case("lowestoft", "cod-north-sea-2004-xsa")
 def test_a_run_that_stops_short_says_by_how_much():
     method, setup, _ = real_case("cod-north-sea-2004-xsa")
     assert "differs by up to 0.028 in F" in method.finish(setup, method.solve(setup)).warnings[0]
 
 
+@needs_case("lowestoft", "swordfish-med-xsa-bisquare")
 def test_a_run_that_drifts_to_no_fishing_is_warned_of():
     method, setup, _ = real_case("swordfish-med-xsa-bisquare", shrink_se=0.5, max_iterations=30)
     assert "no useful fixed point" in method.finish(setup, method.solve(setup)).warnings[0]
 
 
+@needs_case("lowestoft", "haddock-north-sea-xsa-power")
 def test_an_incredible_f_at_sparse_old_ages_is_warned_of():
     method, setup, _ = real_case("haddock-north-sea-xsa-power", last_age=None, q_plateau_age=None, shrink_se=0.5)
     fit = method.finish(setup, method.solve(setup))

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from shared_cases import needs_reference
-from vpa2box_cases import REAL, SIMULATED, SOUND, answer, fitted, optimum, reading, setup_of, state_at
+from shared_cases import needs_case, outside
+from vpa2box_cases import REAL, SEVERAL_MINIMA, SIMULATED, SOUND, answer, fitted, optimum, reading, setup_of, state_at
 
 from yearclass.diagnostics.diagnose import diagnose
 from yearclass.inference.fit import estimate_of, fit
@@ -23,7 +23,7 @@ def test_fit_reaches_the_converged_optimum(name):
     np.testing.assert_allclose(run.point["ssb"], known["ssb"], rtol=1e-3)
 
 
-@pytest.mark.parametrize("name", [*SOUND, *REAL, pytest.param("pseudo-bftw-2017", marks=needs_reference)])
+@pytest.mark.parametrize("name", [*SOUND, *REAL, *outside("vpa2box", SEVERAL_MINIMA)])
 def test_at_the_legacy_estimates_the_stock_and_each_part_are_the_legacy_ones(name):
     legacy = answer(name, "expected.json")
     state = state_at(setup_of(name), legacy["estimates"])
@@ -34,7 +34,7 @@ def test_at_the_legacy_estimates_the_stock_and_each_part_are_the_legacy_ones(nam
         np.testing.assert_allclose(state["numbers"], legacy["N"], rtol=2e-3)
 
 
-@needs_reference
+@needs_case("vpa2box", "pseudo-bftw-2017")
 def test_western_bluefin_has_a_lower_minimum_than_the_legacy_run_found():
     """Started from this fit, VPA-2BOX itself gives 15.286 and settles at 15.271; its own search ended at 21.51."""
     run, known = fitted("pseudo-bftw-2017"), optimum("pseudo-bftw-2017")
@@ -43,7 +43,7 @@ def test_western_bluefin_has_a_lower_minimum_than_the_legacy_run_found():
     assert state_at(run.setup, known["estimates"])["objective"] == pytest.approx(known["objective"], abs=1e-5)
 
 
-@needs_reference
+@needs_case("vpa2box", "real-bfte-2017")
 def test_eastern_bluefin_without_legacy_conventions():
     run, known = fitted("real-bfte-2017", legacy=False), answer("real-bfte-2017")
     assert run.summary["objective"] == pytest.approx(known["objective"], abs=1e-3)
@@ -71,7 +71,7 @@ def test_faults_are_not_copied():
     assert (tags["predicted"] > 0.1).all()
 
 
-@pytest.mark.parametrize("name", ["retrospective", pytest.param("albacore", marks=needs_reference)])
+@pytest.mark.parametrize("name", ["retrospective", *outside("vpa2box", ["albacore"])])
 def test_peels_match_the_legacy_ones(name):
     run = fitted(name)
     for years, known in enumerate(answer(name, "peels.json")["peels"], 1):
@@ -111,7 +111,7 @@ def test_a_retrospective_says_where_the_legacy_peels_differ():
     assert "VPA-2BOX gives another answer: in a retrospective peel" in retro.sentence
 
 
-@needs_reference
+@needs_case("vpa2box", "real-bfte-2017")
 def test_a_quick_refit_crosses_a_ridge_to_the_lower_minimum():
     """In this replicate ages 4 and 9 nearly tie for the last year's largest F, and plain descent ends 0.14 too high."""
     run, rng = fitted("real-bfte-2017"), np.random.default_rng(1)
