@@ -104,3 +104,31 @@ def test_what_the_files_cannot_hold_is_said(tmp_path):
         assert words in losses
     assert at_the_start(back)["f"][0, -1, 0] == pytest.approx(0.1, rel=1e-8)
     np.testing.assert_allclose(back.stock.natural_mortality, 0.2)
+
+
+def test_the_loss_of_landings_and_discards_is_said_and_the_total_is_written(tmp_path):
+    stock = reading("basic").stock
+    back, losses = again(setup_of("basic", stock.changed(landed_fraction=0.8)), tmp_path)
+    assert "leave out the split of the catch into landings and discards" in losses
+    np.testing.assert_array_equal(back.stock.catch, stock.catch)
+
+
+@pytest.mark.parametrize("name", ["basic", "q-random-walk", "free-ratio-and-m", "sr-lognormal", "tags-lognormal"])
+def test_first_year_is_applied_once_and_leaves_a_missing_catch_out(tmp_path, name):
+    stock = reading(name).stock
+    catch, first_year = stock.catch.copy(), int(stock.years[2])
+    catch[:, 1] = np.nan
+    setup = setup_of(name, stock.changed(catch=catch), first_year=first_year)
+    back, losses = again(setup, tmp_path)
+    assert f"years before {first_year}" in losses
+    np.testing.assert_array_equal(back.stock.catch, stock.catch[:, 2:])
+    for one in (back, prepared(tmp_path / "control.c1", first_year=first_year)):
+        assert at_the_start(one)["objective"] == pytest.approx(at_the_start(setup)["objective"], rel=1e-10)
+
+
+def test_a_missing_catch_inside_a_new_plus_group_is_said(tmp_path):
+    stock = reading("plus-group-collapse").stock
+    catch = stock.catch.copy()
+    catch[0, 0, -1] = np.nan
+    _, losses = again(setup_of("plus-group-collapse", stock.changed(catch=catch)), tmp_path)
+    assert f"The catch is missing in {stock.years[0]} at age {stock.ages[-1]}" in losses

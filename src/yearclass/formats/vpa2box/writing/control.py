@@ -19,8 +19,6 @@ def control_lines(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         tags = numbers(code, settings.tag_weight, settings.tag_movement_by_month)
     weighting = codes.OWN_VARIANCES if settings.concentrate_variance else settings.index_cv or -(settings.index_sd or 0)
     rows = [
-        (quoted(stock.name), "title"),
-        *((quoted(name), f"{role} file") for role, name in FILE_NAMES.items()),
         (len(stock.zones), "zones"),
         (2 if settings.mixing == "overlap" else 1, "mixing: 1 diffusion, 2 overlap"),
         (tags, "tags: distribution (0 none), weight, twelve monthly fractions of the transfer"),
@@ -37,7 +35,24 @@ def control_lines(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         ("0 1 1", "bootstrap: replicates (negative for parametric), Stine correction, binary files"),
         (0, "retrospective years"),
     ]
-    return ["# Control file for VPA-2BOX 4", *(f"{value!s:<24}  {what}" for value, what in rows), "@ end"]
+    return [
+        "# Control file for VPA-2BOX 4",
+        _line(_title(stock.name), "title"),
+        *(_line(quoted(name), f"{role} file") for role, name in FILE_NAMES.items()),
+        "# The model. FLCore's readVPA2Box needs a comment here, to find the end of the file names.",
+        *(_line(value, what) for value, what in rows),
+        "@ end",
+    ]
+
+
+def _line(value: object, what: str) -> str:
+    """FLCore takes the first 20 characters of a line for a file's name, so a comment starts after them."""
+    return f"{value!s:<24}  {what}"
+
+
+def _title(name: str) -> str:
+    """FLCore takes a line for a comment if its first word starts with `#`, even inside quotes."""
+    return quoted(f" {name}" if name.startswith("#") else name)
 
 
 def _penalties(settings: Vpa2boxSettings) -> list[tuple[str, str]]:

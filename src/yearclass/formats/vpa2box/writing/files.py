@@ -15,8 +15,11 @@ from yearclass.formats.vpa2box.writing.words import code_for, numbers
 from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.stock import Stock
+from yearclass.stock.stock import SPLIT
 
 CONTROL_NAME = "control.c1"
+_POOLED_GAP = "The catch is missing"
+"""How the warning starts that names the missing catches inside a new plus group. The files show only its sum."""
 
 
 def write(setup: Setup[Vpa2boxSettings], folder: Path) -> list[str]:
@@ -25,6 +28,7 @@ def write(setup: Setup[Vpa2boxSettings], folder: Path) -> list[str]:
     if stock.years[0] < 1 or stock.ages[0] < 0:
         raise InputError("VPA-2BOX's files need years from 1 and ages from 0")
     losses = _left_out(stock, settings)
+    losses += [warning for warning in setup.warnings if warning.startswith(_POOLED_GAP)]
     tags = stock.tags if settings.tag_likelihood else ()
     names = file_order(stock, int(stock.ages[-1]), settings.terminal, settings.concentrate_q, parameter_counts(tags))
     files = {
@@ -45,8 +49,10 @@ def _left_out(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
     data = {
         "catch weights": stock.catch_weight is not None and (stock.catch_weight != stock.stock_weight).any(),
         "landings": stock.landings is not None,
+        "the split of the catch into landings and discards": any(getattr(stock, name) is not None for name in SPLIT),
         "effort": any(index.effort is not None for index in stock.indices),
         "tags that are not used": stock.tags and not settings.tag_likelihood,
+        f"any years before {settings.first_year}": settings.first_year is not None,
         "ages above the plus group, which are summed into it": settings.last_age is not None,
         "the indices as they were before scaling": settings.scale_indices,
     }
@@ -60,7 +66,7 @@ def _left_out(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         "A control file cannot say {}, so on its own it may give another answer.": options,
     }
     return [
-        sentence.format(listed(name for name, lost in found.items() if lost))
+        sentence.format(listed((name for name, lost in found.items() if lost), len(found)))
         for sentence, found in sentences.items()
         if any(found.values())
     ]
