@@ -36,6 +36,10 @@ YEARS = "first year, last data year, last projected year"
         ({}, {"quotas": quotas({(1, 1): (5, -3)})}, r"quotas.txt, line 4: .*codes.*found -3"),
         ({}, {"quotas": quotas({(1, 2): (5, 1)})}, r"quotas.txt, line 2: expected a fleet from 1 to 1, found 2"),
         ({}, {"quotas": "1\n1 1 5*100\n-1\n1 1 12*1\n-1\n"}, r"quotas.txt, line 2: .*short row"),
+        ({}, {"quotas": "1\n1 1 12*100\n-1\n1 1 11*0.2\n-1\n"}, r"quotas.txt, line 4: .*short row"),
+        ({}, {"maa": "1 7*0.2 1/5"}, r"maa.txt, line 1: .*found '1/5'"),
+        ({}, {"maa": "1 7*0.2 /"}, r"maa.txt, line 1: .*found no value"),
+        ({YEARS: "2001 2018 2030/31"}, {}, r"line 12: .*found '2030/31'"),
     ],
 )
 def test_mistakes(tmp_path, entries, files, message):

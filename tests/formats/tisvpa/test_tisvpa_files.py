@@ -94,7 +94,7 @@ def test_a_damaged_file_gives_a_stock_or_an_input_error(data):
         path = data.draw(st.sampled_from(sorted(copy.iterdir())))
         path.write_bytes(data.draw(mutations(path.read_bytes())))
         with suppress(InputError):
-            assert np.isfinite(yc.read(copy).stock.catch).all()
+            assert not np.isinf(yc.read(copy).stock.catch).any()
 
 
 def test_a_last_row_of_zeros_is_the_year_after(folder):
@@ -103,6 +103,29 @@ def test_a_last_row_of_zeros_is_the_year_after(folder):
     reading = read_input(folder)[0]
     assert (reading.stock.years[-1], reading.stock.indices[0].years[-1]) == (2020, 2021)
     assert "2021 counts as the year after" in reading.warnings[0] and "count as missing" in reading.warnings[1]
+
+
+def with_first_value(word):
+    return lambda text: " ".join([word, text.split(maxsplit=1)[1]])
+
+
+def test_na_in_an_index_is_missing_like_a_negative_value(folder):
+    edit(folder / "survey.txt", with_first_value("-1"))
+    wanted = yc.read(folder).stock.indices[0].values
+    edit(folder / "survey.txt", with_first_value("NA"))
+    np.testing.assert_array_equal(yc.read(folder).stock.indices[0].values, wanted)
+    assert np.isnan(wanted[0, 0])
+
+
+def test_a_missing_catch_is_refused_unless_its_year_is_cut_off(folder):
+    edit(folder / "yearclass.toml", lambda text: text.replace("natural_mortality =", "#"))
+    edit(folder / "catch.txt", with_first_value("NA"))
+    assessment = yc.read(folder)
+    assert np.argwhere(np.isnan(assessment.stock.catch)).tolist() == [[0, 0, 0]]
+    assert not assessment.stock.natural_mortality.any()
+    with pytest.raises(InputError, match="the catch is missing in 2001 at age 1"):
+        _ = assessment.settings
+    assert assessment.with_options(first_year=2002).settings.first_year == 2002
 
 
 def test_without_a_file_of_m_it_is_estimated(folder):
@@ -117,7 +140,8 @@ def test_without_a_file_of_m_it_is_estimated(folder):
     [
         ("catch.txt", lambda text: text + "1 2 3\n", "catch.txt, line 21: expected 7 values.*found 3"),
         ("catch.txt", lambda text: "1,234.5 " + text, "line 1: expected a number, found '1,234.5'"),
-        ("catch.txt", lambda text: "NA NA NA NA 1 1 1\n" + text, "line 1: expected a number, found 'NA'"),
+        ("catch.txt", lambda text: "? ? ? ? 1 1 1\n" + text, r"line 1: expected a number, found '\?'"),
+        ("maturity.txt", lambda text: "NA " * 7, "maturity.txt: expected rows of numbers, found none"),
         ("catch.txt", lambda text: "-" + text, "line 1: expected a number of 0 or more"),
         ("catch.txt", lambda text: "1 2 3 4 5 6 7\n" + text, "found the ages as labels"),
         ("catch.txt", lambda text: text * 16, "301 rows is over the limit"),

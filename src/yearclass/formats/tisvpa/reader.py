@@ -48,7 +48,7 @@ def read(folder: Path, choices: Choices) -> Reading:
             catch=catch[:n_years],
             stock_weight=biology["stock_weight"][:n_years],
             maturity=biology["maturity"][:n_years],
-            natural_mortality=biology.get("natural_mortality", 0 * catch)[:n_years],
+            natural_mortality=biology.get("natural_mortality", np.zeros_like(catch))[:n_years],
             indices=tuple(indices),
         )
     options = {} if "natural_mortality" in biology else {"mortality_model": "constant"}

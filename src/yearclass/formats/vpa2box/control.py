@@ -10,6 +10,7 @@ from yearclass.common.errors import InputError
 from yearclass.formats.fortran import ListFile, Record, parse_number
 from yearclass.formats.text import find_file
 from yearclass.formats.vpa2box import codes
+from yearclass.formats.vpa2box.blocks import padded_row
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 
 FILE_ROLES = ("data", "parameters", "results", "estimates", "spreadsheet", "tags")
@@ -100,7 +101,7 @@ class _Options:
         record = self.file.record("the tag line")
         if (code := record.integer("the tag likelihood")) > 0:
             likelihood = codes.word_for(code, codes.TAG_LIKELIHOODS, record, "the tag likelihood")
-            weight, *months = record.row(13, "the weight and the twelve months", default=1.0)
+            weight, *months = padded_row(record, 13, "the weight and the twelve months", 1.0)
             self._set(record, tag_likelihood=likelihood, tag_weight=weight, tag_movement_by_month=months)
         return zones
 

@@ -9,12 +9,13 @@ import numpy as np
 from yearclass.common import limits
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.formats.fortran import ListFile
+from yearclass.formats.fortran import ListFile, Record
 from yearclass.formats.vpa2box import codes
-from yearclass.formats.vpa2box.blocks import Ranges, year_table
+from yearclass.formats.vpa2box.blocks import Ranges, padded_row, year_table
 from yearclass.formats.vpa2box.control import Control
 from yearclass.formats.vpa2box.indices import read_indices
 from yearclass.stock import Index
+from yearclass.stock.cells import named_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,13 @@ def read_data(path: Path, control: Control, warnings: list[str]) -> tuple[Ranges
     """Read a data file, adding to `warnings`."""
     file = ListFile(path, comments="#!_@")
     ranges = _ranges(file)
-    return ranges, [_zone(file, ranges, control, zone, warnings) for zone in range(1, control.zones + 1)]
+    zones = [_zone(file, ranges, control, zone, warnings) for zone in range(1, control.zones + 1)]
+    if lines := sorted(set(file.defaulted)):
+        warnings.append(
+            f"{path.name}, line{'s' * (len(lines) > 1)} {listed(lines)}: values that are left empty or cut off by a "
+            "slash are taken as 0. Write NA for a value that is missing."
+        )
+    return ranges, zones
 
 
 def _ranges(file: ListFile) -> Ranges:
@@ -70,17 +77,10 @@ def _zone(file: ListFile, ranges: Ranges, control: Control, zone: int, warnings:
     code = record.integer("the distribution of the catches") if record.numbers_left else 0
     spread = record.number("their CV") if record.numbers_left else 0.0
     error = {"distribution": codes.word_for(code, codes.CATCH_ERRORS, record, "the distribution of the catches")}
-    catch = year_table(file, ranges, "catch at age", warnings)
-    if (absent := np.isnan(catch).all(axis=1)).any():
-        if absent.all():
-            raise record.error(
-                f"expected catches for {ranges.years[0]} to {ranges.years[-1]} below this line, found none"
-            )
-        warnings.append(f"There is no catch at age for {listed(ranges.years[absent])}; it is taken as 0.")
-    catch = np.maximum(np.nan_to_num(catch), 0)
+    catch = _catches(file, ranges, record, warnings)
     indices = read_indices(file, ranges, control, zone, count, catch, warnings)
-    weights = year_table(file, ranges, "spawning weight", warnings, closes_zone=True)
-    if (absent := np.isnan(weights).all(axis=1)).any():
+    weights, absent = year_table(file, ranges, "spawning weight", warnings, closes_zone=True)
+    if absent.any():
         years, recruits = listed(ranges.years[absent]), ranges.years[absent] + ranges.ages[0]
         curve = control.options.get("stock_recruit_penalty")
         if (
@@ -90,12 +90,25 @@ def _zone(file: ListFile, ranges: Ranges, control: Control, zone: int, warnings:
             raise record.error(f"the stock-recruit penalty needs spawning weights, but this zone has none for {years}")
         warnings.append(f"There are no spawning weights for {years}: they are taken as 0, and so SSB is 0 then.")
     errors = error | {"cv" if spread > 0 else "sd": abs(spread)}
-    return Zone(name, int(month), maturity, errors, catch, indices, np.nan_to_num(weights))
+    return Zone(name, int(month), maturity, errors, catch, indices, weights)
+
+
+def _catches(file: ListFile, ranges: Ranges, title: Record, warnings: list[str]) -> Floats:
+    """`NA` stays missing. A negative catch and a year without a row are 0, as in VPA-2BOX."""
+    catch, absent = year_table(file, ranges, "catch at age", warnings)
+    if np.isnan(catch[~absent]).all():
+        raise title.error(f"expected catches for {ranges.years[0]} to {ranges.years[-1]} below this line, found none")
+    if absent.any():
+        warnings.append(f"There is no catch at age for {listed(ranges.years[absent])}; it is taken as 0.")
+    if (negative := catch < 0).any():
+        cells = named_cells(ranges.years.tolist(), ranges.ages.tolist(), negative)
+        warnings.append(f"The catch is negative in {cells}, and is taken as 0. Write NA for a catch that is missing.")
+    return np.maximum(catch, 0)
 
 
 def _maturity(file: ListFile, ranges: Ranges) -> Floats:
     record = file.record("the fecundity modifiers")
-    values = record.row(ranges.expanded - ranges.ages[0] + 1, "the ages", default=0.0)
+    values = padded_row(record, ranges.expanded - ranges.ages[0] + 1, "the ages", 0.0)
     while len(values) < len(ranges.ages):
         values.append(record.number("an age") if record.numbers_left else values[-1])
     if min(values) < 0:

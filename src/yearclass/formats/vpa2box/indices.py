@@ -1,20 +1,22 @@
 """The four blocks of a data file that describe a zone's indices."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.formats.fortran import ListFile, Record
 from yearclass.formats.vpa2box import codes
-from yearclass.formats.vpa2box.blocks import Ranges, block, values_at_age
+from yearclass.formats.vpa2box.blocks import Ranges, block, value_and_spread, values_at_age
 from yearclass.formats.vpa2box.control import Control
+from yearclass.formats.vpa2box.index_gaps import IndexGaps
 from yearclass.methods.vpa2box.checks import index_conflict
 from yearclass.methods.vpa2box.faults import differs
-from yearclass.methods.vpa2box.tidy import RELATIVE, SHARES, WEIGHED
+from yearclass.methods.vpa2box.tidy import ABUNDANCE, RELATIVE, SHARES, WEIGHED
 from yearclass.stock import Index
 
 MISSING = -9
@@ -23,7 +25,10 @@ MISSING = -9
 
 @dataclass
 class _Listed:
-    """One index as the file gives it. `observations` is `[year, (value, CV or minus SD)]`."""
+    """One index as the file gives it. `observations` is `[year, (value, CV or minus SD)]`.
+
+    `rows` has the record of each year in each block, by the name of the block's table or `values`.
+    """
 
     name: str
     fields: dict[str, Any]
@@ -31,6 +36,11 @@ class _Listed:
     record: Record | None = None
     partial_catches: bool = False
     tables: dict[str, Floats] = field(default_factory=dict)
+    rows: dict[str, dict[int, Record]] = field(default_factory=lambda: defaultdict(dict))
+
+    def without_row(self, name: str) -> Booleans:
+        """The years that a block leaves out."""
+        return ~np.isin(np.arange(len(self.observations)), list(self.rows[name]))
 
 
 def read_indices(
@@ -50,21 +60,22 @@ def read_indices(
     outside, repeated, reference = [], [], None
     for number, record in block(file, "index data", "the index number"):
         index, year = numbered(number, record), record.integer("the year")
-        values = record.row(2, "the value and its CV", default=0.0)
+        values = value_and_spread(record, ranges)
         if (row := ranges.row_of(year)) is None:
             outside += [f"'{index.name}' in {year}"] if index.fields["active"] and values[0] >= 0 else []
             continue
-        repeated += [f"'{index.name}' in {year}"] if np.isfinite(index.observations[row, 0]) else []
-        index.observations[row] = values
+        repeated += [f"'{index.name}' in {year}"] if row in index.rows["values"] else []
+        index.observations[row], index.rows["values"][row] = values, record
         reference = year if values[0] == 0 and index.fields.get("measure") in RELATIVE else reference
     warnings += [f"Outside the file's years, and not used: {listed(outside)}."] if outside else []
     warnings += [f"Given more than once, so the last row counts: {listed(repeated)}."] if repeated else []
     for what, name in (("index vulnerabilities", "selectivity_at_age"), ("index weights", "weight_at_age")):
         for number, record in block(file, what, "the index number"):
             index, year = numbered(number, record), record.integer("the year")
-            values = values_at_age(record, ranges, year)
+            at_age = values_at_age(record, ranges, year)
             if (row := ranges.row_of(year)) is not None:
-                index.tables.setdefault(name, ranges.table())[row] = values
+                index.tables.setdefault(name, ranges.table())[row] = at_age
+                index.rows[name][row] = record
     indices = [_index(index, ranges, control, zone, catch, warnings) for index in found]
     for last in [index for index in indices if index.active and index.measure in RELATIVE][-1:]:
         if (own := last.years[last.values == 0][-1]) != reference:
@@ -107,14 +118,18 @@ def _specify(index: _Listed, record: Record, warnings: list[str]) -> None:
 
 
 def _index(given: _Listed, ranges: Ranges, control: Control, zone: int, catch: Floats, warnings: list[str]) -> Index:
-    fields, tables = given.fields, dict(given.tables)
+    fields = given.fields
     values, spread = given.observations.T
     standardised = fields.get("likelihood") == "standard_normal"
-    absent = np.isnan(values)
+    absent = given.without_row("values")
     negative = values <= MISSING if standardised else values < 0
     values = np.where(negative, np.nan, values)
-    if given.partial_catches and "selectivity_at_age" in tables:
-        tables["selectivity_at_age"] = tables["selectivity_at_age"] / np.where(catch > 0, catch, 1.0)
+    notes = warnings if fields["active"] else []
+    gaps = IndexGaps(given.name, ranges, fields["first_age"], fields["last_age"], np.isfinite(values), notes)
+    tables = _tables(given, gaps, catch)
+    overridden = fields.get("measure") in ABUNDANCE and control.options.keys() & {"index_cv", "index_sd"}
+    if not overridden:
+        gaps.note_spreads(spread)
     errors = {"cv": np.where(spread >= 0, spread, np.nan), "sd": np.where(spread < 0, -spread, np.nan)}
     if fields.get("measure") in SHARES and given.record and control.options.get("mixing") == "overlap":
         values, errors = _shares(values, spread, errors, given.record)
@@ -134,19 +149,29 @@ def _index(given: _Listed, ranges: Ranges, control: Control, zone: int, catch: F
         if counted and index.likelihood != "lognormal" and (negative & (given.observations[:, 0] > MISSING)).any():
             cause = f"it counts the values of index '{index.name}' between -9 and 0 in its variance or vulnerability"
             warnings.append(differs(cause, "they are missing"))
-        warnings += _gap_warnings(index, given.observations[:, 0], negative)
+        warnings += _gap_warnings(index, given, negative)
     return index
 
 
-def _gap_warnings(index: Index, as_given: Floats, negative: np.ndarray) -> list[str]:
+def _tables(given: _Listed, gaps: IndexGaps, catch: Floats) -> dict[str, Floats]:
+    """The vulnerabilities and weights of an index. Partial catches become shares of the catch."""
+    tables = {}
+    if (table := given.tables.get("selectivity_at_age")) is not None:
+        table = gaps.vulnerabilities(table, given.rows["selectivity_at_age"], catch, given.partial_catches)
+        tables["selectivity_at_age"] = table / np.where(catch > 0, catch, 1.0) if given.partial_catches else table
+    if (table := given.tables.get("weight_at_age")) is not None:
+        tables["weight_at_age"] = table
+        if given.fields.get("measure") in WEIGHED:
+            gaps.note_weights(table, given.rows["weight_at_age"])
+    return tables
+
+
+def _gap_warnings(index: Index, given: _Listed, negative: Booleans) -> list[str]:
     warnings, observed = [], np.isfinite(index.values)
     inside = (np.cumsum(observed) > 0) & (np.cumsum(observed[::-1])[::-1] > 0)
-    if (odd := negative & inside & (as_given > MISSING)).any():
+    if (odd := negative & inside & (given.observations[:, 0] > MISSING)).any():
         warnings.append(f"Index '{index.name}' is negative, and so missing, in {listed(index.years[odd])}.")
-    weights, shares = (
-        observed if table is None else observed & np.isnan(table[:, 0])
-        for table in (index.weight_at_age, index.selectivity_at_age)
-    )
+    weights, shares = (observed & given.without_row(name) for name in ("weight_at_age", "selectivity_at_age"))
     if index.measure in WEIGHED and weights.any():
         cause = f"index '{index.name}' has no weights for {listed(index.years[weights])}, so it predicts 0"
         warnings.append(differs(cause, "the spawning weights are used"))
