@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from yearclass.common.options import Options
+from yearclass.formats.lowestoft.options import ListOptions
 from yearclass.formats.tables.options import StockOptions
 from yearclass.formats.tisvpa.options import StockFiles
 from yearclass.inference.options import SampleOptions
@@ -115,6 +116,7 @@ def page() -> str:
         parts.append(section(f"### Also for {names}", options, nested, BootstrapOptions))
     parts.append(section("## `[projection]`", ProjectionOptions, nested))
     parts.append(section("## `[stock]`\n\nFor [plain tables](input-files.md#plain-tables).", StockOptions, nested))
+    parts.append(section("### For a Lowestoft index file, or a folder of SAM's files", ListOptions, nested))
     parts.append(section("### For TISVPA's own files", StockFiles, nested))
     parts.append("## Tables within settings\n")
     done = 0

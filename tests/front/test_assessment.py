@@ -5,7 +5,7 @@ import pytest
 from user_support import ALBACORE, STARTER, albacore_fit, albacore_posterior
 
 import yearclass as yc
-from yearclass.front import review
+from yearclass.stock import concerns
 
 
 def test_legacy_is_on_only_for_the_program_that_owns_the_files():
@@ -105,11 +105,11 @@ def test_the_review_names_what_looks_wrong():
         years=[2001, 2002], ages=[1, 2], catch=[[10, 20], [30, 40]], natural_mortality=0.2, stock_weight=[1, 2],
         maturity=1, landings=[50, 110],
     )  # fmt: skip
-    assert review.concerns(sound) == []
+    assert concerns.likely_mistakes(sound, sound) + concerns.remarks(sound) == []
     index = yc.Index("trap", [2001, 2002], [1, 0], first_age=1, last_age=2)
     odd = sound.changed(catch=[[0, 25], [30, 40]], maturity=[1, 100], landings=[50, 55], indices=[index])
-    text = " ".join(review.concerns(odd))
-    assert "Maturity is above 1 in 2001 at age 2 and 2002 at age 2." in text
+    text = " ".join(concerns.likely_mistakes(odd, odd) + concerns.remarks(odd))
+    assert "Maturity is above 1, and up to 100, in 2001 and 2002 at age 2." in text
     assert "The catch is 0 in 2001 at age 1." in text
     assert "'trap' holds a 0 in 2002." in text
     assert "far from 1 in 2002: from 2 to 2." in text

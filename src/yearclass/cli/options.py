@@ -10,7 +10,8 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError
 
 _INPUT = (
-    "A VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file, or a folder with yearclass.toml."
+    "A VPA-2BOX control file, a Lowestoft index file, a folder of SAM's files, a workbook, a settings file, or a "
+    "folder with yearclass.toml."
 )
 _METHOD = "vpa2box, adapt, xsa, laurec-shepherd, hybrid, separable, vpa, cohort or tisvpa."
 

@@ -1,17 +1,23 @@
 """Recognise an INPUT, and read it with the settings that come with it."""
 
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 from yearclass.common.errors import InputError
+from yearclass.common.words import listed
+from yearclass.formats import lowestoft
+from yearclass.formats.lowestoft.folder import holds_files, read_folder
+from yearclass.formats.lowestoft.options import ListOptions
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import FILE_NAME, Choices, read_settings
 from yearclass.formats.text import find_file
+from yearclass.stock.tabular.table import key
 
-_LEGACY_FORMATS = ("vpa2box", "lowestoft")
 _WORKBOOKS = (".xlsx", ".xlsm")
-_EXPECTED = f"a VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file or a folder with {FILE_NAME}"
+_EXPECTED = (
+    "a VPA-2BOX control file, a Lowestoft index file, a folder of SAM's files, a workbook, a settings file or a folder "
+    f"with {FILE_NAME}"
+)
 
 
 def read_input(path: Path, settings: Choices | None = None) -> tuple[Reading, Choices]:
@@ -22,7 +28,8 @@ def read_input(path: Path, settings: Choices | None = None) -> tuple[Reading, Ch
         try:
             path = find_file(path, FILE_NAME)
         except InputError:
-            raise InputError(f"expected {_EXPECTED}, found a folder without one", path) from None
+            if not holds_files(path):
+                raise InputError(f"expected {_EXPECTED}, found a folder without one", path) from None
     if path.suffix.lower() == ".toml":
         own = read_settings(path)
         path = _named_input(own, path)
@@ -81,6 +88,9 @@ def _read_data(path: Path, choices: Choices) -> Reading:
         from yearclass.formats import tisvpa
 
         return tisvpa.read(path, choices)
+    if path.is_dir() and not _holds_tables(path, choices) and holds_files(path):
+        with choices.locating("stock"):
+            return read_folder(path, ListOptions.parse(choices.stock))
     if path.is_dir() or path.suffix.lower() in _WORKBOOKS:
         from yearclass.formats import tables
 
@@ -89,12 +99,30 @@ def _read_data(path: Path, choices: Choices) -> Reading:
         raise InputError(f"expected a workbook saved as .xlsx, found {path.suffix}", path)
     if path.suffix.lower() == ".csv":
         raise InputError(f"expected the folder of the tables, with {FILE_NAME} in it, found one table", path)
-    for name in _LEGACY_FORMATS:
-        module = import_module(f"yearclass.formats.{name}")
-        if module.recognise(path):
-            if choices.stock:
-                cause = "[stock] describes plain tables; these legacy files describe themselves"
-                raise InputError(cause, choices.files[-1])
-            reading: Reading = module.read(path)
-            return reading
+    from yearclass.formats import vpa2box
+
+    if vpa2box.recognise(path):
+        _refuse_description(choices)
+        return vpa2box.read(path)
+    if lowestoft.recognise(path):
+        _refuse_description(choices, *ListOptions.model_fields)
+        with choices.locating("stock"):
+            return lowestoft.read(path, ListOptions.parse(choices.stock))
     raise InputError(f"expected {_EXPECTED}, found none of these", path)
+
+
+def _holds_tables(folder: Path, choices: Choices) -> bool:
+    """Whether a folder is meant as plain tables, whatever else lies in it."""
+    has_table = any(
+        path.suffix.lower() in (".csv", ".tsv", ".txt") and key(path.stem) == "catch" for path in folder.iterdir()
+    )
+    return bool(choices.files) and (
+        has_table or bool(choices.stock.keys() & {"catch", "natural_mortality", "maturity"})
+    )
+
+
+def _refuse_description(choices: Choices, *allowed: str) -> None:
+    if others := [name for name in choices.stock if name not in allowed]:
+        but = f", but for {listed(allowed)}" if allowed else ""
+        cause = f"[stock] describes plain tables; these legacy files describe themselves{but}. Remove '{others[0]}'"
+        raise InputError(cause, choices.files[-1])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from yearclass.common.errors import InputError
 from yearclass.stock import Stock
 
 
@@ -26,6 +27,9 @@ class Reading:
         Whole sentences: each rule that changed or dropped a value, with the cells.
     options_by_method
         Settings that the files give for other methods, by method.
+    spare
+        For files that lack a tuning file in its place, the reading with the one that was found, or why none can be
+        used. It serves only a run that cannot go on without it.
     """
 
     stock: Stock
@@ -36,3 +40,4 @@ class Reading:
     legacy_for: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     options_by_method: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    spare: "Reading | InputError | None" = None

@@ -14,7 +14,7 @@ from yearclass.formats.reading import Reading
 from yearclass.formats.settings import Choices, read_settings
 from yearclass.front import provenance
 from yearclass.front.arguments import require_seed, workers
-from yearclass.front.plan import Plan
+from yearclass.front.plan import Plan, default_method
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
 from yearclass.methods.base import Settings
@@ -78,7 +78,7 @@ class Assessment:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was changed, dropped or left unused in the data."""
+        """What was changed, dropped or left unused in the data, and what in them looks wrong."""
         return self._plan.warnings
 
     def with_method(self, method: str, **options: Any) -> "Assessment":
@@ -94,7 +94,7 @@ class Assessment:
         return self._with(Choices(priors=dict(priors)))
 
     def _with(self, choices: Choices) -> "Assessment":
-        return _assessment(replace(self._plan, choices=self._plan.choices.overridden(deepcopy(choices))))
+        return _assessment(self._plan.with_choices(deepcopy(choices)))
 
     def fit(self, *, at: str | PathLike[str] | None = None, seed: int = 0) -> "Fit":
         """The MAP, which is the legacy answer. With `at`, a VPA-2BOX estimates file, no search: the stock there."""
@@ -186,7 +186,7 @@ class Assessment:
     def _provenance(self, seed: int, files: list[Path] | None = None, **options: Any) -> dict[str, Any]:
         return {
             "seed": seed,
-            "inputs": {**self._plan.checksums, **provenance.checksums(files or ())},
+            "inputs": {**self._plan.checksums_used, **provenance.checksums(files or ())},
             "versions": provenance.versions(),
             "options": {"projection": dict(self._plan.choices.projection), **options},
         }
@@ -209,7 +209,8 @@ def read(
     Parameters
     ----------
     path
-        A VPA-2BOX control file, a Lowestoft index file, a workbook, a settings file, or a folder with `yearclass.toml`.
+        A VPA-2BOX control file, a Lowestoft index file, a folder of SAM's files, a workbook, a settings file, or a
+        folder with `yearclass.toml`.
     method
         The default is the one that the settings name, or else the one that the files are meant for.
     settings
@@ -219,9 +220,11 @@ def read(
     """
     given = Choices() if settings is None else read_settings(existing(Path(settings)))
     reading, own = read_input(Path(path), given)
-    name = method or given.method or own.method or reading.method
-    base = Plan(reading, own, Choices(), provenance.checksums([*reading.files, *own.files, *given.files]))
-    plan = base.under(name, given.overridden(Choices(options=deepcopy(options))))
-    plan = replace(plan, as_read=plan.choices)
+    given = given.overridden(Choices(options=deepcopy(options)))
+    named = method or given.method or own.method
+    spare = reading.spare.files if isinstance(reading.spare, Reading) else ()
+    base = Plan(reading, own, Choices(), provenance.checksums([*reading.files, *spare, *own.files, *given.files]))
+    plan = base.under(named or default_method(reading, own.overridden(given).options), given)
+    plan = replace(plan, as_read=plan.choices, method_is_default=named is None)
     plan.validate()
     return _assessment(plan)

@@ -11,6 +11,7 @@ from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
 from yearclass.formats import lowestoft, tables, vpa2box
 from yearclass.formats.folder import staged
+from yearclass.formats.lowestoft import sam
 from yearclass.formats.settings import FILE_NAME, Choices, settings_text
 from yearclass.formats.tables.writer import WORKBOOK
 from yearclass.formats.vpa2box.writing.files import CONTROL_NAME
@@ -18,7 +19,7 @@ from yearclass.front.assessment import read
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
 
-FORMATS = ("tables", "xlsx", "vpa2box", "lowestoft")
+FORMATS = ("tables", "xlsx", "vpa2box", "lowestoft", "sam")
 
 
 def convert(plan: Plan, to: str, folder: Path) -> list[str]:
@@ -50,10 +51,12 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
     if to in ("tables", "xlsx"):
         described, losses = tables.write(stock, folder, workbook=to == "xlsx")
         return replace(choices, input=WORKBOOK if to == "xlsx" else None, stock=described), losses
-    if to == "lowestoft":
+    if to in ("lowestoft", "sam"):
         if not stock.plus_group and "plus_group" in get_method(plan.method).settings.model_fields:
             choices = replace(choices, options={"plus_group": False, **choices.options})
             stock = stock.changed(plus_group=True)
+        if to == "sam":
+            return replace(choices, input=None), list(sam.write(stock, folder))
         return replace(choices, input="index.dat"), list(lowestoft.write(stock, folder))
     own = plan.method == "vpa2box"
     losses = vpa2box.write((plan if own else plan.under("vpa2box", Choices())).setup, folder)

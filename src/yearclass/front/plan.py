@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from yearclass.common.errors import InputError, unknown_name
@@ -13,6 +14,9 @@ from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
 from yearclass.methods.base import BootstrapOptions, Settings, Setup
 from yearclass.projection.options import ProjectionOptions
+from yearclass.stock import Stock, concerns
+from yearclass.stock.concerns.indices import HIGHEST_CV, as_percentage
+from yearclass.stock.ranges import cut
 from yearclass.terms.priors import Prior
 
 _TABLES: dict[str, type[Options]] = {
@@ -20,6 +24,19 @@ _TABLES: dict[str, type[Options]] = {
     "bootstrap": BootstrapOptions,
     "projection": ProjectionOptions,
 }
+_TUNED = ("xsa", "laurec-shepherd", "hybrid", "vpa2box", "adapt")
+"""The methods that cannot run without an index."""
+
+
+def default_method(reading: Reading, options: Mapping[str, Any]) -> str:
+    """The method that the files are meant for, or XSA on a spare tuning file if these options do not let that run."""
+    if reading.spare is None:
+        return reading.method
+    own, tuned = (get_method(name).settings.model_fields.keys() for name in (reading.method, "xsa"))
+    asks_for_own = bool(options.keys() & (own - tuned))
+    asks_for_tuning = bool(options.keys() & (tuned - own))
+    runs_as_it_is = reading.method != "separable"
+    return reading.method if asks_for_own or (runs_as_it_is and not asks_for_tuning) else "xsa"
 
 
 def require_known(choices: Choices, method: str | None) -> None:
@@ -38,13 +55,15 @@ class Plan:
     """The data as read and the choices made about them, validated when they are first needed.
 
     `as_read` are the choices that came with the data, and `set_aside` says which of them the method cannot use.
+    `method_is_default` says that nobody named the method, so that it follows from the files and the options.
     """
 
-    reading: Reading
+    source: Reading
     as_read: Choices
     choices: Choices
     checksums: Mapping[str, str] = field(default_factory=dict)
     set_aside: tuple[str, ...] = ()
+    method_is_default: bool = False
 
     def __post_init__(self) -> None:
         require_known(self.choices, self.method)
@@ -54,12 +73,28 @@ class Plan:
         kept, dropped = self.as_read.for_method(method)
         notes = [f"These settings are for {self.as_read.method}, so {method} does not use them: {', '.join(dropped)}."]
         choices = replace(kept.overridden(more), method=method)
-        return replace(self, choices=choices, set_aside=tuple(notes if dropped else ()))
+        return replace(self, choices=choices, set_aside=tuple(notes if dropped else ()), method_is_default=False)
+
+    def with_choices(self, more: Choices) -> "Plan":
+        """The plan with these choices too."""
+        choices = self.choices.overridden(more)
+        if self.method_is_default:
+            choices = replace(choices, method=default_method(self.source, choices.options))
+        return replace(self, choices=choices)
+
+    @property
+    def reading(self) -> Reading:
+        """The data, with any spare tuning file if the method cannot do without it."""
+        if (spare := self.source.spare) is None or self.method not in _TUNED:
+            return self.source
+        if isinstance(spare, InputError):
+            raise spare
+        return spare
 
     @property
     def method(self) -> str:
         """The method's name."""
-        return self.choices.method or self.reading.method
+        return self.choices.method or self.source.method
 
     @property
     def options(self) -> dict[str, Any]:
@@ -93,9 +128,33 @@ class Plan:
         return priors
 
     @property
+    def checksums_used(self) -> dict[str, str]:
+        """The checksums, without that of a spare tuning file that the method does not take."""
+        spare = self.source.spare.files if isinstance(self.source.spare, Reading) else ()
+        unused = {path.name for path in spare if path not in self.reading.files}
+        return {name: checksum for name, checksum in self.checksums.items() if Path(name).name not in unused}
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """What was changed, dropped or left unused on the way to the setup."""
-        return tuple(dict.fromkeys((*self.reading.warnings, *self.set_aside, *self.setup.warnings)))
+        """What looks wrong in the data, and what was changed, dropped or left unused on the way to the setup."""
+        on_the_way = (*self.reading.warnings, *self.set_aside, *self.setup.warnings)
+        return tuple(dict.fromkeys((*self.likely_mistakes, *on_the_way, *concerns.remarks(self._within_limits))))
+
+    @property
+    def likely_mistakes(self) -> list[str]:
+        """What would change the answer, if it is the mistake that it looks like."""
+        found = concerns.likely_mistakes(self._within_limits, self.reading.stock)
+        if (cv := float(self.options.get("index_cv") or 0)) > HIGHEST_CV:
+            found.append(as_percentage("The setting index_cv", cv))
+        return found
+
+    @cached_property
+    def _within_limits(self) -> Stock:
+        """The data without the years and ages that the settings cut off, but before any other change by the method."""
+        with self.choices.locating():
+            settings = get_method(self.method).settings.parse(self.options)
+            names = ("first_year", "last_year", "last_age", "plus_group")
+            return cut(self.reading.stock, **{name: getattr(settings, name, None) for name in names})[0]
 
     def sample_options(self, **given: Any) -> SampleOptions:
         """The table `[sample]`, under the values given."""
@@ -126,7 +185,7 @@ class Plan:
         _ = self.priors
         if self.choices.projection:
             with self.choices.locating("projection"):
-                ProjectionOptions.parse(self.choices.projection).require_inside(*self.reading.stock.years[[0, -1]])
+                ProjectionOptions.parse(self.choices.projection).require_inside(*self.source.stock.years[[0, -1]])
 
 
 def _set(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -25,13 +25,13 @@ def named_cells(years: Sequence[int], ages: Sequence[int], marked: Booleans) -> 
         at = "every age" if all(pattern) else f"age{'s' * (len(chosen) > 1)} {runs(chosen)}"
         phrases.append(f"{runs([year for year, _ in group])} at {at}")
     if len(phrases) > 8:
-        return f"{'; '.join(phrases[:8])}; and {marked.sum()} cells in all"
+        return f"{'; '.join(phrases[:8])}; and more, {marked.sum()} cells in all"
     return "; ".join(phrases)
 
 
 def runs(labels: Sequence[int]) -> str:
     """Ascending years or ages, such as `1, 2 and 5-9`."""
-    words = []
+    words: list[str] = []
     for _, group in groupby(enumerate(labels), key=lambda pair: pair[1] - pair[0]):
         run = [label for _, label in group]
         words += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else map(str, run)

@@ -62,7 +62,7 @@ def test_spellings_of_one_table(tmp_path, rows):
         ("1 4\n2 5\n3 6", 1, 6, "2 rows .* of 3 values .* found 2 in this row; the table has 3 rows"),
         ("1 2\n4 5 6\n7 8 9", 1, 6, "too few values"),
         ("1 2 2001\n4 5 6 2002", 1, 6, "found 2 and the year 2001"),
-        ("1 2 3\n4 NA 6", 1, 7, "'NA', which is not a number"),
+        ("1 2 3\n4 five 6", 1, 7, "'five', which is not a number"),
         ("1,,3\n4,5,6", 1, 6, "an empty cell"),
         ("1 300,999.876 3\n4 5 6", 1, 6, "thousands comma"),
         ("1,300,999.876,3\n4,5,6", 1, 6, "thousands comma"),
@@ -82,10 +82,8 @@ def test_a_bad_table_is_refused_at_its_line(tmp_path, rows, layout, line, cause)
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
-        ("102", "103", 15, "after fleet 'Second': expected fleet 3 of the 3"),
         ("102", "101", 10, "expected 1 fleets.*found one more, 'Second'"),
-        ("102", "2", 2, "100 plus"),
-        ("102", "99999", 2, "over the limit"),
+        ("2002 2003", "2002", 11, "fleet 'Second': expected the first and last year"),
         ("2001 2003", "2000 2003", 10, "fleet 'First': expected 4 rows"),
         ("2001 2003", "2002 2003", 9, "fleet 'First': .*found more rows"),
         ("2002 2003", "2003 2003", 15, "fleet 'Second': .*found more rows"),
@@ -98,6 +96,20 @@ def test_a_tuning_file_that_disagrees_with_its_rows(tmp_path, old, new, line, ca
     with pytest.raises(InputError, match=cause) as caught:
         fleets(tmp_path, old, new)
     assert (caught.value.file.name, caught.value.line) == ("fleets.dat", line)
+
+
+@pytest.mark.parametrize("code", ["103", "666", "2", "99999"])
+def test_a_count_that_cannot_be_meant_gives_way_to_the_fleets(tmp_path, code):
+    found, (warning,) = fleets(tmp_path, "102", code)
+    assert [fleet.name for fleet in found] == ["First", "Second"] and f"but it is {code}. The file holds 2" in warning
+
+
+def test_na_is_missing_and_a_leading_year_is_skipped(tmp_path):
+    np.testing.assert_array_equal(table(tmp_path, "1 2 3\n4 NA 6").values, [[1, 2, 3], [4, np.nan, 6]])
+    found = table(tmp_path, "2001 1 2 3\n2002 4 5 6")
+    assert found.values.tolist() == [[1, 2, 3], [4, 5, 6]] and "starts with its year" in found.warnings[0]
+    (first, _), _ = fleets(tmp_path, "2 10 20\n2 30", "2 NA 20\nNA 30")
+    np.testing.assert_array_equal(first.values, [[np.nan, 10], [np.nan, np.nan], [25, 30]])
 
 
 def test_zeros_negatives_and_no_effort_are_missing_and_reported(tmp_path):
@@ -158,7 +170,6 @@ def test_files_9_and_10_give_terminal_f(folder):
         ("landings.dat", "1999 2023", "1998 2022", r"landings.dat: .*\(1999-2023\).*canum.dat, found .*\(1998-2022\)"),
         ("natmor.dat", "1 9", "1 8", r"natmor.dat: .*9 ages.*found .*8 ages"),
         ("natmor.dat", "0.5", "-0.5", "natmor.dat, line 6: expected natural mortality of 0 or more at age 1"),
-        ("index.dat", "natmor.dat\nmatprop.dat", "matprop.dat\nnatmor.dat", "line 7: the files are out of order"),
         ("index.dat", "canum.dat", "****", "line 4: expected the file of catch numbers"),
         ("index.dat", "fleets.dat", "absent.dat", "line 13: expected the file 'absent.dat'"),
     ],
@@ -229,9 +240,10 @@ def test_damaged_files_give_a_stock_or_an_input_error(folder):
 def test_real_files():
     for name, expected in json.loads((REAL / "files" / "index.json").read_text()).items():
         path = REAL / "files" / name
-        if "error" in expected:
-            cause = "line 6: .*not a number" if "not a number" in expected["error"] else expected["error"]
-            with pytest.raises(InputError, match=cause):
+        if "not a number" in expected.get("error", ""):  # The legacy format has no NA, but we read it.
+            assert np.isnan(read_stock_file(path).values).sum() == path.read_text().split().count("NA") > 0
+        elif "error" in expected:
+            with pytest.raises(InputError, match=expected["error"]):
                 read_stock_file(path)
         elif "fleets" in expected:
             for fleet, wanted in zip(read_tuning_file(path, range(6))[0], expected["fleets"], strict=True):

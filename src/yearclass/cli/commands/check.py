@@ -8,6 +8,7 @@ from typer import Option
 from yearclass.cli import options as o
 from yearclass.cli.job import read_assessment
 from yearclass.cli.terminal import say
+from yearclass.common.errors import InputError
 
 
 def check(
@@ -24,12 +25,20 @@ def check(
 
     plan = read_assessment(source, method, settings, legacy)._plan
     stock = plan.reading.stock
-    data = "\n".join([f"Read: {', '.join(Path(name).name for name in plan.checksums)}", *review.description(stock)])
+    data = "\n".join(
+        [f"Read: {', '.join(Path(name).name for name in plan.checksums_used)}", *review.description(stock)]
+    )
     if not quiet:  # What was read helps to make sense of a refusal by the method.
         say(data)
-    lines = [f"Method: {plan.method}, with legacy conventions {'on' if plan.setup.settings.legacy else 'off'}"]
-    lines += [f"Note: {note}" for note in plan.setup.notes]
-    lines += [f"Warning: {text}" for text in (*plan.warnings, *review.concerns(stock))] or ["Nothing looks wrong."]
+    try:
+        setup = plan.setup
+    except InputError:
+        for text in [] if quiet else [*plan.likely_mistakes, *plan.reading.warnings]:
+            say(f"Warning: {text}")
+        raise
+    lines = [f"Method: {plan.method}, with legacy conventions {'on' if setup.settings.legacy else 'off'}"]
+    lines += [f"Note: {note}" for note in setup.notes]
+    lines += [f"Warning: {text}" for text in plan.warnings] or ["Nothing looks wrong."]
     if not quiet:
         say("\n".join(lines))
     if out is not None:

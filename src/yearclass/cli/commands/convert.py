@@ -12,7 +12,7 @@ from yearclass.cli.terminal import say
 
 def convert(
     source: o.Input,
-    to: Annotated[str, Option("--to", metavar="FORMAT", help="tables, xlsx, vpa2box or lowestoft.")],
+    to: Annotated[str, Option("--to", metavar="FORMAT", help="tables, xlsx, vpa2box, lowestoft or sam.")],
     out: o.Out = None,
     method: o.Method = None,
     settings: o.Settings = None,
@@ -27,8 +27,5 @@ def convert(
     for loss in converting.convert(plan, to, folder):  # Nothing else records a loss, so even --quiet shows it.
         say(f"Warning: {loss}", error=True)
     if not quiet:
-        say(
-            "\n".join(
-                [*(f"Warning: {text}" for text in plan.reading.warnings), f"Wrote {folder}, which is itself an INPUT."]
-            )
-        )
+        warnings = [f"Warning: {text}" for text in (*plan.likely_mistakes, *plan.reading.warnings)]
+        say("\n".join([*warnings, f"Wrote {folder}, which is itself an INPUT."]))

@@ -1,5 +1,6 @@
 """Lines of numbers, as the Lowestoft files hold them."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,12 +20,13 @@ PADDING = " \t,;"
 _GROUPED = re.compile(r"[+-]?(\d{1,3}(,\d{3})+(\.\d*)?|[\d.]*\d,\d+([eE][+-]?\d+)?)")
 _THOUSANDS = re.compile(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)")
 _REPEAT = re.compile(r"(\d{1,4})\*(.+)", re.ASCII)
+_MISSING = ("na", "nan", "n/a")
 _WIDEST = 20 * limits.YEARS
 
 
 @dataclass(frozen=True)
 class Line:
-    """A line's leading numbers, and the word that ended them, if any."""
+    """A line's leading numbers, with NaN for `NA`, and the word that ended them, if any."""
 
     number: int
     text: str
@@ -34,18 +36,23 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """A table, the line where each row starts, and the most values that a row had to spare, but for a year label."""
+    """A table, the line where each row starts, and the most values that a row had to spare, but for a year label.
+
+    `led_by_years` says that each row started with its year, which is left off.
+    """
 
     values: Floats
     lines: list[int]
     surplus: int
+    led_by_years: bool = False
 
 
 def _parse(number: int, text: str) -> Line:
     values: list[float] = []
     for word in re.split(r"\s*[,;]\s*|\s+", text.split("#")[0].strip().rstrip(PADDING), maxsplit=_WIDEST):
         count, word = (int(repeat[1]), repeat[2]) if (repeat := _REPEAT.fullmatch(word)) else (1, word)
-        if (value := parse_number(word.strip('"'))) is None or len(values) > _WIDEST:
+        value = math.nan if word.strip('"').lower() in _MISSING else parse_number(word.strip('"'))
+        if value is None or len(values) > _WIDEST:
             return Line(number, text, values, word)
         values += [value] * count
     return Line(number, text, values, None)
@@ -89,7 +96,7 @@ class Lines:
         """The whole numbers that start the next line."""
         line = self.take(what)
         values = line.values[:count]
-        if len(values) < count or any(value != int(value) or abs(value) > 1e6 for value in values):
+        if len(values) < count or not all(value.is_integer() and abs(value) <= 1e6 for value in values):
             raise self.error(f"expected {what}, found {quoted(line)}", line.number)
         return [int(value) for value in values], line
 
@@ -103,7 +110,7 @@ class Lines:
         return range(first, last + 1)
 
     def rows(self, years: Sequence[int | None], width: int, what: str) -> Rows:
-        """A row of `width` numbers for each year. A row may run over several lines, and may end with its year."""
+        """A row of `width` numbers for each year. A row may run over several lines, and may have its year too."""
         start, table, lines, rests = self._next, [], [], []
         for year in years:
             first = self.peek()
@@ -114,8 +121,18 @@ class Lines:
             rests.append(row[width:])
             lines.append(first.number)
         self._check_labels(years, table, rests, lines, what)
+        led_by_years = len(years) > 1 and all(row[0] == year and rest for year, row, rest in zip(years, table, rests))
+        if led_by_years:
+            table, rests = [row[1:] + rest[:1] for row, rest in zip(table, rests)], [rest[1:] for rest in rests]
         surplus = max(len(rest) - (rest[-1:] == [year]) for year, rest in zip(years, rests))
-        return Rows(np.array(table), lines, surplus)
+        return Rows(np.array(table), lines, surplus, led_by_years)
+
+    def numeric(self) -> list[Line]:
+        """The coming lines, unread, up to the first that does not start with a number."""
+        found: list[Line] = []
+        while (line := self.peek(len(found))) and line.values and len(found) <= limits.YEARS:
+            found.append(line)
+        return found
 
     def _row(self, width: int, year: int | None) -> list[float] | None:
         """One row and what follows it on its line, or None if it is short."""
@@ -146,9 +163,7 @@ class Lines:
 
     def _misfit(self, start: int, line: Line | None, count: int, what: str) -> InputError:
         self._next = start
-        found: list[Line] = []
-        while (row := self.peek(len(found))) and row.values and len(found) <= limits.YEARS:
-            found.append(row)
+        found = self.numeric()
         if line is None:
             longest = max((len(row.values) for row in found), default=0)
             cause = f"too few values: expected {what}, found {len(found)} rows of {longest} and the end of the file"

@@ -1,4 +1,4 @@
-"""One of the stock files 1 to 10."""
+"""A file of one quantity, by year, by age or by both."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,21 +11,6 @@ from yearclass.formats.lowestoft.lines import Lines, span_text
 
 TABLE, ROW, SCALAR, NO_DATA, COLUMN = 1, 2, 3, 4, 5
 """The layouts, by data format identifier (DFI)."""
-
-CONTENTS = {
-    1: "landings",
-    2: "catch numbers",
-    3: "catch weights",
-    4: "stock weights",
-    5: "natural mortality",
-    6: "proportion mature",
-    7: "proportion of F before spawning",
-    8: "proportion of M before spawning",
-    9: "F at the oldest age",
-    10: "F in the last year",
-    11: "tuning data",
-}
-"""What each file holds, by its place in the index file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +44,14 @@ class StockFile:
 def read_number(lines: Lines) -> int:
     """The number by which a file says what it holds, or 0 if it has only the sex code."""
     _, line = lines.integers(1, "the sex code and the file's number")
-    return int(line.values[1]) if len(line.values) > 1 else 0
+    return int(line.values[1]) if len(line.values) > 1 and line.values[1].is_integer() else 0
 
 
-def read_stock_file(path: Path) -> StockFile:
-    """Read a file in any of the five layouts."""
+def read_stock_file(path: Path, one_value_a_year: bool = False) -> StockFile:
+    """Read a file in any of the five layouts.
+
+    A file that should have `one_value_a_year`, and does, is read as a column whatever layout its header gives.
+    """
     lines = Lines(path)
     read_number(lines)
     years, ages = lines.span("year", limits.YEARS), lines.span("age", limits.AGES)
@@ -72,12 +60,21 @@ def read_stock_file(path: Path) -> StockFile:
         raise lines.error(f"expected a data format identifier from 1 to 5, found {layout}", line.number)
     if layout == NO_DATA:
         return StockFile(path, years, ages, layout, np.empty((0, 0)), [], ())
+    if one_value_a_year and layout != SCALAR and (found := lines.numeric()):
+        series = [(value, line.number) for line in found for value in line.values]
+        if len(series) == len(years) and len(found[0].values) > 2:
+            values, numbers = zip(*series)
+            return StockFile(path, years, ages, COLUMN, np.array(values)[:, None], list(numbers), ())
+        if len(found) == len(years) and all(line.values[1:] in ([], [year]) for line, year in zip(found, years)):
+            layout = COLUMN
     width = len(ages) if layout in (TABLE, ROW) else 1
     by_year = layout in (TABLE, COLUMN)
     what = f"{len(years)} rows (years {span_text(years)})" if by_year else "1 row"
     what += f" of {width} values (ages {span_text(ages)})" if layout in (TABLE, ROW) else " of 1 value"
     rows = lines.rows(years if by_year else [None], width, what)
     warnings = []
+    if rows.led_by_years:
+        warnings.append(f"Each row of {path.name} starts with its year, which is skipped.")
     if rows.surplus:
         warnings.append(f"{path.name} should hold {what}; up to {rows.surplus} more values in a row are ignored.")
     if (after := lines.peek()) and after.stop is None and len(after.values) >= width:

@@ -7,39 +7,68 @@ import numpy as np
 
 from yearclass.common import limits
 from yearclass.common.arrays import Booleans, Floats
+from yearclass.common.errors import InputError
+from yearclass.common.words import listed
 from yearclass.formats.lowestoft.lines import PADDING, Lines, quoted, span_text
 from yearclass.stock import Index
+from yearclass.stock.cells import named_cells, runs
 
 SSB_AGES = range(-1, 0)
 """The ages `-1 -1` mark an index of spawning biomass, an extension that later programs made to the format."""
 
 
-def read_tuning_file(path: Path, stock_ages: Sequence[int]) -> tuple[tuple[Index, ...], tuple[str, ...]]:
-    """Every fleet as an index of catch per unit effort, and warnings. An index of SSB covers `stock_ages`."""
+def is_tuning_file(path: Path) -> bool:
+    """Whether a file looks like a tuning file: a title, one number, and then a fleet's name and its header."""
+    try:
+        lines = Lines(path)
+    except InputError:
+        return False
+    code, name = lines.peek(), lines.peek(1)
+    if code is None or name is None or not code.values:
+        return False
+    return (code.values[0] > 100 or not name.values) and _starts_fleet(lines, 1)
+
+
+def read_tuning_file(
+    path: Path, stock_ages: Sequence[int], any_count: bool = False
+) -> tuple[tuple[Index, ...], tuple[str, ...]]:
+    """Every fleet as an index of catch per unit effort, and warnings. An index of SSB covers `stock_ages`.
+
+    The Lowestoft program stops at the count of fleets, so more than that is an error. SAM ignores the count, and with
+    `any_count` so does this.
+    """
     lines = Lines(path)
     (code,), line = lines.integers(1, "100 plus the number of fleets")
-    if code < 100:
-        raise lines.error(f"expected 100 plus the number of fleets, found {code}", line.number)
-    count = code - 100
-    limits.require_within(count, limits.INDICES, "fleets", path, line.number)
+    count = code - 100 if 100 <= code < 200 else None
     fleets: list[Index] = []
     warnings: list[str] = []
-    for number in range(1, count + 1):
+    while _starts_fleet(lines) or (_holds_rows(lines) and (count is None or len(fleets) < count or any_count)):
         lines.context = f"after fleet '{fleets[-1].name}': " if fleets else ""
-        title = lines.take(f"fleet {number} of the {count} that line {line.number} announces").text
-        name = _unique(title.strip().strip(PADDING).strip('"'), [fleet.name for fleet in fleets], path, warnings)
+        title = lines.take("a fleet")
+        if count and len(fleets) == count and not any_count:
+            cause = f"expected {count} fleets, as line {line.number} announces, found one more, {quoted(title)}"
+            raise InputError(f"{cause}; correct the count, or remove the fleet", path, title.number)
+        limits.require_within(len(fleets) + 1, limits.INDICES, "fleets", path, title.number)
+        name = _unique(title.text.strip().strip(PADDING).strip('"'), [fleet.name for fleet in fleets], path, warnings)
         lines.context = f"fleet '{name}': "
         fleets.append(_read_fleet(lines, name, stock_ages, warnings))
-    lines.context = ""
-    if (extra := lines.peek()) and _starts_fleet(lines):
-        raise lines.error(
-            f"expected {count} fleets, as line {line.number} announces, found one more, {quoted(extra)}", extra.number
+    if not fleets and count != 0:
+        raise InputError("expected a fleet's name, years, period and ages, found none", path, line.number)
+    if len(fleets) != count:
+        warnings.append(
+            f"Line {line.number} of {path.name} should be 100 plus the number of fleets, but it is {code}. The file "
+            f"holds {len(fleets)}, and all are read: {listed(f"'{fleet.name}'" for fleet in fleets)}."
         )
     return tuple(fleets), tuple(warnings)
 
 
-def _starts_fleet(lines: Lines) -> bool:
-    return all((line := lines.peek(ahead)) and len(line.values) >= 2 for ahead in (1, 2, 3))
+def _starts_fleet(lines: Lines, ahead: int = 0) -> bool:
+    return all((line := lines.peek(ahead + after)) and len(line.values) >= 2 for after in (1, 2, 3))
+
+
+def _holds_rows(lines: Lines) -> bool:
+    """Whether what is left has numbers, and so is a damaged fleet and not a note."""
+    return any((line := lines.peek(ahead)) and len(line.values) >= 2 and line.stop is None for ahead in range(1, 8))
 
 
 def _unique(name: str, taken: list[str], path: Path, warnings: list[str]) -> str:
@@ -63,6 +92,8 @@ def _read_fleet(lines: Lines, name: str, stock_ages: Sequence[int], warnings: li
     rows = lines.rows(years, 1 + len(ages), what)
     if (after := lines.peek()) and after.stop is None and len(after.values) > len(ages):
         raise lines.error(f"expected {what}, found more rows", after.number)
+    if rows.led_by_years:
+        warnings.append(f"{where} starts each row with its year, which is skipped.")
     if rows.surplus:
         warnings.append(
             f"{where}, from line {rows.lines[0]}, should have {what}; up to {rows.surplus} more values in a row are "
@@ -97,8 +128,9 @@ def _read_timing(lines: Lines) -> tuple[float, float] | None:
 def _missing(where: str, years: range, ages: range, effort: Floats, catch: Floats) -> list[str]:
     warnings = []
     if (idle := effort <= 0).any():
-        listed = ", ".join(str(year) for year in np.array(years)[idle])
-        warnings.append(f"{where} has an effort of 0 or less, so no observation, in {listed}.")
+        warnings.append(
+            f"{where} has an effort of 0 or less, so no observation, in {runs(np.array(years)[idle].tolist())}."
+        )
     kinds = [
         f"{kind} in {_cells(years, ages, marked & ~idle[:, None])}"
         for kind, marked in (("0", catch == 0), ("a negative value", catch < 0))
@@ -109,6 +141,5 @@ def _missing(where: str, years: range, ages: range, effort: Floats, catch: Float
     return warnings
 
 
-def _cells(years: range, ages: range, marked: Booleans, most: int = 8) -> str:
-    cells = [f"{years[y]}" + ("" if ages == SSB_AGES else f" at age {ages[a]}") for y, a in np.argwhere(marked)]
-    return ", ".join(cells[:most]) + (f" and {len(cells) - most} more cells" if len(cells) > most else "")
+def _cells(years: range, ages: range, marked: Booleans) -> str:
+    return runs(np.array(years)[marked[:, 0]].tolist()) if ages == SSB_AGES else named_cells(years, ages, marked)

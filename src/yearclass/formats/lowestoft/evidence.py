@@ -1,0 +1,104 @@
+"""What a listed file says of itself. Its header, its name and its title are three witnesses, and any may be wrong."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from yearclass.common.errors import InputError
+from yearclass.formats.lowestoft import contents as c
+from yearclass.formats.lowestoft.lines import Lines
+from yearclass.formats.lowestoft.stock_file import NO_DATA, TABLE, StockFile, read_number, read_stock_file
+from yearclass.formats.lowestoft.tuning_file import is_tuning_file
+
+_NAMES = {
+    c.DISCARD_WEIGHT: r"wedis|dw$",
+    c.DISCARD_NUMBERS: r"disnum|dn$",
+    c.DISCARDS: r"diston",
+    c.LANDED_FRACTION: r"lf$",
+    c.CATCH: r"canum|lanum|cn$",
+    c.CATCH_WEIGHT: r"weca|weland|cw$",
+    c.STOCK_WEIGHT: r"west$|^west|sw$",
+    c.MORTALITY: r"natmor|nm$",
+    c.MATURITY: r"matprop|mo$",
+    c.F_BEFORE: r"fprop|propf|pf$",
+    c.M_BEFORE: r"mprop|propm|pm$",
+    c.OLDEST_F: r"fo$",
+    c.LAST_YEAR_F: r"fn$",
+    c.LANDINGS: r"caton|laton|landings$|la$",
+}
+_TITLES = {
+    c.DISCARD_WEIGHT: r"discards?[ _.-](mean )?(weight|wt)|weights? (of|in) (the )?discards",
+    c.DISCARD_NUMBERS: r"discards?[ _.-](in )?(numbers|at.age)",
+    c.F_BEFORE: r"\bf\W+before|p\(f\)|prop\w* (of )?f\b|fishing mortality before",
+    c.M_BEFORE: r"\bm\W+before|p\(m\)|prop\w* (of )?m\b|natural mortality before",
+    c.MATURITY: r"matur",
+    c.MORTALITY: r"natural mort",
+    c.STOCK_WEIGHT: r"stock weight|weights?\b.* in (the )?stock",
+    c.CATCH_WEIGHT: r"(catch|landings?) weight|weights?\b.* in (the )?(catch|landings)",
+    c.CATCH: r"(catch|landings?)[ _.-](in )?(numbers|at.age)",
+    c.LANDINGS: r"landings",
+}
+"""In both tables the first pattern that matches counts."""
+_OTHER_NUMBERS = {27: c.FITTED_F, 28: c.FITTED_NUMBERS}
+"""FLR writes the results of a fit under one pair of numbers, and reads them under another."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A file's witnesses, each of which is 0 if it is silent, and its table if that can be read."""
+
+    header: int = 0
+    name: int = 0
+    title: int = 0
+    is_tuning: bool = False
+    table: StockFile | None = None
+
+    @classmethod
+    def of(cls, name: str, path: Path | None) -> Self:
+        """The evidence on a listed name. A file that cannot be read has only that."""
+        by_name = _first_match(_NAMES, Path(re.split(r"[\\/]", name)[-1] if path is None else path).stem)
+        if path is not None and is_tuning_file(path):
+            return cls(is_tuning=True)
+        header, by_title, table = 0, 0, None
+        if path is not None:
+            with suppress(InputError):
+                lines = Lines(path)
+                by_title, number = _first_match(_TITLES, lines.title), read_number(lines)
+                header = _OTHER_NUMBERS.get(number, number if number in c.CONTENTS and number > 0 else 0)
+                table = read_stock_file(path, one_value_a_year=True)
+        return cls(header, by_name, by_title, table=table)
+
+    def could_hold(self, content: int) -> bool:
+        """Whether the file's shape and values allow it. One that cannot be read is refused later, with its fault."""
+        if self.is_tuning or content == c.TUNING:
+            return self.is_tuning and content == c.TUNING
+        if (table := self.table) is None:
+            return True
+        if table.layout == NO_DATA:
+            return content == c.STOCK_WEIGHT
+        if content in c.ONE_VALUE_A_YEAR:
+            return table.values.shape[1] == 1
+        if content in (c.CATCH, c.DISCARD_NUMBERS, c.TOTAL_NUMBERS):
+            return table.layout == TABLE
+        return True
+
+    @property
+    def votes(self) -> Counter[int]:
+        """For each content that the file could hold, how many witnesses say that it does."""
+        said = [self.header if c.TOTAL_OF.get(x) == self.header else x for x in (self.header, self.name, self.title)]
+        return Counter(content for content in said if content and self.likely_holds(content))
+
+    def likely_holds(self, content: int) -> bool:
+        """A stricter test than `could_hold`, for a file whose place does not speak for it."""
+        if (table := self.table) is None or not self.could_hold(content):
+            return self.could_hold(content)
+        if content in (c.LANDINGS, c.DISCARDS, c.TOTAL):
+            return table.by_year
+        return not (content in c.PROPORTIONS and (table.values > 1).any())
+
+
+def _first_match(patterns: dict[int, str], text: str) -> int:
+    return next((content for content, pattern in patterns.items() if re.search(pattern, text, re.IGNORECASE)), 0)

@@ -1,0 +1,125 @@
+"""Concerns about the catches."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from yearclass.common.arrays import Floats, Integers
+from yearclass.stock.cells import cells_in_words, runs
+from yearclass.stock.landings import sum_of_products
+from yearclass.stock.stock import AT_AGE, Stock
+
+_UNIT_JUMP = 30.0
+"""A change of unit is a factor of 100 or more, and a year's catch is seldom 30 times, or a thirtieth of, the last."""
+_SOP_RANGE = (0.9, 1.1)
+"""Outside it, catch numbers times weights disagree with the reported landings."""
+_EMPTY_SHARE, _PLUS_GROUP_SHARE, _PILE_UP = 1e-4, 0.01, 1.5
+
+
+def holds_years(column: Floats, years: Integers) -> bool:
+    """Whether a column is the years of its rows, or any calendar years in the same steps."""
+    known = np.isfinite(column)
+    if known.sum() < 3:
+        return False
+    offset = column[known] - years[known]
+    return bool(np.ptp(offset) < 1e-6 and 1800 < column[known][0] < 2200)
+
+
+def years_as_an_age(stock: Stock) -> Iterator[str]:
+    """A column of year labels that was read as values."""
+    for name in (name for name in AT_AGE if getattr(stock, name) is not None):
+        columns = getattr(stock, name).transpose(2, 0, 1)
+        for age, by_zone in zip(stock.ages, columns):
+            if any(holds_years(column, stock.years) for column in by_zone):
+                yield (
+                    f"The {name.replace('_', ' ')} at age {age} looks like a column of years that was read as an age. "
+                    "Every age may then be out of place: remove the column, or correct the ages in the header."
+                )
+
+
+def other_units(stock: Stock) -> Iterator[str]:
+    """Years whose catches or weights jump by about a power of ten from the rest."""
+    with np.errstate(all="ignore"):
+        totals = {"catches": np.nansum(stock.catch, axis=2)}
+        for words, weight in (("stock weights", stock.stock_weight), ("catch weights", stock.catch_weight)):
+            if weight is not None:
+                totals[words] = np.nansum(weight, axis=2) / (weight > 0).sum(axis=2)
+    for words, by_zone in totals.items():
+        for zone, total in zip(stock.zones, by_zone):
+            where = f" of {zone}" * (len(stock.zones) > 1)
+            for years, factor in _out_of_scale(stock.years, total):
+                rounded = float(f"{max(factor, 1 / factor):.2g}")
+                size = f"{rounded:,.0f} times" if factor > 1 else f"1/{rounded:,.0f} of"
+                closed = ", unless the fishery was nearly closed" * (words == "catches" and factor < 1)
+                yield (
+                    f"The {words}{where} in {runs(years)} are about {size} those of the other years. They seem to be "
+                    f"in another unit{closed}. If so, the results are wrong."
+                )
+
+
+def _out_of_scale(years: Integers, totals: Floats) -> Iterator[tuple[list[int], float]]:
+    """The years that sudden jumps set far above most others, then those far below, each with the usual factor."""
+    years, level = years[totals > 0], np.log(totals[totals > 0])
+    steps, far = np.diff(level), np.log(_UNIT_JUMP)
+    if not (np.abs(steps) > far).any():
+        return
+    shift = np.concatenate([[0.0], np.cumsum(np.where(np.abs(steps) > far, steps, 0))])
+    is_usual = np.abs(shift - np.sort(shift)[(len(shift) - 1) // 2]) < far
+    distance = level - np.median(level[is_usual])
+    for odd in (~is_usual & (distance > far), ~is_usual & (distance < -far)):
+        if odd.any():
+            yield years[odd].tolist(), float(np.exp(np.median(distance[odd])))
+
+
+def changing_plus_group(stock: Stock) -> Iterator[str]:
+    """Years in which the catches stop short of the last age, at an age that holds too many fish to be their end."""
+    catch = np.nan_to_num(stock.catch).sum(axis=0)
+    fished = catch.sum(axis=1) > 0
+    years, share = stock.years[fished], catch[fished] / catch[fished].sum(axis=1, keepdims=True)
+    oldest = np.array([np.flatnonzero(row > _EMPTY_SHARE)[-1] for row in share], dtype=int)
+    spells = []
+    for age, group in groupby(range(len(years)), key=lambda row: oldest[row]):
+        rows = list(group)
+        if 0 < age < len(stock.ages) - 1 and _is_pooled(share, rows, age, share[oldest > age]):
+            spells.append((int(stock.ages[age]), years[rows].tolist()))
+    if spells:
+        ends = "; ".join(f"at age {age} in {runs(years)}" for age, years in spells[:6])
+        lowest = min(age for age, _ in spells)
+        yield (
+            f"The plus group seems to change age: the catches end {ends}, with many fish there and none older. A VPA "
+            f"takes those zeros as real, which distorts the whole stock. If so, set last_age = {lowest}."
+        )
+
+
+def _is_pooled(share: Floats, rows: list[int], age: int, fuller: Floats) -> bool:
+    """Whether an age holds about what it and all older ages hold in the `fuller` years, and not just its own share."""
+    here = np.median(share[rows, age])
+    if here < _PLUS_GROUP_SHARE:
+        return False
+    if not len(fuller):
+        return len(rows) > 2
+    piled_up = here > _PILE_UP * np.median(fuller[:, age]) and here > np.median(share[rows, age - 1])
+    older_are_usual = np.median(fuller[:, age + 1 :].sum(axis=1)) > _PLUS_GROUP_SHARE
+    return bool((len(rows) > 2 and (piled_up or older_are_usual)) or (piled_up and older_are_usual))
+
+
+def sum_of_products_misfit(stock: Stock) -> Iterator[str]:
+    """Years in which catch numbers times weights are far from the reported landings."""
+    if stock.landings is None:
+        return
+    with np.errstate(all="ignore"):
+        ratio = sum_of_products(stock) / stock.landings
+    far = (stock.landings > 0) & ((ratio < _SOP_RANGE[0]) | (ratio > _SOP_RANGE[1]))
+    if far.any():
+        yield (
+            f"The sum of products (SOP: catch times weight, over landings) is far from 1 in "
+            f"{runs(stock.years[far.any(axis=0)].tolist())}: from {ratio[far].min():.3g} to {ratio[far].max():.3g}. "
+            "Check the units and the weights."
+        )
+
+
+def zeros(stock: Stock) -> Iterator[str]:
+    """Catches of 0, which many files use for a missing value."""
+    if (none := stock.catch == 0).any():
+        yield f"The catch is 0 in {cells_in_words(stock, none)}. Check that it is not a missing value."
