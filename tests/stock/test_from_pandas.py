@@ -37,8 +37,8 @@ def test_series_and_indices_are_aligned_by_label():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"catch": WIDE.T}, "catch: .*transposed"),
-        ({"catch": WIDE.replace(21, np.nan)}, "catch: .*year 2002, age 4, found none"),
+        ({"catch": WIDE.replace(21, -1)}, "catch: .*year 2002, age 4, found -1"),
+        ({"discards": WIDE, "discards_at_age": WIDE}, "'discards_at_age' once"),
         ({"stock_weight": WIDE.set_axis([2002, 2003])}, r"stock_weight: .*\(2001-2002\).*\(2002-2003\)"),
         ({"maturty": 1}, "did you mean 'maturity'"),
         ({"catch": np.ones((2, 3))}, "expected a table 'catch'"),
@@ -47,6 +47,27 @@ def test_series_and_indices_are_aligned_by_label():
 def test_a_fault_is_named(changes, message):
     with pytest.raises(yc.InputError, match=message):
         yc.Stock.from_pandas(**{"catch": WIDE, **BIOLOGY, **changes})
+
+
+def test_ages_may_run_down_and_a_catch_may_be_missing():
+    with pytest.warns(UserWarning, match="the rows are taken to be ages 3 to 5"):
+        stock = yc.Stock.from_pandas(WIDE.replace(21, np.nan).T, **BIOLOGY)
+    np.testing.assert_array_equal(stock.catch, [[[10, 20, 30], [11, np.nan, 31]]])
+
+
+def test_landings_and_discards_make_the_catch():
+    stock = yc.Stock.from_pandas(
+        None, landings=3 * LONG, discards=WIDE, landings_weight=[2, 2, 6], discard_weight=1, **BIOLOGY
+    )
+    assert stock.catch.tolist() == [[[40, 80, 120], [44, 84, 124]]]
+    assert (stock.landed_fraction == 0.75).all()
+    assert stock.catch_weight[0, 1].tolist() == [1.75, 1.75, 4.75]
+
+
+def test_a_column_of_years_under_a_number_is_not_an_age():
+    unlabelled = pd.DataFrame([[2001, 5, 6], [2002, 7, 8], [2003, 9, 9]])
+    with pytest.raises(yc.InputError, match="expected values under '0', found the years 2001-2003"):
+        yc.Stock.from_pandas(unlabelled, **BIOLOGY)
 
 
 def test_the_constructor_does_not_ignore_labels():

@@ -44,10 +44,16 @@ def stocks(draw):
         )  # fmt: skip
         indices.append(index)
     shape = zones, len(years), count
+    catch = values(*shape)
+    catch[0, 0, draw(st.sampled_from([slice(0), slice(-1, None), slice(None)]))] = np.nan
+    split = {}
+    if draw(st.booleans()):
+        split = {"landed_fraction": rng.random(shape), "landed_weight": values(*shape), "discard_weight": maybe(*shape)}
     return yc.Stock(
-        years=years, ages=first_age + np.arange(count), zones=("east", "west")[:zones], catch=values(*shape),
+        years=years, ages=first_age + np.arange(count), zones=("east", "west")[:zones], catch=catch,
         natural_mortality=values(count), stock_weight=values(*shape), maturity=values(*shape[1:]),
-        catch_weight=maybe(*shape), landings=maybe(*shape[:2]), m_before_spawning=0.25, indices=indices,
+        catch_weight=values(*shape) if split else maybe(*shape), landings=maybe(*shape[:2]), **split,
+        m_before_spawning=0.25, indices=indices,
         plus_group=draw(st.booleans()), name=draw(st.sampled_from(NAMES)), biomass_divisor=1000.0,
     )  # fmt: skip
 
@@ -78,7 +84,7 @@ def test_a_damaged_file_gives_a_stock_or_our_error(tmp_path_factory, name, data)
     uncommented = b"".join(line for line in (STARTER / name).read_bytes().splitlines(True) if line[:1] != b"#")
     (folder / name).write_bytes(data.draw(mutations(uncommented)))
     with suppress(yc.InputError):
-        assert np.isfinite(yc.read(folder).stock.catch).all()
+        assert not np.isinf(yc.read(folder).stock.catch).any()
 
 
 @pytest.fixture(scope="module")
@@ -99,4 +105,4 @@ def test_a_damaged_workbook_gives_a_stock_or_our_error(book, data):
     if victim is None:
         path.write_bytes(data.draw(mutations(clean)))
     with suppress(yc.InputError):
-        assert np.isfinite(yc.read(path).stock.catch).all()
+        assert not np.isinf(yc.read(path).stock.catch).any()

@@ -8,20 +8,24 @@ from pathlib import Path
 from yearclass.common.errors import InputError
 from yearclass.formats.cells import unguarded
 from yearclass.formats.text import read_lines
-from yearclass.stock.tabular.table import Row, Table, is_header
+from yearclass.stock.tabular.header import is_header
+from yearclass.stock.tabular.spelling import Row
+from yearclass.stock.tabular.table import Table
 
 _LINES_BEFORE_HEADER = 200
 
 
-def read_delimited(path: Path) -> Table:
+def read_delimited(path: Path, numeric: bool = True) -> Table:
     """The table in a file. Its delimiter is the one that makes a header of some line."""
     lines = read_lines(path)
     starts = {delimiter: _header_line(path, lines, delimiter) for delimiter in "\t;, "}
     found = {delimiter: line for delimiter, line in starts.items() if line is not None}
-    delimiter = min(found.keys() - {" "} or found, key=lambda mark: (found[mark], "\t;, ".index(mark)), default=",")
+    after_corner = max(",;\t", key=lambda mark: sum(line.startswith((mark, f'""{mark}')) for line in lines))
+    candidates = found.keys() - {" "} or found
+    delimiter = min(candidates, key=lambda mark: (found[mark], "\t;, ".index(mark)), default=after_corner)
     start = found.get(delimiter, 0)
     rows = _rows(path, [""] * start + lines[start:], delimiter)
-    return Table(rows, path, usual_mark="," if delimiter == ";" else ".")
+    return Table(rows, path, usual_mark="," if delimiter == ";" else ".", numeric=numeric)
 
 
 def _header_line(path: Path, lines: list[str], delimiter: str) -> int | None:

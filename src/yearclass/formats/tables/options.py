@@ -25,7 +25,7 @@ class StockOptions(Options):
     spawning_all_year: list[bool] | None = None
     """For each zone, whether SSB is the year's average."""
     catch: str | None = None
-    """The table of numbers caught."""
+    """The table of numbers caught: landings and discards together."""
     natural_mortality: Values = None
     """One number, one an age, or a table."""
     stock_weight: Values = None
@@ -38,8 +38,18 @@ class StockOptions(Options):
     """The fraction of the year's F before spawning, in the same forms. The default is 0."""
     m_before_spawning: Values = None
     """The same for M."""
+    landings_at_age: str | None = None
+    """The table of numbers landed."""
+    discards_at_age: str | None = None
+    """The table of numbers discarded."""
+    landed_fraction: Values = None
+    """The share of the numbers caught that was landed: one number, one an age, or a table."""
+    landed_weight: Values = None
+    """Weight of a landed fish, in the same forms."""
+    discard_weight: Values = None
+    """Weight of a discarded fish, in the same forms."""
     landings: str | None = None
-    """The table of reported landings."""
+    """The table of the reported weight of the catch, by year."""
     indices: str | None = None
     """The table of index values."""
     index_details: str | None = None

@@ -14,8 +14,11 @@ from yearclass.formats.tables.delimited import read_delimited
 from yearclass.formats.tables.options import StockOptions
 from yearclass.formats.text import find_file
 from yearclass.stock import Stock
-from yearclass.stock.tabular.assemble import TABLE_NAMES, assemble
-from yearclass.stock.tabular.table import Table, key
+from yearclass.stock.stock import SPLIT
+from yearclass.stock.tabular.assemble import OTHER_NAMES, TABLE_NAMES, assemble
+from yearclass.stock.tabular.spelling import key
+from yearclass.stock.tabular.split import PARTS
+from yearclass.stock.tabular.table import Table
 
 
 def read(path: Path, choices: Choices) -> Reading:
@@ -26,7 +29,7 @@ def read(path: Path, choices: Choices) -> Reading:
     sources, opener = _sources(path)
     with choices.locating("stock"):
         chosen = _choose(path, sources, named, given)
-    tables = {name: opener(source) for name, source in chosen.items()}
+    tables = {name: opener(source, name != "index_details") for name, source in chosen.items()}
     try:
         stock, warnings = assemble(tables, {"name": encodable(path.resolve().stem), **given})
     except InputError as error:
@@ -40,21 +43,27 @@ def read(path: Path, choices: Choices) -> Reading:
     return Reading(stock, _usual_method(stock), files, warnings=tuple(warnings))
 
 
-def _sources(path: Path) -> tuple[dict[str, str], Callable[[str], Table]]:
+def _sources(path: Path) -> tuple[dict[str, str], Callable[[str, bool], Table]]:
     """Each file or sheet with the table that its name suggests, and the function that opens one."""
     if not path.is_dir():
         from yearclass.formats.tables.workbook import Workbook
 
         book = Workbook(path)
-        return {sheet: key(sheet) for sheet in book.sheets}, book.table
+        return {sheet: _kind(sheet) for sheet in book.sheets}, book.table
     results = written_files(path)
     files = [file for file in sorted(path.iterdir()) if file.name not in results and not file.name.startswith(".")]
     kept = [
         f
         for f in files
-        if f.suffix.lower() in (".csv", ".tsv") or (f.suffix.lower() == ".txt" and key(f.stem) in TABLE_NAMES)
+        if f.suffix.lower() in (".csv", ".tsv") or (f.suffix.lower() == ".txt" and _kind(f.stem) in TABLE_NAMES)
     ]
-    return {file.name: key(file.stem) for file in kept}, lambda name: read_delimited(find_file(path, name))
+    sources = {file.name: _kind(file.stem) for file in kept}
+    return sources, lambda name, numeric: read_delimited(find_file(path, name), numeric)
+
+
+def _kind(name: str) -> str:
+    """The table that a file or sheet of this name holds."""
+    return OTHER_NAMES.get(key(name), key(name))
 
 
 def _choose(
@@ -70,8 +79,11 @@ def _choose(
             chosen[name] = matches[0] if matches else str(find_file(path.resolve(), source))
         except InputError as error:
             raise InputError(f"setting '{name}': {error.cause}") from None
+    taken = set(chosen.values())
     for name in TABLE_NAMES:
         matches = [source for source, kind in sources.items() if kind == name and name not in named]
+        if name in ("landings", *PARTS, *SPLIT):  # A table that a setting gives another job is no part of the split.
+            matches = [source for source in matches if source not in taken]
         if len(matches) > 1 or (matches and name in given):
             both = " and ".join([*matches, *(["a value in the settings"] if name in given else [])])
             raise InputError(f"expected '{name}' once, found {both}")

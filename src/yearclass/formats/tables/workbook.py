@@ -10,11 +10,18 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError
+from yearclass.formats.tables.formulas import unsaved_formulas
+from yearclass.formats.tables.stored import StoredCell, special_cells
 from yearclass.formats.text import read_bytes
-from yearclass.stock.tabular.table import Row, Table
+from yearclass.stock.tabular.labels import is_label
+from yearclass.stock.tabular.spelling import Row, Uncalculated, is_number
+from yearclass.stock.tabular.table import Table
+
+_RAISED = str.maketrans("0123456789abcdef()", "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠ⁽⁾", ",")
 
 
 class Workbook:
@@ -23,26 +30,24 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self.path, data = path, read_bytes(path)
         with self._reading():
-            size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            size = sum(member.file_size for member in self._archive.infolist())
             limits.require_within(size, limits.WORKBOOK_BYTES, "unpacked bytes", path)
-            self._books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=x) for x in (True, False)]
-            self.sheets: list[str] = [sheet.title for sheet in self._books[0].worksheets]
+            self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, rich_text=True)
+            self.sheets: list[str] = [sheet.title for sheet in self._book.worksheets]
 
-    def table(self, sheet: str) -> Table:
+    def table(self, name: str, numeric: bool = True) -> Table:
         """The table on a sheet."""
         with self._reading():
-            return Table(self._rows(sheet), self.path, f"sheet '{sheet}'", usual_mark=None)
-
-    def _rows(self, name: str) -> Iterator[Row]:
-        sheets = [book[name] for book in self._books]
-        for sheet in sheets:
+            sheet = self._book[name]
             sheet.reset_dimensions()  # Some programs record them wrongly.
-        for line, (cells, formulas) in enumerate(zip(sheets[0].iter_rows(), sheets[1].iter_rows(values_only=True)), 1):
-            for cell, formula in zip(cells, formulas):
-                if cell.value is None and formula and cell.data_type == "n":
-                    cause = "expected a value, found a formula that was never calculated: open and save the workbook"
-                    raise InputError(f"sheet '{name}', cell {cell.coordinate}: {cause}", self.path, line)
-            yield Row(line, [cell.value for cell in cells])
+            special = list(special_cells(self._archive, sheet._worksheet_path))
+            uncalculated, doubtful = unsaved_formulas(self._archive, special)
+            rows = _rows(sheet, _corrections(special, uncalculated))
+            table = Table(rows, self.path, f"sheet '{name}'", usual_mark=None, grid=True, numeric=numeric)
+        for cell in doubtful:
+            table.remark("these formulas are saved as 0, and may never have been calculated: {}.", cell.address)
+        return table
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -55,6 +60,29 @@ class Workbook:
             raise InputError(
                 f"expected an .xlsx workbook, found a damaged or protected file ({error})", self.path
             ) from None
+
+
+def _corrections(special: list[StoredCell], uncalculated: list[StoredCell]) -> dict[tuple[int, int], Any]:
+    """By line and column, what to take in place of the value that openpyxl gives."""
+    texts = {(cell.line, cell.column): cell.element.find("{*}is") for cell in special}
+    in_fonts = {place: CellRichText.from_tree(text) for place, text in texts.items() if text is not None}
+    return in_fonts | {(cell.line, cell.column): Uncalculated(cell.address) for cell in uncalculated}
+
+
+def _rows(sheet: Any, corrections: Mapping[tuple[int, int], Any]) -> Iterator[Row]:
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        yield Row(line, [_plain(corrections.get((line, column), value)) for column, value in enumerate(values, 1)])
+
+
+def _plain(value: Any) -> Any:
+    """A cell without its fonts. A raised footnote mark stays apart from its number, so that 123¹ is never 1231."""
+    if not isinstance(value, CellRichText):
+        return value
+    raised = [isinstance(part, TextBlock) and part.font.vertAlign == "superscript" for part in value]
+    level = "".join(str(part) for part, is_raised in zip(value, raised) if not is_raised)
+    if not (is_number(level) or is_label(level)):
+        return str(value)
+    return "".join(str(part).translate(_RAISED) if is_raised else str(part) for part, is_raised in zip(value, raised))
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Sequence[Sequence[Any]]]) -> None:

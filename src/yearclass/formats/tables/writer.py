@@ -8,9 +8,10 @@ import numpy as np
 
 from yearclass.formats.cells import write_csv
 from yearclass.stock import Index, Stock
-from yearclass.stock.stock import AT_AGE
+from yearclass.stock.stock import BY_YEAR
 from yearclass.stock.tabular import details
-from yearclass.stock.tabular.indices import BESIDE_VALUES, BY_AGE_TABLES
+from yearclass.stock.tabular.indices import BY_AGE_TABLES
+from yearclass.stock.tabular.series import BESIDE_VALUES
 
 type Rows = list[list[Any]]
 WORKBOOK = "stock.xlsx"
@@ -27,10 +28,15 @@ def write(stock: Stock, folder: Path, workbook: bool = False) -> tuple[dict[str,
         write_workbook(folder / WORKBOOK, tables)
     else:
         for name, rows in tables.items():
-            write_csv(folder / f"{name}.csv", rows)
+            write_csv(folder / f"{name}.csv", ([_marked(cell) for cell in row] for row in rows))
     losses = [f"The index '{name}' has no years, so it is left out." for name in empty]
     losses += ["Plain tables hold no tags, so they are left out."] if stock.tags else []
     return {name: getattr(stock, name) for name in _DESCRIBED}, losses
+
+
+def _marked(cell: Any) -> Any:
+    """A missing value as `NA`, which survives an editor that drops the empty cells at the end of a row."""
+    return "NA" if isinstance(cell, float) and np.isnan(cell) else cell
 
 
 def _age_header(stock: Stock) -> list[Any]:
@@ -40,7 +46,9 @@ def _age_header(stock: Stock) -> list[Any]:
 
 def _stock_tables(stock: Stock) -> Iterator[tuple[str, Rows]]:
     skip = 0 if len(stock.zones) > 1 else 1
-    for name in (*AT_AGE, "landings"):
+    if stock.catch_weight is None and stock.landed_weight is not None:  # Or it would be read as the mean of the parts.
+        stock = stock.changed(catch_weight=stock.stock_weight)
+    for name in BY_YEAR:
         table = getattr(stock, name)
         if table is None or (name.endswith("before_spawning") and not table.any()):
             continue

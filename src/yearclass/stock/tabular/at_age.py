@@ -1,13 +1,13 @@
 """Tables by zone, year and age."""
 
-import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from yearclass.common import limits
 from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
 from yearclass.stock.tabular.entries import Entry
 from yearclass.stock.tabular.table import Table
 
@@ -38,33 +38,55 @@ class Frame:
                 raise table.error(f"expected catches for every {name}, found none for {name} {absent[0]}")
         return cls(**spans, plus_marked=any(entry.plus for entry in found))
 
-    def filled(self, table: Table, found: list[Entry], gaps: bool = False) -> Floats:
-        """The values as `[zone, year, age]`, with length 1 along a label that the table lacks."""
-        labels = {name: _labels(table, found, name) for name in _LABELS}
-        if any(given and given != list(getattr(self, name)) for name, given in labels.items()):
-            wanted = {name: list(getattr(self, name)) for name, given in labels.items() if given}
-            raise table.error(f"expected {_shape(wanted)}, as for the catches, found {_shape(labels)}")
-        values = np.full([len(given) or 1 for given in labels.values()], np.nan)
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of zones, years and ages."""
+        return len(self.zone), len(self.year), len(self.age)
+
+    def spread(self, name: str, given: Any) -> Floats:
+        """One number, one an age or a table, as a value for every zone, year and age."""
+        try:
+            return np.broadcast_to(np.asarray(given, dtype=float), self.shape)
+        except ValueError:
+            wanted = f"numbers for {len(self.year)} years by {len(self.age)} ages"
+            raise InputError(f"{name}: expected {wanted}, found the shape {np.shape(given)}") from None
+
+    def filled(self, table: Table, found: list[Entry], short_rows: bool = False, partial: bool = False) -> Floats:
+        """The values as `[zone, year, age]`, with length 1 along a label that the table lacks.
+
+        With `short_rows`, a row may end before its missing values. A `partial` table may lack some years or ages.
+        """
+        given = {name: _labels(table, found, name) for name in _LABELS}
+        labels = {name: list(getattr(self, name)) if own else [] for name, own in given.items()}
+        if given != labels and not (partial and all(set(given[name]) <= set(labels[name]) for name in _LABELS)):
+            raise table.error(f"expected {_shape(labels)}, as for the catches, found {_shape(given)}")
+        values = np.full([len(along) or 1 for along in labels.values()], np.nan)
         seen = np.zeros(values.shape, dtype=bool)
         for entry in found:
-            cell = tuple(getattr(entry, name) - given[0] if given else 0 for name, given in labels.items())
-            self._check(table, entry, seen[cell], gaps)
+            cell = tuple(getattr(entry, name) - along[0] if along else 0 for name, along in labels.items())
+            self._check(table, entry, seen[cell], short_rows)
             values[cell], seen[cell] = entry.value, True
         if not seen.all():
-            place = (f"{name} {given[i]}" for (name, given), i in zip(labels.items(), np.argwhere(~seen)[0]) if given)
-            raise table.error(f"expected a value for {', '.join(place)}, found no row for it")
+            first = zip(labels.items(), np.argwhere(~seen)[0])
+            place = ", ".join(f"{name} {along[i]}" for (name, along), i in first if along)
+            if not partial:
+                raise table.error(f"expected a value for {place}, found no row for it")
+            sentence = "the cells that it lacks are missing, and not 0: {}."
+            table.remark(sentence, f"{np.sum(~seen)} of {seen.size}, the first being {place}")
         return values
 
-    def _check(self, table: Table, entry: Entry, repeated: bool, gaps: bool) -> None:
+    def _check(self, table: Table, entry: Entry, repeated: bool, short_rows: bool) -> None:
         if entry.plus and entry.age != self.age[-1]:
             raise table.error(
                 f"expected only the last age, {self.age[-1]}, as a plus group, found {entry.age}+", entry.row
             )
         if repeated:
             raise table.error(f"expected one value for {place_of(entry)}, found a second", entry.row)
-        if not entry.value >= 0 and not (gaps and math.isnan(entry.value)):
-            found = "none" if math.isnan(entry.value) else f"{entry.value:g}"
-            raise table.error(f"expected a number of 0 or more for {place_of(entry)}, found {found}", entry.row)
+        wanted = f"expected a number of 0 or more for {place_of(entry)}"
+        if entry.value < 0:
+            raise table.error(f"{wanted}, found {entry.value:g}", entry.row)
+        if entry.column >= len(entry.row.cells) and not (short_rows or table.grid):
+            raise table.error(f"{wanted}, found none: the row is too short. Write NA for a missing value", entry.row)
 
 
 def place_of(entry: Entry) -> str:

@@ -1,7 +1,6 @@
 """The table `indices`, and the tables that describe them."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -13,19 +12,20 @@ from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.stock.index import Index
 from yearclass.stock.tabular.at_age import Frame, place_of
-from yearclass.stock.tabular.details import read_details
+from yearclass.stock.tabular.details import described_names, read_details
 from yearclass.stock.tabular.entries import Entry, entries
-from yearclass.stock.tabular.table import Table, age_label, text
+from yearclass.stock.tabular.series import index_entries
+from yearclass.stock.tabular.table import Table
 
-BESIDE_VALUES = ("effort", "cv", "sd", "sample_size")
 BY_AGE_TABLES = {"index_selectivity": "selectivity_at_age", "index_weight": "weight_at_age"}
 
 
 def read_indices(tables: Mapping[str, Table], frame: Frame, warnings: list[str]) -> list[Index]:
     """The indices, in the order in which they first appear."""
     table = tables["indices"]
-    series = _by_index(table, _index_entries(table, warnings))
-    details = read_details(tables["index_details"], list(series)) if "index_details" in tables else {}
+    described = described_names(tables["index_details"]) if "index_details" in tables else []
+    series = _by_index(table, index_entries(table, described, warnings))
+    details = read_details(tables["index_details"], list(series), frame.age[-1]) if "index_details" in tables else {}
     indices = {}
     for name, found in series.items():
         row, given = details.get(name, (None, {}))
@@ -36,36 +36,11 @@ def read_indices(tables: Mapping[str, Table], frame: Frame, warnings: list[str])
             raise (tables["index_details"].error(error.cause, row) if row else table.error(error.cause)) from None
     for kind, field in BY_AGE_TABLES.items():
         if kind in tables:
-            for name, found in _by_index(tables[kind], entries(tables[kind], warnings)).items():
+            for name, found in _by_index(tables[kind], entries(tables[kind], warnings, named=True)).items():
                 if name not in indices:
                     raise tables[kind].error(unknown_name("index", name, indices), found[0].row)
                 indices[name] = indices[name].changed(**{field: _at_age(tables[kind], found, indices[name], frame)})
     return list(indices.values())
-
-
-def _index_entries(table: Table, warnings: list[str]) -> list[Entry]:
-    if (year := table.column("year")) is None:
-        raise table.error("expected a column 'year', found none", table.header)
-    if table.column("zone") is not None:
-        raise table.error("expected the zone of an index in index_details, found a column 'zone' here", table.header)
-    if "index" in table.keys and not _holds_values(table, table.keys.index("index")):
-        return entries(table, warnings, BESIDE_VALUES)
-    columns = {i: text(cell) for i, cell in enumerate(table.header.cells) if i != year and text(cell)}
-    ages = [label for name in columns.values() if (label := age_label(name)) and label[0] <= limits.AGES]
-    if ages or {"age", "value", *BESIDE_VALUES} & set(table.keys):
-        raise table.error("expected a column 'index' with the name of each index, found none", table.header)
-    return [
-        Entry(name, None, table.whole(row, year, "a year"), None, False, table.number(row, column), row)
-        for column, name in columns.items()
-        for row in table.rows
-    ]
-
-
-def _holds_values(table: Table, column: int) -> bool:
-    """Whether a column headed `Index` or `Survey` is itself an index, and not the names of those in other columns."""
-    if {"age", "value"} & set(table.keys) or any(map(age_label, table.header.cells)):
-        return False
-    return all(re.fullmatch(r"[-+\d.,eE ]*|NA", table.text(row, column)) for row in table.rows)
 
 
 def _by_index(table: Table, found: list[Entry]) -> dict[str, list[Entry]]:
@@ -115,7 +90,7 @@ def _check_ages(table: Table, found: list[Entry], first: int, last: int, frame: 
 
 def _arrays(table: Table, found: list[Entry], years: list[int], ages: range | None) -> dict[str, Floats]:
     """The values and the columns beside them. Values are catches where there is an effort, and are divided by it."""
-    columns = {name: column for name in BESIDE_VALUES if (column := table.column(name)) is not None}
+    columns = dict.fromkeys(name for entry in found for name in entry.beside)
     arrays = {name: np.full((len(years), len(ages) if ages else 1), np.nan) for name in ("values", *columns)}
     position, seen = {year: i for i, year in enumerate(years)}, set()
     for entry in found:
@@ -126,8 +101,8 @@ def _arrays(table: Table, found: list[Entry], years: list[int], ages: range | No
             )
         seen.add(cell)
         arrays["values"][cell] = entry.value
-        for name, column in columns.items():
-            if (value := table.number(entry.row, column)) < 0:
+        for name, value in entry.beside.items():
+            if value < 0:
                 raise table.error(f"expected 0 or more under '{name}', or an empty cell, found {value:g}", entry.row)
             arrays[name][cell] = value
     values = arrays.pop("values")
@@ -163,7 +138,7 @@ def _at_age(table: Table, found: list[Entry], index: Index, frame: Frame) -> Flo
     by_year = defaultdict(list)
     for entry in found:
         by_year[entry.year].append(entry._replace(year=None, zone=None))
-    rows = {year: frame.filled(table, group, gaps=True)[0, 0] for year, group in by_year.items()}
+    rows = {year: frame.filled(table, group, short_rows=True)[0, 0] for year, group in by_year.items()}
     values = np.full((len(index.years), len(frame.age)), np.nan)
     for i, year in enumerate(index.years.tolist()):
         if year not in rows and None not in rows and not np.isnan(index.values[i]).all():

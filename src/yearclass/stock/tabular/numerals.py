@@ -9,6 +9,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '\xa0\u202f]\d{3})+(\.\d*)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '\xa0\u202f]\d{3})+(,\d*)?", re.ASCII),
 }
+_NEAR, _FAR = 5, 30
+"""Factors beyond the least and the greatest of a number's neighbours."""
 
 
 def read_number(text: str, mark: str) -> float | None:
@@ -31,3 +33,13 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
             fitting = [mark for mark in ".," if read_number(text, mark) is not None]
             proved.update(fitting if len(fitting) == 1 else ())
     return proved
+
+
+def likelier(readings: Iterable[float], neighbours: Iterable[float]) -> float | None:
+    """Of two readings 1,000 times apart, the one that is near its neighbours while the other is far from them all."""
+    sizes = [abs(value) for value in neighbours if value]
+    if not sizes:
+        return None
+    low, high = min(sizes), max(sizes)
+    possible = [value for value in readings if low / _FAR <= abs(value) <= high * _FAR]
+    return possible[0] if len(possible) == 1 and low / _NEAR <= abs(possible[0]) <= high * _NEAR else None
