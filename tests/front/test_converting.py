@@ -9,6 +9,7 @@ from user_support import ALBACORE, STARTER, command, contents
 
 import yearclass as yc
 from yearclass.formats.tables import write
+from yearclass.front.converting import convert
 from yearclass.stock import TagRelease
 
 
@@ -65,3 +66,15 @@ def test_convert_does_not_overwrite_its_input(tmp_path):
     before = contents(tmp_path)
     assert "is in the way" in command("convert", tmp_path, "--to", "tables", "--out", tmp_path, status=2).stderr
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("method", ["vpa2box", "adapt", "xsa"])
+def test_a_missing_catch_before_first_year_stays_out_of_vpa2box_files(tmp_path, method):
+    stock = yc.read(STARTER).stock
+    catch, first_year = stock.catch.copy(), int(stock.years[2])
+    catch[:, 1] = np.nan
+    assessment = yc.Assessment(stock.changed(catch=catch), method=method, first_year=first_year)
+    losses = convert(assessment._plan, "vpa2box", tmp_path)
+    assert f"before {first_year}" in " ".join(losses)
+    np.testing.assert_array_equal(yc.read(tmp_path).stock.catch, stock.catch[:, 2:])
+    assert ("first_year" in (tmp_path / "yearclass.toml").read_text()) == (method != "vpa2box")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic_core import to_jsonable_python
 
 from yearclass.common.errors import InputError, unknown_name
@@ -18,6 +19,8 @@ from yearclass.formats.vpa2box.writing.files import CONTROL_NAME
 from yearclass.front.assessment import read
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
+from yearclass.stock.ranges import cut
+from yearclass.stock.stock import AT_AGE
 
 FORMATS = ("tables", "xlsx", "vpa2box", "lowestoft", "sam")
 
@@ -59,14 +62,30 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
             return replace(choices, input=None), list(sam.write(stock, folder))
         return replace(choices, input="index.dat"), list(lowestoft.write(stock, folder))
     own = plan.method == "vpa2box"
-    losses = vpa2box.write((plan if own else plan.under("vpa2box", Choices())).setup, folder)
+    whole, losses = (plan, []) if own else _without_gaps(plan)
+    losses += vpa2box.write((whole if own else whole.under("vpa2box", Choices())).setup, folder)
     if own:  # A setting that repeated the files would silently override any later edit to them.
         written = vpa2box.read(folder / CONTROL_NAME)
-        held = {*written.options, "last_age"} - {"mixing"}
+        held = {*written.options, "first_year", "last_age"} - {"mixing"}
         options = {name: value for name, value in choices.options.items() if name not in held}
         bootstrap = {name: x for name, x in choices.bootstrap.items() if _plain(written.bootstrap).get(name) != x}
         choices = replace(choices, options=options, bootstrap=bootstrap)
     return replace(choices, input=CONTROL_NAME), losses
+
+
+def _without_gaps(plan: Plan) -> tuple[Plan, list[str]]:
+    """VPA-2BOX cannot read a missing value, so a stock that has one is cut as its own method's settings cut it."""
+    stock = plan.reading.stock
+    tables = (table for name in AT_AGE if (table := getattr(stock, name)) is not None)
+    cuts = {name: plan.options.get(name) for name in ("first_year", "last_year", "last_age", "plus_group")}
+    if not any(np.isnan(table).any() for table in tables):
+        return plan, []
+    shorter, warnings = cut(stock, **cuts)
+    loss = (
+        f"The files cannot hold a missing value, so they leave out any years before {shorter.years[0]} or after "
+        f"{shorter.years[-1]}, and end at age {shorter.ages[-1]}."
+    )
+    return replace(plan, reading=replace(plan.reading, stock=shorter)), [loss, *warnings]
 
 
 def _without_tags(options: Mapping[str, Any]) -> dict[str, Any]:
