@@ -11,8 +11,9 @@ from yearclass.formats.lowestoft.options import ListOptions
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import FILE_NAME, Choices, read_settings
 from yearclass.formats.text import find_file
-from yearclass.stock.tabular.table import key
+from yearclass.stock.tabular.spelling import key
 
+_CATCH_TABLES = ("catch", "landings_at_age", "landings")
 _WORKBOOKS = (".xlsx", ".xlsm")
 _EXPECTED = (
     "a VPA-2BOX control file, a Lowestoft index file, a folder of SAM's files, a workbook, a settings file or a folder "
@@ -114,7 +115,7 @@ def _read_data(path: Path, choices: Choices) -> Reading:
 def _holds_tables(folder: Path, choices: Choices) -> bool:
     """Whether a folder is meant as plain tables, whatever else lies in it."""
     has_table = any(
-        path.suffix.lower() in (".csv", ".tsv", ".txt") and key(path.stem) == "catch" for path in folder.iterdir()
+        path.suffix.lower() in (".csv", ".tsv", ".txt") and key(path.stem) in _CATCH_TABLES for path in folder.iterdir()
     )
     return bool(choices.files) and (
         has_table or bool(choices.stock.keys() & {"catch", "natural_mortality", "maturity"})

@@ -101,11 +101,12 @@ class Stock:
         self._check_indices()
 
     @classmethod
-    def from_pandas(cls, catch: Any, **others: Any) -> "Stock":
+    def from_pandas(cls, catch: Any = None, **others: Any) -> "Stock":
         """A stock from DataFrames, wide or long, laid out as the CSV tables are. The catches give the years and ages.
 
         Any other field may be a DataFrame, a Series by age, or whatever `Stock` takes. `index_details`,
-        `index_selectivity` and `index_weight` go with a DataFrame of `indices`.
+        `index_selectivity` and `index_weight` go with a DataFrame of `indices`. In place of `catch`, give
+        `landings_at_age` and `discards_at_age`.
         """
         from yearclass.stock.tabular.frames import stock_of
 

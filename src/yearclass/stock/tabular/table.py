@@ -13,13 +13,10 @@ from yearclass.stock.tabular.spelling import (
     Row,
     is_missing,
     is_stored_number,
-    key,
     numeral,
     text,
     unmarked,
 )
-
-__all__ = ["Table", "key"]
 
 _MARKS = "the footnote marks are ignored in {}."
 _MISSING = "these cells are taken to be missing, and not 0: {}."
