@@ -51,9 +51,9 @@ def solved(name, stock=None, **settings):
 
 
 def stored_case(folder, **changes):
-    """The method, the setup and the expected figures."""
+    """The method, the setup and the expected figures, which follow the old program's conventions."""
     expected = json.loads((folder / "expected.json").read_text())
-    settings = expected["settings"] | changes
+    settings = {"legacy": True} | expected["settings"] | changes
     method = get_method(settings.pop("method"))
     stock = lowestoft.read(folder / expected["index"]).stock
     return method, method.prepare(stock, method.settings.parse(settings)), expected

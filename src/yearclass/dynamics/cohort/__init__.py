@@ -15,3 +15,10 @@ NUMBERS = 3
 
 F_CAP = 10.0
 """The F of a cell whose given numbers cannot supply its catch."""
+
+FORWARD = 1
+"""Marks a closed cell whose numbers are the survivors of the year before."""
+BACKWARD = 2
+"""Marks a plus group in closed first years, whose numbers are worked back from the year after."""
+LEAST_STAYING = 0.1
+"""In working a plus group back, at least this share was in it the year before, whatever the errors in the data."""

@@ -82,7 +82,7 @@ def back_calculate(
 
 
 @kernel
-def _step_adjoint(
+def step_adjoint(
     numbers: float, f: float, m: float, later: float, numbers_bar: float, f_bar: float, exact: int
 ) -> tuple[float, float]:
     """The cotangents of a cell's survivors and of its M."""
@@ -117,7 +117,7 @@ def back_calculate_adjoint(
         if back >= 0:
             for i in range(min(year, age), back, -1):
                 y, a = year - i, age - i
-                later_bar, bar = _step_adjoint(
+                later_bar, bar = step_adjoint(
                     numbers[y, a], f[y, a], m[y, a], numbers[y + 1, a + 1], numbers_bar[y, a], f_bar[y, a], switches[1]
                 )
                 numbers_bar[y + 1, a + 1] += later_bar
@@ -128,7 +128,7 @@ def back_calculate_adjoint(
                 f_bar[y, a] -= numbers_bar[y + 1, a + 1] * numbers[y + 1, a + 1]
                 m_bar[y, a] -= numbers_bar[y + 1, a + 1] * numbers[y + 1, a + 1]
             y, a = year - back, age - back
-            own_bar, bar = _terminal_adjoint(
+            own_bar, bar = terminal_adjoint(
                 kind, terminal[cohort], numbers[y, a], f[y, a], m[y, a], numbers_bar[y, a], f_bar[y, a], switches[1]
             )
             value_bar += own_bar
@@ -143,12 +143,12 @@ def back_calculate_adjoint(
 
 
 @kernel
-def _terminal_adjoint(
+def terminal_adjoint(
     kind: int, value: float, numbers: float, f: float, m: float, numbers_bar: float, f_bar: float, exact: int
 ) -> tuple[float, float]:
     """The cotangents of what starts a cohort, and of M in that cell."""
     if kind == SURVIVORS:
-        return _step_adjoint(numbers, f, m, value, numbers_bar, f_bar, exact)
+        return step_adjoint(numbers, f, m, value, numbers_bar, f_bar, exact)
     if kind == NUMBERS and not 0 < f < F_CAP:
         return numbers_bar, 0.0
     in_f, in_m = numbers_from_catch_slopes(f, m)

@@ -2,15 +2,17 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from yearclass.common.words import listed
+from yearclass.common.errors import InputError
 from yearclass.methods.base import Method, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.lowestoft.cohorts import Cohorts
-from yearclass.methods.lowestoft.fixed_point import meaning_of_stop
+from yearclass.methods.lowestoft.closure_words import described
+from yearclass.methods.lowestoft.closures import closed_cells
+from yearclass.methods.lowestoft.fixed_point import FALSE_STOP, meaning_of_stop
 from yearclass.methods.lowestoft.preparation import Draft, begin
-from yearclass.methods.lowestoft.settings import LowestoftSettings
+from yearclass.methods.lowestoft.settings import IteratedSettings, LowestoftSettings, TuningSettings
 from yearclass.methods.problem import Columns
 from yearclass.stock import Stock
 
@@ -35,6 +37,7 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
     def prepare(self, stock: Stock, settings: S) -> Setup[S]:
         draft = begin(self.title, stock, settings)
         self.settle(draft)
+        _note_closures(draft)
         return draft.finished()
 
     def peel(self, setup: Setup[S], years: int) -> Setup[S]:
@@ -43,24 +46,32 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         return self.prepare(stock, setup.settings.changed(**by_year, **self.peeled_settings(setup, years)))
 
     def finish(self, setup: Setup[S], estimate: Estimate) -> Estimate:
+        from yearclass.methods.lowestoft.closure_review import closure_warnings
+        from yearclass.methods.lowestoft.shrinkage_review import shrinkage_warnings
         from yearclass.methods.lowestoft.tables import output_tables
 
         tables, warnings = self.review(setup)
         standard, more = output_tables(setup, estimate.state)
-        warnings += _stock_warnings(setup.stock, estimate) + more
-        if not (estimate.converged or estimate.warnings):  # With a warning, it failed for a reason of its own.
+        refit = partial(self._refit, setup)
+        warnings += closure_warnings(setup, estimate, refit) + more
+        if isinstance(setup.settings, TuningSettings):
+            warnings = shrinkage_warnings(setup, estimate, refit) + warnings
+        explained = estimate.warnings or FALSE_STOP in estimate.convergence
+        if isinstance(setup.settings, IteratedSettings) and not (estimate.converged or explained):
             meaning = meaning_of_stop(setup.settings.legacy, tables)
             estimate = replace(estimate, convergence=f"{estimate.convergence} {meaning}")
         return replace(estimate, tables=tables | standard, warnings=(*estimate.warnings, *warnings))
 
+    def _refit(self, setup: Setup[S], **changes: Any) -> Estimate | None:
+        try:
+            return self.solve(self.prepare(setup.stock, setup.settings.changed(**changes)))
+        except InputError:
+            return None
 
-def _stock_warnings(stock: Stock, estimate: Estimate) -> list[str]:
-    cohorts, numbers, warnings = Cohorts.of(stock), estimate.state["numbers"][0], []
-    if len(empty := cohorts.year_classes[numbers[cohorts.year, cohorts.age] == 0]):
-        warnings.append(f"The year classes {listed(empty)} have no catch, so their numbers are unknown and shown as 0.")
-    if stock.plus_group and len(years := stock.years[(numbers[:, -1] == 0) & (cohorts.catch[:, -1] > 0)]):
-        warnings.append(
-            f"F at age {stock.ages[-2]} is 0 in {listed(years)}, so the plus group's numbers are unknown there. They "
-            "are shown as 0, which understates SSB; a lower last_age avoids this."
+
+def _note_closures(draft: Draft) -> None:
+    if not draft.settings.legacy and (closed := closed_cells(draft.stock)).any():
+        draft.notes.append(
+            f"The catch is 0 or only a token in {described(draft.stock, closed)}. Those cells are treated as closed to "
+            "fishing, and their fish are carried on from the years beside them."
         )
-    return warnings

@@ -7,6 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Tensor
 from yearclass.dynamics.cohort import kernels
+from yearclass.dynamics.cohort.carry import carry
 from yearclass.methods.problem import Tensors
 from yearclass.stock import Stock
 from yearclass.terms.tensors import mean_survival
@@ -29,10 +30,23 @@ def back_calculate(xp: Any, terminal: Tensor, m: Tensor, data: Tensors) -> tuple
     """N and F by year and age, with the data of `Cohorts.starts`."""
     inputs = terminal, m, data["catch"], data["kinds"], data["mean_years"], data["switches"]
     if xp is np:
-        return kernels.back_calculate(*inputs)
+        return carry_closed(xp, *kernels.back_calculate(*inputs), m, data)
     from yearclass.dynamics.cohort.op import BACK_CALCULATE
 
     numbers, f = BACK_CALCULATE(*inputs)
+    return carry_closed(xp, numbers, f, m, data)
+
+
+def carry_closed(xp: Any, numbers: Tensor, f: Tensor, m: Tensor, data: Tensors) -> tuple[Tensor, Tensor]:
+    """N and F with the survivors carried through any closure, with the data of `Cohorts.carrying`."""
+    if "carried" not in data:
+        return numbers, f
+    inputs = numbers, f, m, data["whole_catch"], data["carried"], data["plus_group"]
+    if xp is np:
+        return carry(*inputs)
+    from yearclass.dynamics.cohort.op import CARRY
+
+    numbers, f = CARRY(*inputs)
     return numbers, f
 
 

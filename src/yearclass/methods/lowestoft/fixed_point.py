@@ -7,20 +7,26 @@ from typing import Any, Self
 import numpy as np
 
 from yearclass.common.arrays import Floats
+from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.settings import IteratedSettings
 from yearclass.methods.problem import Columns
 from yearclass.stock import Stock
 
 _WORTH_SAYING = 0.005
 _VANISHED = 0.01
+_LOW_F = 0.05
+"""A change in F is about F times the relative change in numbers. Below this F, the stop test watches the numbers."""
+_FALSE_STOP = 10.0
+"""The Lowestoft program's stop is false if the numbers still move by this many times what the tolerance allows."""
 
 
 @dataclass(frozen=True)
 class Limits:
-    """When an iteration stops."""
+    """When an iteration stops. With `watch_numbers`, even a legacy run goes on until its numbers settle."""
 
     iterations: int
     tolerance: float
+    watch_numbers: bool = False
 
     @classmethod
     def of(cls, settings: IteratedSettings) -> Self:
@@ -28,7 +34,11 @@ class Limits:
         return cls(settings.max_iterations or 1, settings.convergence_tolerance)
 
 
-FIXED_POINT = Limits(5000, 1e-11)
+FIXED_POINT = Limits(5000, 1e-11, watch_numbers=True)
+FALSE_STOP = (
+    "That meets the Lowestoft program's stop test, but only because last-year F is near 0: the numbers were still "
+    "changing. Turn legacy off to go on until they settle."
+)
 
 
 @dataclass(frozen=True)
@@ -39,12 +49,34 @@ class Ending:
     change: float
     converged: bool
     test: str = "the summed change in last-year F"
+    false_stop: bool = False
+
+    @classmethod
+    def judge(cls, iterations: int, in_f: Floats, in_log_numbers: Floats, limits: Limits, legacy: bool) -> Self:
+        """The stop test of a tuning, from an iteration's changes at each age of the last year.
+
+        The Lowestoft program watches F alone, which hardly moves when it is near 0, however far the numbers move.
+        """
+        f_change, numbers_change = float(np.abs(in_f).sum()), _LOW_F * float(np.abs(in_log_numbers).sum())
+        if legacy and not limits.watch_numbers:
+            met = f_change < limits.tolerance
+            false_stop = met and numbers_change >= _FALSE_STOP * limits.tolerance
+            return cls(iterations, f_change, met and not false_stop, false_stop=false_stop)
+        if numbers_change > f_change:
+            test = f"{_LOW_F:g} times the summed change in last-year log numbers"
+            return cls(iterations, numbers_change, numbers_change < limits.tolerance, test)
+        return cls(iterations, f_change, f_change < limits.tolerance)
+
+    @property
+    def stops(self) -> bool:
+        """Whether the stop test is met, rightly or not."""
+        return self.converged or self.false_stop
 
     def sentence(self, limits: Limits) -> str:
         """For the summary."""
         verdict = "Converged" if self.converged else "Stopped without converging"
         found = f"{self.test} was {self.change:.2g}, against {limits.tolerance:g}"
-        return f"{verdict} after {self.iterations} iterations: {found}."
+        return f"{verdict} after {self.iterations} iterations: {found}." + f" {FALSE_STOP}" * self.false_stop
 
 
 def meaning_of_stop(legacy: bool, tables: Mapping[str, Columns]) -> str:
@@ -74,12 +106,13 @@ def compare(
 ) -> tuple[dict[str, Columns], list[str]]:
     """A table of a run's SSB beside that of its fixed point, and a warning if they differ or there is none."""
     table: dict[str, Any] = {"year": stock.years, "ssb": state["ssb"][0], "ssb_at_fixed_point": fixed["ssb"][0]}
-    stopped = f"The run {'met its stop test' if ending.converged else 'stopped'} at iteration {ending.iterations}"
-    caught = stock.catch[0, -1] > 0
-    if caught.any() and fixed["f"][0, -1].max() < _VANISHED * min(1.0, np.median(state["f"][0].max(axis=1)) * 10):
+    stopped = f"The run {'met its stop test' if ending.stops else 'stopped'} at iteration {ending.iterations}"
+    last_open = max(np.flatnonzero(~closed_cells(stock).all(axis=1)), default=-1)
+    last_f = fixed["f"][0, last_open].max()
+    if last_f < _VANISHED * min(1.0, np.median(state["f"][0].max(axis=1)) * 10):
         return {}, [
             f"{stopped}, but there is no useful fixed point: with more iterations last-year F falls to "
-            f"{fixed['f'][0, -1].max():.1g} and the stock grows without limit. The result depends on where the "
+            f"{last_f:.1g} and the stock grows without limit. The result depends on where the "
             "iteration stops. Try a smaller shrink_se, which holds F near its recent mean, or a lower last_age."
         ]
     if not end.converged:
@@ -91,6 +124,7 @@ def compare(
         return {"fixed_point": table}, []
     in_numbers = f"{gap:.2%}" if gap < 10 else f"a factor of {gap + 1:.2g}"
     advice = "Lower convergence_tolerance" if ending.converged else "Raise max_iterations"
+    advice = "Turn legacy off" if ending.false_stop else advice
     return {"fixed_point": table}, [
         f"{stopped}, short of its fixed point, which differs by up to {np.abs(fixed['f'] - state['f']).max():.2g} in F "
         f"and {in_numbers} in numbers, and by {ssb:+.2%} in last-year SSB. {advice} to reach it."

@@ -8,11 +8,12 @@ import numpy as np
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
-from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.settings import LowestoftSettings, Span
 from yearclass.stock import Stock
 from yearclass.stock.missing import complete
 from yearclass.stock.ranges import cut
+
+ENOUGH_ITERATIONS = 2000
 
 
 @dataclass(eq=False)
@@ -51,7 +52,7 @@ class Draft:
         """Settle `max_iterations`."""
         if self.settings.legacy:
             self.default("max_iterations", legacy_limit, "where the Lowestoft program stops")
-        self.default("max_iterations", 2000, "enough to converge, as legacy is off")
+        self.default("max_iterations", ENOUGH_ITERATIONS, "enough to converge, as legacy is off")
 
     def finished(self) -> Setup[Any]:
         """The setup."""
@@ -118,7 +119,6 @@ def settle_oldest_f(draft: Draft) -> None:
     if (given := draft.settings.oldest_f) is None:
         draft.default("oldest_f_ratio", 1.0, "the user guide's default")
         draft.count("oldest_f_ages", 3, len(draft.true_ages) - 1, "ages below the oldest true age")
-        Cohorts.of(draft.stock).mean_years(draft.settings.oldest_f_ages)
     elif len(given) == len(uncut):
         draft.change(oldest_f=given[years[0] - uncut[0] :][: len(years)])
     elif len(given) != len(years):

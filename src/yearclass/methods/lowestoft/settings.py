@@ -84,7 +84,10 @@ class IteratedSettings(LowestoftSettings):
     max_iterations: int | None = Field(default=None, ge=1, le=1_000_000)
     """With `legacy` the default is the old program's 30 (separable VPA: 150); without, it is 2,000."""
     convergence_tolerance: float = Field(default=1e-4, ge=0)
-    """Stop below this: the summed change in last-year F, or for separable VPA the largest mean residual."""
+    """Stop below this: the summed change in last-year F, or for separable VPA the largest mean residual.
+
+    In tuning without `legacy`, 0.05 times the summed change in last-year log numbers must be below it too.
+    """
     student_t_df: float | None = Field(default=None, ge=1)
     """Degrees of freedom of a Student-t likelihood in the posterior, which outliers pull less. Normal if absent."""
 

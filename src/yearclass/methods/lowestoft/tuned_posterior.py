@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers, Tensor
-from yearclass.dynamics.cohort import NUMBERS
+from yearclass.dynamics.cohort import GIVEN_F, NUMBERS
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft.borrowed_f import BorrowedF, log_borrowed_f
 from yearclass.methods.lowestoft.cohorts import Cohorts, placed
 from yearclass.methods.lowestoft.equations import back_calculate, log_present, mortality, place, stock_state
 from yearclass.methods.lowestoft.models import ASSUMED_SE, HIGHEST_F, free_block, lognormal_block, posterior_problem
@@ -17,7 +18,7 @@ from yearclass.methods.problem import Problem, Tensors
 from yearclass.terms.blocks import Block
 from yearclass.terms.priors import Prior
 
-_TERMINAL = ("last_year_f", "oldest_f", "oldest_f_ratio", "uncaught_numbers")
+_TERMINAL = ("last_year_f", "oldest_f", "oldest_f_ratio", "last_fished_f", "uncaught_numbers")
 UNSHRUNK_SE = 2.0
 """Without shrinkage a cohort that no fleet sees would be unbounded, so the posterior keeps this much."""
 
@@ -36,8 +37,10 @@ class Design:
         For each series, the series whose catchability it takes.
     power, trend
         The series that have an exponent on abundance, and those that have a trend.
-    starts, oldest, oldest_se
-        The back-calculation, and the prior median and log standard deviation of its values at the oldest age.
+    kinds, exact, mean_ages, skip_zeros
+        The back-calculation, as in `Cohorts.starts`.
+    oldest, oldest_se
+        The prior median and log standard deviation of its values at the oldest age.
     shrink_years
         The number of years in the mean that last-year F is shrunk to.
     given_f
@@ -52,7 +55,10 @@ class Design:
     catchability: Integers
     power: Booleans
     trend: Booleans
-    starts: dict[str, Any]
+    kinds: Integers
+    exact: bool
+    mean_ages: int
+    skip_zeros: bool
     oldest: Floats
     oldest_se: float
     shrink_years: int
@@ -62,7 +68,7 @@ class Design:
 
 def tuned_posterior(setup: Setup[Any], design: Design, fit: Estimate, priors: Priors) -> Problem:
     """The model to sample."""
-    cohorts, rows = Cohorts.of(setup.stock), design.rows
+    cohorts, rows = Cohorts.of(setup.stock, setup.settings), design.rows
     blocks, data = _terminal(cohorts, design, fit)
     data |= _shrinkage(setup, cohorts, design) | _common_error(blocks[1], design.oldest_se, priors)
     data |= {"cell": cohorts.cell(rows.year, rows.age), "start": design.period[0], "duration": design.period[1]}
@@ -76,33 +82,56 @@ def tuned_posterior(setup: Setup[Any], design: Design, fit: Estimate, priors: Pr
 
 
 def _terminal(cohorts: Cohorts, design: Design, fit: Estimate) -> tuple[list[Block], dict[str, Any]]:
-    """A cohort starts from the F of its last cell with a catch; one that was never caught, from its numbers."""
+    """A cohort starts from the F of its last fished cell; one that was never fished, from its numbers.
+
+    Where a closure defeats the ratio rule, that F is `last_fished_f`, whose prior is about the borrowed F.
+    """
     stock, numbers, f = cohorts.stock, fit.state["numbers"][0], fit.state["f"][0]
-    recent = cohorts.recent[cohorts.caught[cohorts.recent]]
-    oldest, uncaught = np.flatnonzero(cohorts.caught[: cohorts.n_years]), np.flatnonzero(~cohorts.caught)
-    age = cohorts.last_caught[recent]
-    start = f[cohorts.year[recent] - (cohorts.age[recent] - age), age]
-    start = start * max(1.0, 0.1 / start.max(initial=1e-300))  # The fit may have drifted towards an F of 0.
-    labels = stock.ages[cohorts.age[recent]].tolist()
-    last_year = Block.of("last_year_f", labels, start.clip(max=2), start / 1e3, HIGHEST_F)
-    last_year = replace(last_year, lower=np.minimum(last_year.lower, 1e-3)).with_priors({
+    fished, at_oldest_age = cohorts.ever_fished, np.arange(len(cohorts)) < cohorts.n_years
+    borrowing = cohorts.ratio_fails(design.kinds, design.mean_ages)
+    recent, oldest = cohorts.recent[fished[cohorts.recent]], np.flatnonzero(fished & at_oldest_age & ~borrowing)
+    borrowed, unfished = BorrowedF.of(cohorts, borrowing), np.flatnonzero(~fished)
+    year, age = (x[recent] for x in cohorts.last_fished)
+    last_year = _f_block("last_year_f", stock.ages[cohorts.age[recent]], f[year, age])
+    last_year = last_year.with_priors({
         name: Prior(distribution="lognormal", median=given, sd=ASSUMED_SE)
         for name, given in zip(last_year.names, design.given_f[cohorts.age[recent]])
         if given > 0
     })  # fmt: skip
-    seen = cohorts.caught[cohorts.at(*np.indices((cohorts.n_years, cohorts.n_true)))]
-    usual = np.array([np.median(numbers[seen[:, a], a]) if seen[:, a].any() else 1.0 for a in cohorts.age[uncaught]])
-    name = "oldest_f_ratio" if design.starts["switches"][2] else "oldest_f"
+    name = "oldest_f_ratio" if design.mean_ages else "oldest_f"
     blocks = [
         last_year,
         lognormal_block(name, stock.years[oldest], design.oldest[oldest], design.oldest_se),
-        lognormal_block("uncaught_numbers", cohorts.year_classes[uncaught], usual, 1.0),
+        _f_block("last_fished_f", cohorts.year_classes[borrowed.cohorts], f.ravel()[borrowed.cells]),
+        lognormal_block("uncaught_numbers", cohorts.year_classes[unfished], _usual(cohorts, numbers, unfished), 1.0),
     ]
-    return blocks, design.starts | {
-        "kinds": np.where(cohorts.caught, design.starts["kinds"], NUMBERS),
-        "terminal_default": np.empty(0),
-        "terminal_place": placed(len(cohorts), recent, oldest, uncaught),
-    }
+    kinds = np.select([borrowing, ~fished], [GIVEN_F, NUMBERS], design.kinds)
+    moved = borrowing | (fished & ~at_oldest_age)
+    data = cohorts.starts(
+        kinds, exact=design.exact, mean_ages=design.mean_ages, skip_zeros=design.skip_zeros, moved=moved
+    )
+    if borrowing.any():
+        data |= {"lenders": borrowed.lenders, "lender_weights": borrowed.weights}
+    places = placed(len(cohorts), recent, oldest, borrowed.cohorts, unfished)
+    return blocks, data | {"terminal_default": np.empty(0), "terminal_place": places}
+
+
+def _f_block(name: str, labels: Integers, fitted: Floats) -> Block:
+    """Values of F that are flat in the logarithm."""
+    start = fitted * max(1.0, 0.1 / fitted.max(initial=1e-300))  # The fit may have drifted towards an F of 0.
+    block = Block.of(name, labels.tolist(), start.clip(max=2), start / 1e3, HIGHEST_F)
+    return replace(block, lower=np.minimum(block.lower, 1e-3))
+
+
+def _usual(cohorts: Cohorts, numbers: Floats, unfished: Integers) -> Floats:
+    """For cohorts that were never fished: the median numbers of the age at which each enters, less natural deaths."""
+    known = cohorts.ever_fished[cohorts.at(*np.indices((cohorts.n_years, cohorts.n_true)))]
+    numbers = numbers[:, : cohorts.n_true]
+    by_age = np.array([np.median(x[use] if use.any() else numbers[known]) for x, use in zip(numbers.T, known.T)])
+    year, age = cohorts.year[unfished], cohorts.age[unfished]
+    lived = np.minimum(year, age)
+    deaths = cohorts.to_end(cohorts.m)[year - lived, age - lived] - cohorts.m[year, age]
+    return by_age[age - lived] * np.exp(-deaths)
 
 
 def _common_error(oldest: Block, sd: float, priors: Priors) -> dict[str, Any]:
@@ -119,11 +148,10 @@ def _common_error(oldest: Block, sd: float, priors: Priors) -> dict[str, Any]:
 
 def _shrinkage(setup: Setup[Any], cohorts: Cohorts, design: Design) -> dict[str, Any]:
     """Each last-year F is tied to the mean of the positive F at its age in the years before."""
-    settings, recent = setup.settings, cohorts.recent[cohorts.caught[cohorts.recent]]
-    age = cohorts.last_caught[recent]
-    year = cohorts.year[recent] - (cohorts.age[recent] - age)
+    settings, recent = setup.settings, cohorts.recent[cohorts.ever_fished[cohorts.recent]]
+    year, age = (x[recent] for x in cohorts.last_fished)
     before = year[:, None] - np.arange(1, design.shrink_years + 1)
-    counted = (before >= 0) & (cohorts.catch[before.clip(0), age[:, None]] > 0)
+    counted = (before >= 0) & cohorts.fished[before.clip(0), age[:, None]]
     tied = counted.any(axis=1) & (design.given_f[cohorts.age[recent]] == 0)
     counted[~counted.any(axis=1)], own = True, cohorts.cell(year, age)
     data = {
@@ -191,6 +219,9 @@ def _equations(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]
         oldest = parameters["oldest_f" if "oldest_f" in parameters else "oldest_f_ratio"]
         state["joint_log_prior"] = data["common_weight"] * (xp.log(oldest).sum() - data["common_centre"]) ** 2 / 2
         squares -= 2 * state["joint_log_prior"]
+    if "last_fished_f" in parameters:
+        borrowed = log_borrowed_f(xp, f, data["lenders"], data["lender_weights"])
+        squares += (((xp.log(parameters["last_fished_f"]) - borrowed) / ASSUMED_SE) ** 2).sum()
     if "catchability_power" in parameters:
         power = place(xp, parameters, ("catchability_power",), data, "power")
         log_predicted += (power - 1) * (log_numbers - data["usual_log_numbers"])

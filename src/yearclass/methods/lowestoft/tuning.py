@@ -11,6 +11,7 @@ from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft.closure_words import ages_in_words
 from yearclass.methods.lowestoft.preparation import Draft, require_span
 from yearclass.methods.lowestoft.settings import TuningSettings
 from yearclass.methods.problem import Columns
@@ -200,9 +201,9 @@ def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> Non
             later.append(f"'{index.name}' in {listed(years)}")
         observed = set(index.ages[seen.any(axis=0)].tolist())
         if beyond := sorted(observed - set(ages)):
-            outside.append(f"'{index.name}' at {_ages(beyond)}")
+            outside.append(f"'{index.name}' at {ages_in_words(beyond)}")
         if lost := sorted(observed.intersection(ages) - set(stock.ages[rows.age[rows.fleet == number]].tolist())):
-            unused.append(f"'{index.name}' at {_ages(lost)}")
+            unused.append(f"'{index.name}' at {ages_in_words(lost)}")
         if zeros := [f"{index.years[y]} age {index.ages[a]}" for y, a in np.argwhere(index.values <= 0)]:
             draft.warnings.append(f"{title} takes values of 0 or less as missing: '{index.name}' in {listed(zeros)}.")
     if unused:
@@ -213,12 +214,6 @@ def report_unused(draft: Draft, title: str, rows: Observations, why: str) -> Non
         draft.warnings.append(f"{title} uses only the true ages {ages[0]}-{ages[-1]}, so not {'; '.join(outside)}.")
     if not (rows.weight > 0).any():
         raise InputError(f"{title} found no tuning data that it can use. {' '.join(draft.warnings)}")
-
-
-def _ages(ages: list[int]) -> str:
-    if len(ages) > 2 and ages[-1] - ages[0] == len(ages) - 1:
-        return f"ages {ages[0]}-{ages[-1]}"
-    return f"age{'s' * (len(ages) > 1)} {listed(ages, 30)}"
 
 
 def peel_tuning(setup: Setup[Any], years: int) -> dict[str, Any]:

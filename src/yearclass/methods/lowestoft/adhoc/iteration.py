@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.common.arrays import Floats
+from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
+from yearclass.methods.lowestoft.closures import usual_catch
 from yearclass.methods.lowestoft.equations import back_calculate
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
 from yearclass.methods.lowestoft.tuning import Moments
@@ -13,6 +15,8 @@ from yearclass.methods.lowestoft.tuning import Moments
 _FIRST_F = 0.5
 _SMALLEST_VARIANCE = 1e-16
 _F_RANGE = 1e-30, 50.0
+_REACH = 1e30
+"""Survivors that drift without limit stay within this factor of the largest catch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,10 +24,11 @@ class Step:
     """One iteration: a VPA from the terminal values, and each estimate of the last year's F that it gives.
 
     `moments` (of the year and log catchability), `log_q` (in the last year), `trend`, the residual `sd` and the
-    prediction's `variance` are by series; `residual` and `log_raised_f` by row; `log_mean_f` by age.
+    prediction's `variance` are by series; `residual` and `raised_f` by row; `log_mean_f` by age.
     """
 
     terminal: Floats
+    numbers: Floats
     f: Floats
     moments: Moments
     log_q: Floats
@@ -31,46 +36,67 @@ class Step:
     sd: Floats
     variance: Floats
     residual: Floats
-    log_raised_f: Floats
+    raised_f: Floats
     log_mean_f: Floats
 
 
 def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
-    """Iterate from a last-year F of 0.5."""
-    cohorts, settings = tuning.cohorts, tuning.settings
-    terminal, kinds = cohorts.oldest_rule(settings)
+    """Iterate from a last-year F of 0.5, or in a closure from survivors equal to the usual catch."""
+    cohorts, settings, true_ages = tuning.cohorts, tuning.settings, slice(tuning.cohorts.n_true)
+    terminal, starts = cohorts.oldest_rule(settings)[0], tuning.starts(exact=True)
     terminal[cohorts.recent] = np.where(tuning.estimated, _FIRST_F, tuning.given_f)
-    starts = cohorts.starts(kinds, exact=True, mean_ages=settings.oldest_f_ages or 0)
-    step = _calibrate(tuning, terminal, back_calculate(np, terminal, starts["m"], starts)[1])
-    number, converged = 0, False
-    while number < limits.iterations and not converged:
+    terminal[tuning.borrowed.cohorts] = _FIRST_F
+    terminal[tuning.counted] = usual_catch(cohorts.catch)[cohorts.age[tuning.counted]]
+    step = _calibrate(tuning, terminal, *back_calculate(np, terminal, starts["m"], starts))
+    for number in range(1, limits.iterations + 1):
         previous, terminal = step, step.terminal.copy()
         terminal[cohorts.recent[tuning.estimated]] = _update(tuning, step)
-        step = _calibrate(tuning, terminal, back_calculate(np, terminal, starts["m"], starts)[1])
-        change = float(np.abs(terminal - previous.terminal).sum())
-        number, converged = number + 1, change < limits.tolerance
-    return Solution(step, Ending(number, change, converged), previous.f[-1, : cohorts.n_true])
+        terminal[tuning.counted] = _update_survivors(tuning, step)
+        terminal[tuning.borrowed.cohorts] = tuning.borrowed.target(step.f).clip(*_F_RANGE)
+        step = _calibrate(tuning, terminal, *back_calculate(np, terminal, starts["m"], starts))
+        in_f = np.delete(terminal - previous.terminal, tuning.counted)
+        now, before = step.numbers[-1, true_ages], previous.numbers[-1, true_ages]
+        ending = Ending.judge(number, in_f, np.log(now[now > 0] / before[now > 0]), limits, settings.legacy)
+        if ending.stops:
+            break
+    return Solution(step, ending, previous.f[-1, true_ages])
 
 
-def _calibrate(tuning: Tuning, terminal: Floats, f: Floats) -> Step:
+def _calibrate(tuning: Tuning, terminal: Floats, numbers: Floats, f: Floats) -> Step:
+    """Catchability is the index over the mean numbers, which equal C / F wherever there is a catch."""
     rows, series, cohorts = tuning.rows, tuning.rows.series, tuning.cohorts
-    log_f, time = np.log(f[rows.year, rows.age]), rows.year - (cohorts.n_years - 1.0)
-    observed = log_f + np.log(rows.value / cohorts.catch[rows.year, rows.age])
+    time = rows.year - (cohorts.n_years - 1.0)
+    observed = np.log(rows.value / (numbers * mean_survival(f + cohorts.m))[rows.year, rows.age])
     moments = Moments.of(rows, time, observed)
     trend = tuning.trend * moments.xy / moments.xx
     log_q = moments.y - trend * moments.x
     residual = observed - log_q[series] - trend[series] * time
     scatter = np.maximum(rows.total(residual**2) / (moments.weight - 1 - tuning.trend), _SMALLEST_VARIANCE)
     variance = scatter * (1 + 1 / moments.weight + tuning.trend * moments.x**2 / moments.xx)
-    mean_f = f[-1 - SHRINK_YEARS : -1, : cohorts.n_true - 1].mean(axis=0)
+    earlier = np.s_[-1 - SHRINK_YEARS : -1, : cohorts.n_true - 1]
+    in_mean = cohorts.fished[earlier] | cohorts.legacy
+    mean_f = (f[earlier] * in_mean).sum(axis=0) / np.maximum(in_mean.sum(axis=0), 1)
     log_mean_f = np.log(np.where(tuning.shrunk, mean_f, 1.0))
-    return Step(terminal, f, moments, log_q, trend, np.sqrt(scatter), variance, residual, log_f - residual, log_mean_f)
+    raised_f = f[rows.year, rows.age] * np.exp(-residual)
+    return Step(terminal, numbers, f, moments, log_q, trend, np.sqrt(scatter), variance, residual, raised_f, log_mean_f)
 
 
 def _update(tuning: Tuning, step: Step) -> Floats:
     """The inverse-variance mean of the fleets' raised F and the shrinkage mean, at each age that has any."""
-    rows, last, shrinkage = tuning.rows, tuning.last, tuning.shrunk / tuning.settings.shrink_se**2
+    rows, shrinkage = tuning.rows, tuning.shrunk / tuning.settings.shrink_se**2
+    last = tuning.last & ~tuning.in_closure
     weight = 1 / step.variance[rows.series[last]]
     total = np.bincount(rows.age[last], weight, len(shrinkage)) + shrinkage
-    logs = np.bincount(rows.age[last], weight * step.log_raised_f[last], len(shrinkage)) + shrinkage * step.log_mean_f
+    logs = np.bincount(rows.age[last], weight * np.log(step.raised_f[last]), len(shrinkage))
+    logs = logs + shrinkage * step.log_mean_f
     return np.exp(np.clip(logs[tuning.estimated] / total[tuning.estimated], *np.log(_F_RANGE)))
+
+
+def _update_survivors(tuning: Tuning, step: Step) -> Floats:
+    """The survivors of each cohort that is tuned in numbers, moved by the inverse-variance mean of its residuals."""
+    rows, last = tuning.rows, tuning.last & tuning.in_closure
+    member = np.searchsorted(tuning.counted, tuning.cohorts.at(rows.year[last], rows.age[last]))
+    weight = 1 / step.variance[rows.series[last]]
+    mean_residual = np.bincount(member, weight * step.residual[last]) / np.bincount(member, weight)
+    largest = tuning.cohorts.catch.max()
+    return np.clip(step.terminal[tuning.counted] * np.exp(mean_residual), largest / _REACH, largest * _REACH)

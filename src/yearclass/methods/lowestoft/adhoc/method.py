@@ -6,10 +6,12 @@ import numpy as np
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
+from yearclass.dynamics.cohort import GIVEN_F, RATIO
 from yearclass.methods.base import BootstrapOptions, Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.adhoc.series import Tuning
 from yearclass.methods.lowestoft.base import LowestoftMethod
+from yearclass.methods.lowestoft.closure_words import given_f_in_closure, guessed_year_classes
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, settle_last_year_f, settle_oldest_f
 from yearclass.methods.lowestoft.settings import HybridSettings, LaurecShepherdSettings
@@ -45,6 +47,7 @@ class LaurecShepherd(LowestoftMethod[LaurecShepherdSettings]):
         why = "it is the oldest true age, or has fewer than min_regression_points years with a catch and a weight"
         report_unused(draft, self.title, tuning.rows, why)
         _check_last_year(draft, tuning)
+        _check_closures(draft, tuning)
 
     def peeled_settings(self, setup: AdHocSetup, years: int) -> dict[str, Any]:
         given = setup.settings.oldest_f
@@ -100,21 +103,39 @@ class Hybrid(LaurecShepherd):
 def _check_last_year(draft: Draft, tuning: Tuning) -> None:
     cohorts, rows, year = tuning.cohorts, tuning.rows, draft.stock.years[-1]
     ages, caught = np.array(draft.true_ages[:-1]), cohorts.caught[cohorts.recent]
-    if len(lacking := ages[~tuning.estimated & caught]) and draft.settings.last_year_f is None:
+    if len(lacking := ages[~tuning.informed & caught]) and draft.settings.last_year_f is None:
         raise InputError(
             f"the setting 'last_year_f' is needed, as no fleet{' or shrinkage' * draft.settings.shrink_f} informs F in "
             f"{year} at ages {listed(lacking)}{'' if draft.settings.shrink_f else '; or set shrink_f = true'}"
         )
     terminal = cohorts.oldest_rule(draft.settings)[0]
-    terminal[cohorts.recent] = tuning.given_f + tuning.estimated
+    terminal[cohorts.recent] = tuning.given_f + tuning.informed
+    terminal[tuning.counted] = 1
     cohorts.require_positive(terminal)
     if draft.settings.last_year_f is not None:
         where = f"only at ages {listed(lacking)}" if len(lacking) else "at no age, as fleets or shrinkage inform all"
         draft.warnings.append(f"last_year_f is used {where}.")
-    if len(idle := np.delete(rows.labels, rows.series[tuning.last])):
+    in_last_year = tuning.last & (rows.year == cohorts.n_years - 1)
+    if len(idle := np.delete(rows.labels, rows.series[in_last_year])):
         draft.warnings.append(f"These have no value in {year}, so they do not tune that year's F: {listed(idle)}.")
-    if len(untuned := ages[tuning.shrunk & caught & ~np.isin(np.arange(len(ages)), rows.age[tuning.last])]):
+    if len(untuned := ages[tuning.shrunk & caught & ~np.isin(np.arange(len(ages)), rows.age[in_last_year])]):
         draft.warnings.append(f"No fleet tunes ages {listed(untuned)}: their F in {year} is the mean of earlier years.")
+
+
+def _check_closures(draft: Draft, tuning: Tuning) -> None:
+    cohorts, kinds = tuning.cohorts, tuning.starts(exact=True)["kinds"]
+    guessed = cohorts.caught & ~cohorts.ever_fished & (kinds == RATIO)
+    draft.warnings += guessed_year_classes(cohorts.year_classes[guessed])
+    given = np.isin(np.arange(len(cohorts)), cohorts.recent[tuning.given_f > 0])
+    draft.warnings += given_f_in_closure(draft.stock, cohorts.token_ends(given), "last_year_f")
+    if draft.settings.oldest_f:
+        given = (kinds == GIVEN_F) & (cohorts.age == cohorts.n_true - 1)
+        draft.warnings += given_f_in_closure(draft.stock, cohorts.token_ends(given), "oldest_f")
+    if len(borrowing := np.intersect1d(cohorts.recent, tuning.borrowed.cohorts)):
+        draft.warnings.append(
+            f"The year classes {listed(cohorts.year_classes[borrowing])} end in a closure in which no fleet sees them, "
+            "so the last F of each before it is borrowed from the years and ages beside it."
+        )
 
 
 LAUREC_SHEPHERD, HYBRID = LaurecShepherd(), Hybrid()

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Tensor
+from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.adhoc.iteration import Step, iterate
@@ -25,12 +26,6 @@ def run(tuning: Tuning, limits: Limits) -> tuple[Solution[Step], Problem, Estima
     return solution, problem, estimate_at_start(problem, solution.ending.converged, solution.ending.sentence(limits))
 
 
-def _final_run(tuning: Tuning) -> dict[str, Any]:
-    cohorts, settings = tuning.cohorts, tuning.settings
-    kinds = cohorts.oldest_rule(settings)[1]
-    return cohorts.starts(kinds, exact=settings.final_run == "vpa", mean_ages=settings.oldest_f_ages or 0)
-
-
 def _frozen(tuning: Tuning, step: Step) -> Problem:
     """Weighted least squares in the last year's F and the catchabilities, with the F of earlier years held."""
     cohorts, rows = tuning.cohorts, tuning.rows
@@ -38,19 +33,20 @@ def _frozen(tuning: Tuning, step: Step) -> Problem:
     slopes = step.trend[trend]
     blocks = [
         free_block("last_year_f", cohorts.stock.ages[cohorts.age[free]].tolist(), step.terminal[free]),
+        free_block("survivors", cohorts.year_classes[tuning.counted].tolist(), step.terminal[tuning.counted]),
         free_block("catchability", rows.labels.tolist(), np.exp(step.log_q)),
         Block.of("catchability_trend", rows.labels[trend].tolist(), slopes, slopes - 2, slopes + 2, positive=False),
     ]
-    data = _final_run(tuning) | {
+    data = tuning.starts(exact=tuning.settings.final_run == "vpa") | {
         "terminal_default": step.terminal,
-        "terminal_place": placed(len(cohorts), free),
+        "terminal_place": placed(len(cohorts), free, tuning.counted),
         "trend_default": np.zeros(len(tuning.trend)),
         "trend_place": placed(len(tuning.trend), trend)[rows.series],
         "cell": cohorts.cell(rows.year, rows.age),
         "series": rows.series,
         "years_to_last": rows.year - (cohorts.n_years - 1.0),
-        "frozen_f": step.f[rows.year, rows.age],
-        "total_catch": cohorts.catch[rows.year, rows.age],
+        "live": tuning.last | (rows.year == cohorts.n_years - 1),
+        "frozen_mean_numbers": (step.numbers * mean_survival(step.f + cohorts.m))[rows.year, rows.age],
         "observed": rows.value,
         "precision": rows.weight / step.variance[rows.series],
         "sd": step.sd[rows.series],
@@ -59,15 +55,16 @@ def _frozen(tuning: Tuning, step: Step) -> Problem:
         "shrink_se": tuning.settings.shrink_se,
     }
     # A year's weight enters its catchability, but the mean of the raised F gives the last year full weight.
-    data["precision"] = data["precision"] / (rows.weight[tuning.last].max(initial=0) or 1)
+    data["precision"] = data["precision"] / (rows.weight[tuning.last & ~tuning.in_closure].max(initial=0) or 1)
     return point_problem(_least_squares, cohorts.stock, blocks, data, ("indices", "f_shrinkage"), rows.columns())
 
 
 def _least_squares(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]:
-    terminal, time = place(xp, parameters, ("last_year_f",), data, "terminal"), data["years_to_last"]
+    terminal, time = place(xp, parameters, ("last_year_f", "survivors"), data, "terminal"), data["years_to_last"]
     numbers, f = back_calculate(xp, terminal, data["m"], data)
     trend = place(xp, parameters, ("catchability_trend",), data, "trend")
-    mean_numbers = data["total_catch"] / xp.where(time < 0, data["frozen_f"], f.ravel()[data["cell"]])
+    live_mean_numbers = (numbers * mean_survival(f + data["m"], xp)).ravel()[data["cell"]]
+    mean_numbers = xp.where(data["live"] > 0, live_mean_numbers, data["frozen_mean_numbers"])
     predicted = parameters["catchability"][data["series"]] * xp.exp(trend * time) * mean_numbers
     misfit = data["precision"] * xp.log(data["observed"] / predicted) ** 2
     shrinkage = ((xp.log(terminal[data["shrunk"]]) - data["log_mean_f"]) / data["shrink_se"]) ** 2
@@ -82,7 +79,8 @@ def _least_squares(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Ten
 def posterior(setup: Setup[Any], fit: Estimate, priors: Priors) -> Problem:
     """The generative model, in which each index follows the year's mean numbers, whatever its fishing period."""
     tuning = Tuning.of(setup.stock, setup.settings)
-    cohorts, rows = tuning.cohorts, tuning.rows
+    cohorts, rows, settings = tuning.cohorts, tuning.rows, tuning.settings
+    terminal, kinds = cohorts.oldest_rule(settings)
     design = Design(
         rows=rows,
         weight=rows.weight,
@@ -90,8 +88,11 @@ def posterior(setup: Setup[Any], fit: Estimate, priors: Priors) -> Problem:
         catchability=np.arange(len(tuning.trend)),
         power=np.zeros_like(tuning.trend),
         trend=tuning.trend,
-        starts=_final_run(tuning),
-        oldest=cohorts.oldest_rule(setup.settings)[0][: cohorts.n_years],
+        kinds=kinds,
+        exact=settings.final_run == "vpa",
+        mean_ages=settings.oldest_f_ages or 0,
+        skip_zeros=False,
+        oldest=terminal[: cohorts.n_years],
         oldest_se=ASSUMED_SE,
         shrink_years=SHRINK_YEARS,
         given_f=tuning.given_f,

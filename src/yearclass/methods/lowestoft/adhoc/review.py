@@ -36,9 +36,10 @@ def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:
 
 def _catchability(tuning: Tuning, step: Step) -> Columns:
     """Each series' prediction for the last year, then a line in time, which is fitted whether or not it is used."""
-    rows, moments, last = tuning.rows, step.moments, tuning.last
+    rows, moments = tuning.rows, step.moments
+    last = tuning.last & (rows.year == tuning.cohorts.n_years - 1)
     raised, effort = np.full((2, len(step.log_q)), np.nan)
-    raised[rows.series[last]] = np.exp(step.log_raised_f[last])
+    raised[rows.series[last]] = step.raised_f[last]
     for series, fleet in zip(rows.series[last], rows.fleet[last]):
         index = rows.stock.active_indices[fleet]
         effort[series] = 1.0 if index.effort is None else index.effort[index.years == rows.stock.years[-1]][0]
@@ -58,8 +59,8 @@ def _catchability(tuning: Tuning, step: Step) -> Columns:
 
 
 def _terminal_f(tuning: Tuning, step: Step, age: int) -> dict[str, Any]:
-    own = tuning.last & (tuning.rows.age == age)
-    logs, weights = step.log_raised_f[own], 1 / step.variance[tuning.rows.series[own]]
+    own = tuning.last & ~tuning.in_closure & (tuning.rows.age == age)
+    logs, weights = np.log(step.raised_f[own]), 1 / step.variance[tuning.rows.series[own]]
     if tuning.shrunk[age]:
         logs, weights = np.append(logs, step.log_mean_f[age]), np.append(weights, tuning.settings.shrink_se**-2)
     summary = weighted_mean(logs, weights)

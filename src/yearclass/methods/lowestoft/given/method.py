@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from yearclass.common.arrays import Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.dynamics.cohort import GIVEN_F
+from yearclass.dynamics.cohort import RATIO
 from yearclass.methods.base import BootstrapOptions, Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.base import LowestoftMethod
 from yearclass.methods.lowestoft.catch_errors import resample_catch
+from yearclass.methods.lowestoft.closure_words import given_f_in_closure, guessed_year_classes
 from yearclass.methods.lowestoft.cohorts import Cohorts
+from yearclass.methods.lowestoft.given.terminal import Terminal
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices, settle_last_year_f, settle_oldest_f
 from yearclass.methods.lowestoft.settings import GivenSettings
 from yearclass.methods.problem import Problem
@@ -40,9 +41,19 @@ class Given(LowestoftMethod[GivenSettings]):
             )
         settle_last_year_f(draft)
         settle_oldest_f(draft)
-        cohorts = Cohorts.of(draft.stock)
-        cohorts.require_positive(terminal_values(cohorts, draft.settings)[0])
-        if len(early := cohorts.year_classes[cohorts.caught & (cohorts.last_caught < cohorts.age)]):
+        terminal = Terminal.of(draft.stock, draft.settings)
+        terminal.starts(self.exact)  # Refuses a ratio rule that has no mean.
+        cohorts = terminal.cohorts
+        cohorts.require_positive(terminal.values)
+        in_last_year = cohorts.year == cohorts.n_years - 1
+        draft.warnings += given_f_in_closure(draft.stock, cohorts.token_ends(in_last_year), "last_year_f")
+        if draft.settings.oldest_f:
+            draft.warnings += given_f_in_closure(draft.stock, cohorts.token_ends(~in_last_year), "oldest_f")
+        guessed = cohorts.caught & ~cohorts.ever_fished & (terminal.kinds == RATIO)
+        draft.warnings += guessed_year_classes(cohorts.year_classes[guessed])
+        ends_in_zero = cohorts.caught & (cohorts.last_caught < cohorts.age)
+        ends_in_zero[terminal.borrowed.cohorts] = False
+        if len(early := cohorts.year_classes[ends_in_zero]):
             draft.warnings.append(
                 f"The year classes {listed(early)} end with a catch of 0, so each one's terminal F is applied at its "
                 "last age with a catch, which it may not suit."
@@ -53,38 +64,31 @@ class Given(LowestoftMethod[GivenSettings]):
         return {"oldest_f": given and given[: len(given) - years]}
 
     def solve(self, setup: Setup[GivenSettings], near: Estimate | None = None) -> Estimate:
-        from yearclass.methods.lowestoft.models import estimate_at_start
+        from yearclass.methods.lowestoft.given.models import solve
 
-        return estimate_at_start(self.point(setup), True, "Nothing is iterated: the terminal F values are given.")
+        return solve(setup, self.exact)
 
     def point(self, setup: Setup[GivenSettings]) -> Problem:
         from yearclass.methods.lowestoft.given.models import point
 
-        return point(setup, *terminal_values(Cohorts.of(setup.stock), setup.settings), self.exact)
+        return point(setup, self.exact)
 
     def posterior(self, setup: Setup[GivenSettings], fit: Estimate, priors: Priors) -> Problem:
         from yearclass.methods.lowestoft.given.models import posterior
 
-        return posterior(setup, *terminal_values(Cohorts.of(setup.stock), setup.settings), self.exact, priors)
+        return posterior(setup, self.exact, priors)
 
     def resample(
         self, setup: Setup[GivenSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
     ) -> Setup[GivenSettings]:
         """A VPA fits the catches exactly, so the residuals are those of ln F about a year effect plus an age effect."""
-        f = fit.state["f"][0, :, : Cohorts.of(setup.stock).n_true]
-        year, age = np.nonzero(f)
+        cohorts = Cohorts.of(setup.stock, setup.settings)
+        f = fit.state["f"][0, :, : cohorts.n_true]
+        year, age = np.nonzero(f * cohorts.fished[:, : cohorts.n_true])
         design = np.hstack([np.eye(f.shape[0])[year], np.eye(f.shape[1])[age]])
         effects, _, rank, _ = np.linalg.lstsq(design, np.log(f[year, age]))
         residual = np.log(f[year, age]) - design @ effects
         return replace(setup, stock=resample_catch(setup.stock, year, age, residual, int(rank), rng))
-
-
-def terminal_values(cohorts: Cohorts, settings: GivenSettings) -> tuple[Floats, Integers]:
-    """Each cohort's terminal value and its kind. In the last year, `last_year_f` covers the oldest age too."""
-    terminal, kinds = cohorts.oldest_rule(settings)
-    terminal[cohorts.n_years - 1 :] = (settings.last_year_f or ())[::-1]
-    kinds[cohorts.n_years - 1] = GIVEN_F
-    return terminal, kinds
 
 
 VPA, COHORT = Given("vpa", "User-defined VPA", exact=True), Given("cohort", "Cohort analysis", exact=False)

@@ -4,43 +4,86 @@ from typing import Any
 
 import numpy as np
 
-from yearclass.common.arrays import Floats, Integers, Tensor
+from yearclass.common.arrays import Floats, Tensor
+from yearclass.dynamics.cohort import F_CAP
 from yearclass.methods.base import Priors, Setup
-from yearclass.methods.lowestoft.cohorts import Cohorts, placed
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft.cohorts import placed
 from yearclass.methods.lowestoft.equations import back_calculate, mortality, place, stock_state
-from yearclass.methods.lowestoft.models import ASSUMED_SE, lognormal_block, point_problem, posterior_problem
+from yearclass.methods.lowestoft.fixed_point import FIXED_POINT
+from yearclass.methods.lowestoft.given.terminal import Terminal
+from yearclass.methods.lowestoft.models import (
+    ASSUMED_SE,
+    estimate_at_start,
+    lognormal_block,
+    point_problem,
+    posterior_problem,
+)
 from yearclass.methods.lowestoft.settings import GivenSettings
 from yearclass.methods.problem import Problem, Tensors
 from yearclass.terms.blocks import Block
 
-_TERMINAL = ("last_year_f", "oldest_f", "oldest_f_ratio")
+_TERMINAL = ("last_year_f", "oldest_f", "oldest_f_ratio", "last_fished_f")
+_LOWEST_F = 1e-6
+"""A borrowed F that falls below this is drifting to 0."""
 
 
-def _parts(
-    setup: Setup[GivenSettings], terminal: Floats, kinds: Integers, exact: bool
-) -> tuple[list[Block], dict[str, Any]]:
-    cohorts, stock, settings = Cohorts.of(setup.stock), setup.stock, setup.settings
-    given = np.flatnonzero(terminal > 0)
+def _parts(setup: Setup[GivenSettings], exact: bool) -> tuple[list[Block], dict[str, Any], bool]:
+    """The blocks, the data, and whether any borrowed F settled."""
+    stock, terminal = setup.stock, Terminal.of(setup.stock, setup.settings)
+    cohorts, borrowing, data = terminal.cohorts, terminal.borrowed.cohorts, terminal.starts(exact)
+    values, settled = _with_borrowed_f(terminal, data)
+    given = np.setdiff1d(np.flatnonzero(values > 0), borrowing)
     recent, oldest = given[given >= cohorts.n_years - 1][::-1], given[given < cohorts.n_years - 1]
-    name = "oldest_f" if settings.oldest_f else "oldest_f_ratio"
+    name = "oldest_f" if setup.settings.oldest_f else "oldest_f_ratio"
     blocks = [
-        lognormal_block("last_year_f", stock.ages[cohorts.age[recent]].tolist(), terminal[recent], ASSUMED_SE),
-        lognormal_block(name, stock.years[oldest].tolist(), terminal[oldest], ASSUMED_SE),
+        lognormal_block("last_year_f", stock.ages[cohorts.age[recent]].tolist(), values[recent], ASSUMED_SE),
+        lognormal_block(name, stock.years[oldest].tolist(), values[oldest], ASSUMED_SE),
+        lognormal_block("last_fished_f", cohorts.year_classes[borrowing].tolist(), values[borrowing], ASSUMED_SE),
     ]
-    data = cohorts.starts(kinds, exact=exact, mean_ages=settings.oldest_f_ages or 0)
-    return blocks, data | {"terminal_default": terminal, "terminal_place": placed(len(cohorts), recent, oldest)}
+    data |= {"terminal_default": values, "terminal_place": placed(len(cohorts), recent, oldest, borrowing)}
+    return blocks, data, settled
 
 
-def point(setup: Setup[GivenSettings], terminal: Floats, kinds: Integers, exact: bool) -> Problem:
+def _with_borrowed_f(terminal: Terminal, data: dict[str, Any]) -> tuple[Floats, bool]:
+    """The terminal values. A borrowed F feeds back on the cohorts that lend it, so it is iterated."""
+    values, borrowed = terminal.values.copy(), terminal.borrowed
+    if not len(borrowed.cohorts):
+        return values, True
+    for _ in range(FIXED_POINT.iterations):
+        previous = values[borrowed.cohorts]
+        values[borrowed.cohorts] = borrowed.target(back_calculate(np, values, data["m"], data)[1])
+        if not ((values[borrowed.cohorts] > _LOWEST_F) & (values[borrowed.cohorts] < F_CAP)).all():
+            break
+        if np.abs(values[borrowed.cohorts] / previous - 1).max() < FIXED_POINT.tolerance:
+            return values, True
+    values[borrowed.cohorts] = values[borrowed.cohorts].clip(_LOWEST_F, F_CAP)
+    return values, False
+
+
+def solve(setup: Setup[GivenSettings], exact: bool) -> Estimate:
+    """The stock at the given values."""
+    blocks, data, settled = _parts(setup, exact)
+    convergence = "Nothing is iterated: the terminal F values are given."
+    if blocks[-1].labels:
+        outcome = "settled" if settled else "did not settle, so do not rely on the result"
+        convergence = f"The terminal F values are given, but for those borrowed before a closure, which {outcome}."
+    return estimate_at_start(_point(setup, blocks, data), settled, convergence)
+
+
+def point(setup: Setup[GivenSettings], exact: bool) -> Problem:
     """Squared distances from the given values, which are 0 at the answer."""
-    blocks, data = _parts(setup, terminal, kinds, exact)
-    data["given"] = np.flatnonzero(terminal > 0)
-    return point_problem(_distance, setup.stock, blocks, data, ("terminal_f",))
+    return _point(setup, *_parts(setup, exact)[:2])
 
 
-def posterior(setup: Setup[GivenSettings], terminal: Floats, kinds: Integers, exact: bool, priors: Priors) -> Problem:
+def _point(setup: Setup[GivenSettings], blocks: list[Block], data: dict[str, Any]) -> Problem:
+    given = np.flatnonzero(data["terminal_default"] > 0)
+    return point_problem(_distance, setup.stock, blocks, data | {"given": given}, ("terminal_f",))
+
+
+def posterior(setup: Setup[GivenSettings], exact: bool, priors: Priors) -> Problem:
     """The priors, with no likelihood."""
-    return posterior_problem(_stock, setup.stock, *_parts(setup, terminal, kinds, exact), priors)
+    return posterior_problem(_stock, setup.stock, *_parts(setup, exact)[:2], priors)
 
 
 def _stock(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]:

@@ -11,9 +11,12 @@ from yearclass.methods.base import BootstrapOptions, Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.base import LowestoftMethod
 from yearclass.methods.lowestoft.catch_errors import resample_catch
+from yearclass.methods.lowestoft.closure_words import guessed_year_classes
+from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices
+from yearclass.methods.lowestoft.separable.cells import Cells
 from yearclass.methods.lowestoft.settings import SeparableSettings
 from yearclass.methods.problem import Columns, Problem
 
@@ -56,7 +59,15 @@ class Separable(LowestoftMethod[SeparableSettings]):
                 expected = f"{len(labels) - 1} values, one for each successive pair of {labels[0]}-{labels[-1]}"
                 raise InputError(f"setting '{name}': expected {expected}, found {count}")
         draft.iterations(150)
-        if zeros := [f"{years[y]} at age {ages[a]}" for y, a in np.argwhere(catch == 0)]:
+        if closed_cells(draft.stock)[-1, : len(ages)].all() and catch[-1].any():
+            draft.warnings.append(
+                f"The fishery is nearly closed in {years[-1]}, where terminal_f applies. The stock is about that token "
+                "catch divided by your F, and the fit takes its spread over the ages as exact, so the result is not "
+                "reliable. Set last_year to the last open year, or use a method that reads the surveys, such as xsa."
+            )
+        if not draft.settings.legacy:
+            _check_closures(draft)
+        elif zeros := [f"{years[y]} at age {ages[a]}" for y, a in np.argwhere(catch == 0)]:
             draft.warnings.append(f"The separable fit takes a catch of 0 as a tenth of the smallest: {listed(zeros)}.")
 
     def peeled_settings(self, setup: SeparableSetup, years: int) -> dict[str, Any]:
@@ -80,10 +91,11 @@ class Separable(LowestoftMethod[SeparableSettings]):
     def resample(
         self, setup: SeparableSetup, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
     ) -> SeparableSetup:
-        cohorts = Cohorts.of(setup.stock)
-        catch = cohorts.catch[:, : cohorts.n_true]
-        year, age = np.nonzero(catch)
-        residual = np.log(catch[year, age] / fit.state["predicted"].reshape(catch.shape)[year, age])
+        cohorts = Cohorts.of(setup.stock, setup.settings)
+        year, age = np.nonzero(~Cells.of(cohorts).closed)
+        fished = cohorts.fished[year, age]
+        year, age = year[fished], age[fished]
+        residual = np.log(cohorts.catch[year, age] / fit.state["predicted"][fished])
         stock = resample_catch(setup.stock, year, age, residual, fit.n_parameters + len(cohorts), rng)
         return replace(setup, stock=stock)
 
@@ -91,6 +103,24 @@ class Separable(LowestoftMethod[SeparableSettings]):
         from yearclass.methods.lowestoft.separable.review import review
 
         return review(setup)
+
+
+def _check_closures(draft: Draft) -> None:
+    """Refuse a closure that cuts some years off from terminal F, or all ages from terminal S or the reference age."""
+    cohorts = Cohorts.of(draft.stock, draft.settings)
+    cells, years, ages = Cells.of(cohorts), draft.stock.years, draft.true_ages
+    open_years, open_ages = ~cells.closed.all(axis=1), ~cells.closed.all(axis=0)
+    if len(cut_off := years[:-1][open_years[:-1] & ~cells.paired.any(axis=1)]) or not open_years[-1]:
+        last = cut_off[0] if len(cut_off) else years[open_years][-1]
+        raise InputError(
+            f"the fishery is closed after {last}, so no catch ties the years up to then to terminal_f, which is F in "
+            f"{years[-1]}: set last_year = {last}, or use a method that reads the surveys, such as xsa"
+        )
+    if not open_ages[-1]:
+        raise InputError(f"terminal_s is the selection at age {ages[-1]}, which is hardly fished: lower last_age")
+    if not open_ages[ages.index(reference := draft.settings.reference_age)]:
+        raise InputError(f"setting 'reference_age': expected an age that is fished, found {reference}")
+    draft.warnings += guessed_year_classes(cohorts.year_classes[cohorts.last_age_with(~cells.closed) < 0])
 
 
 SEPARABLE = Separable()

@@ -8,7 +8,7 @@ import numpy as np
 
 from yearclass.methods.base import Setup
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
-from yearclass.methods.lowestoft.separable.equations import margins, ratio_residuals, separable_numbers
+from yearclass.methods.lowestoft.separable.equations import margins, ratio_residuals, separable_numbers, with_closures
 from yearclass.methods.lowestoft.separable.models import Solution, run, values_of
 from yearclass.methods.lowestoft.settings import SeparableSettings
 from yearclass.methods.lowestoft.tables import tidy
@@ -29,6 +29,7 @@ def review(setup: Setup[SeparableSettings]) -> tuple[dict[str, Columns], list[st
     }
     f, ages = np.outer(first.overall_f, first.selection), stock.ages[: len(first.selection)]
     numbers = np.exp(separable_numbers(np, f, first.problem.data["m"][:, : len(ages)], first.problem.data))
+    f = with_closures(f, first.problem.data)
     f_residual = f - first.estimate.state["f"][0, :, : len(ages)]
     tables["separable_population"] = tidy(stock.years, ages, f=f, numbers=numbers, f_less_final_f=f_residual)
     if len(grid) > 1:
@@ -57,14 +58,16 @@ def _tables(setup: Setup[SeparableSettings], solution: Solution) -> dict[str, di
     tables = {
         "separable_runs": as_columns([summary]),
         "separable_years": {
-            "year": years, "overall_f": overall_f, "weight": np.append(data["year_weights"], np.nan),
+            "year": years, "overall_f": np.where(data["open"].any(axis=1), overall_f, np.nan),
+            "weight": np.append(data["year_weights"], np.nan),
             "mean_residual": by_year,
         },
         "separable_ages": {
-            "age": ages, "selection": selection, "weight": np.append(data["age_weights"], np.nan),
+            "age": ages, "selection": np.where(data["open"].any(axis=0), selection, np.nan),
+            "weight": np.append(data["age_weights"], np.nan),
             "mean_residual": by_age,
         },
-        "separable_residuals": tidy(years[:-1], ages[:-1], residual=residuals),
+        "separable_residuals": tidy(years[:-1], ages[:-1], residual=np.where(data["paired"], residuals, np.nan)),
     }  # fmt: skip
     pair = {"terminal_f": overall_f[-1].round(12), "terminal_s": selection[-1].round(12)}
     return {

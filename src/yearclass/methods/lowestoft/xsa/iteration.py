@@ -1,11 +1,13 @@
 """The XSA iteration (Shepherd 1999), in the order and from the start of the Lowestoft program."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
-from yearclass.dynamics.cohort import SURVIVORS
+from yearclass.dynamics.cohort import F_CAP, SURVIVORS
+from yearclass.methods.lowestoft.closures import usual_catch
+from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.equations import back_calculate, log_caught_fraction, log_present
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
 from yearclass.methods.lowestoft.tuning import Moments, year_weights
@@ -64,8 +66,9 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
     cohorts, rows = tuning.cohorts, tuning.rows
     starts, cohort = cohorts.starts(SURVIVORS, exact=False), cohorts.at(rows.year, rows.age)
     m_to_end = cohorts.to_end(cohorts.m)[rows.year, rows.age]
-    log_survivors = np.log(np.maximum(cohorts.catch[cohorts.year, cohorts.age], 1.0))
-    last_f = np.zeros(cohorts.n_true)
+    log_survivors = first = _first_log_survivors(cohorts)
+    origin = 0.0 if cohorts.legacy else first
+    last_f, last_numbers = np.zeros(cohorts.n_true), np.ones(cohorts.n_true)
     for number in range(1, limits.iterations + 1):
         power = tuning.power & (number > _CONSTANT_ITERATIONS)
         numbers, f = back_calculate(np, np.exp(log_survivors), starts["m"], starts)
@@ -74,16 +77,34 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
             log_survivors, numbers, f, calibration,
             precision=tuning.weight / np.maximum(calibration.sigma, max(tuning.settings.min_se, _SMALLEST_SE)) ** 2,
             carried=np.exp(log_survivors[cohort] + m_to_end) / numbers[rows.year, rows.age],
-            to_f=shrink_to_f(tuning, f),
+            to_f=shrink_to_f(tuning, f, log_survivors),
             to_population=shrink_to_population(tuning, numbers),
         )  # fmt: skip
         previous_f, last_f = last_f, f[-1, : cohorts.n_true]
-        change = float(np.abs(last_f - previous_f).sum())
-        converged = change < limits.tolerance and number > (_CONSTANT_ITERATIONS + 1 if tuning.power.any() else 1)
-        if converged:
+        previous_numbers, last_numbers = last_numbers, numbers[-1, : cohorts.n_true]
+        growth = np.log(last_numbers / previous_numbers) * (number > 1)
+        ending = Ending.judge(number, last_f - previous_f, growth, limits, cohorts.legacy)
+        if number <= (_CONSTANT_ITERATIONS + 1 if tuning.power.any() else 1):
+            ending = replace(ending, converged=False, false_stop=False)
+        if ending.stops:
             break
-        log_survivors = _update(step, cohort)
-    return Solution(step, Ending(number, change, converged), previous_f)
+        log_survivors = np.clip(_update(step, cohort), origin - 2 * _OVERFLOW, origin + 2 * _OVERFLOW)
+    return Solution(step, ending, previous_f)
+
+
+def _first_log_survivors(cohorts: Cohorts) -> Floats:
+    """Survivors equal to the last catch. The Lowestoft program makes them at least 1, in whatever unit.
+
+    Without `legacy`, the last catch that is more than a token is used, less the natural deaths since. A cohort that has
+    none takes the usual catch of its age.
+    """
+    if cohorts.legacy:
+        return np.log(np.maximum(cohorts.catch[cohorts.year, cohorts.age], 1.0))
+    logs, fished = np.log(usual_catch(cohorts.catch))[cohorts.age], cohorts.ever_fished
+    year, age = (x[fished] for x in cohorts.last_fished)
+    later_m = cohorts.to_end(cohorts.m)[year, age] - cohorts.m[year, age]
+    logs[fished] = np.log(cohorts.catch[year, age]) - later_m
+    return logs
 
 
 def _update(step: Step, cohort: np.ndarray) -> Floats:
@@ -92,7 +113,7 @@ def _update(step: Step, cohort: np.ndarray) -> Floats:
     total, pull = (np.bincount(cohort, x, len(now)) for x in (weight, weight * step.calibration.residual))
     for term in (step.to_f, step.to_population):
         total, pull = total + term.weight, pull + term.weight * (term.target - now)
-    return np.clip(now + pull / np.where(total > 0, total, 1), -2 * _OVERFLOW, 2 * _OVERFLOW)
+    return now + pull / np.where(total > 0, total, 1)
 
 
 def calibrate(tuning: Tuning, numbers: Floats, f: Floats, power: Booleans) -> Calibration:
@@ -106,9 +127,8 @@ def calibrate(tuning: Tuning, numbers: Floats, f: Floats, power: Booleans) -> Ca
         log_q = np.where(power, slope * moments.y - moments.x, (moments.y - moments.x)[tuning.owner])
         estimate = slope[series] * log_index - log_q[series]
         leverage = np.where(power[series], (log_index - moments.y[series]) ** 2 / moments.yy[series], 0)
-        failed = power & (
-            rows.total(~(np.abs(estimate) < _OVERFLOW) | ~np.isfinite(leverage) | (slope == 0)[series]) > 0
-        )
+        size = estimate if tuning.cohorts.legacy else estimate - moments.x[series]
+        failed = power & (rows.total(~(np.abs(size) < _OVERFLOW) | ~np.isfinite(leverage) | (slope == 0)[series]) > 0)
     if failed.any():
         fallback = calibrate(tuning, numbers, f, power & ~failed)
         fallback.sigma[failed[series]] = OVERFLOW_SE
@@ -124,16 +144,25 @@ def regression_slope(moments: Moments, regression: str) -> Floats:
     return moments.xx / moments.xy if regression == "calibration" else moments.xy / moments.yy
 
 
-def shrink_to_f(tuning: Tuning, f: Floats) -> Shrinkage:
-    """The survivors that the terminal catch would leave at the mean F of earlier years, or of younger ages."""
+def shrink_to_f(tuning: Tuning, f: Floats, log_survivors: Floats) -> Shrinkage:
+    """The survivors that the terminal catch would leave at the mean F of earlier years, or of younger ages.
+
+    Only fished cells enter a mean or are shrunk to one. A cohort that ends in a closure is either left to the fleets,
+    or shrunk to the survivors that would give it its borrowed F.
+    """
     cohorts, settings, oldest = tuning.cohorts, tuning.settings, tuning.cohorts.n_true - 1
-    younger = f[:, oldest - (settings.shrink_ages or 0) : oldest]
-    earlier = f[-1 - (settings.shrink_years or 0) : -1, oldest - 1 :: -1].T
+    fished_f = f * cohorts.fished
+    younger = fished_f[:, oldest - (settings.shrink_ages or 0) : oldest]
+    earlier = fished_f[-1 - (settings.shrink_years or 0) : -1, oldest - 1 :: -1].T
     mean = np.concatenate([x.sum(axis=1) / np.maximum((x > 0).sum(axis=1), 1) for x in (younger, earlier)])
     catch, m = cohorts.catch[cohorts.year, cohorts.age], cohorts.m[cohorts.year, cohorts.age]
-    shrunk = (catch > 0) & (mean > 0) & settings.shrink_f
+    shrunk = cohorts.fished[cohorts.year, cohorts.age] & (mean > 0) & settings.shrink_f
     mean = np.where(shrunk, mean, 1.0)
     target = np.log(np.where(shrunk, catch, 1.0)) - log_caught_fraction(np, mean, m) - mean - m
+    if len(borrowing := tuning.borrowed.cohorts):
+        own, borrowed = f.ravel()[tuning.borrowed.cells], tuning.borrowed.target(f).clip(max=F_CAP)
+        target[borrowing] = log_survivors[borrowing] + np.log(np.expm1(own) / np.expm1(borrowed))
+        shrunk[borrowing] = True
     return Shrinkage(target, shrunk / settings.shrink_se**2)
 
 

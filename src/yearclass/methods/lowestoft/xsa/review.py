@@ -49,7 +49,7 @@ def _warnings(tuning: Tuning, step: Step) -> list[str]:
     if len(unknown := tuning.cohorts.year_classes[~informed(tuning, step)]):
         warnings.append(
             f"Neither tuning data nor shrinkage informs the year classes {listed(unknown)}. Their survivors keep XSA's "
-            "starting value (the last catch, or 1), so their numbers are arbitrary."
+            "starting value (about the size of a catch), so their numbers are arbitrary."
         )
     stock, f = tuning.cohorts.stock, step.f[:, : tuning.cohorts.n_true]
     if cells := [f"{stock.years[y]} at age {stock.ages[a]}" for y, a in np.argwhere(f > HIGHEST_F)]:

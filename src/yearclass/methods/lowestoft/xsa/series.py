@@ -1,11 +1,13 @@
 """Which observations XSA uses, and the catchability model of each series."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
+from yearclass.methods.lowestoft.borrowed_f import BorrowedF
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.settings import XsaSettings
 from yearclass.methods.lowestoft.tuning import Observations
@@ -36,7 +38,7 @@ class Tuning:
     @classmethod
     def of(cls, stock: Stock, settings: XsaSettings) -> Self:
         """Leave out a series whose weights sum to 1 or less, and one above the plateau that has no catchability."""
-        cohorts = Cohorts.of(stock)
+        cohorts = Cohorts.of(stock, settings)
         rows = Observations.of(stock, settings, cohorts.n_true)
         rows = rows.select(rows.total(1.0)[rows.series] > 1)
         plateau = (settings.q_plateau_age or 0) - stock.ages[0]
@@ -47,3 +49,15 @@ class Tuning:
         power = enough & (stock.ages[age] < (settings.first_constant_q_age or 0))
         by_fleet = np.array([settings.fleet_weights.get(index.name, 1.0) for index in stock.active_indices])
         return cls(settings, cohorts, rows, rows.weight * by_fleet[rows.fleet], owner, power)
+
+    @cached_property
+    def borrowed(self) -> BorrowedF:
+        """The F to which a cohort that ends in a closure is shrunk, at its last fished cell.
+
+        One that the fleets see both while it is fished and in its last cell is left to them.
+        """
+        cohorts, rows = self.cohorts, self.rows
+        seen = np.zeros(cohorts.catch.shape, dtype=bool)
+        seen[rows.year[self.weight > 0], rows.age[self.weight > 0]] = True
+        followed = seen[cohorts.year, cohorts.age] & (cohorts.last_age_with(seen & cohorts.fished) >= 0)
+        return BorrowedF.of(cohorts, cohorts.ends_closed & cohorts.ever_fished & ~followed & self.settings.shrink_f)
