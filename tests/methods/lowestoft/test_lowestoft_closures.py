@@ -199,6 +199,26 @@ def test_no_result_depends_on_the_unit_of_the_catches(name, unit):
     np.testing.assert_allclose(results(unit), results(1.0), 1e-6, 1e-9)
 
 
+@pytest.mark.parametrize("name", ["xsa", "laurec-shepherd"])
+def test_a_stock_that_runs_away_has_not_converged(name):
+    """No finite stock explains indices that rise far faster than the catches, once shrinkage is off."""
+    truth = closed_stock("none", sd=0.2)
+    rising = [x.changed(values=x.values * 2.0 ** np.arange(24)[:, None]) for x in truth.stock.indices]
+    estimate, said = fitted(name, truth, truth.stock.changed(indices=rising), shrink_f=False)
+    assert not estimate.converged and "grows without limit" in estimate.convergence
+    assert "no useful fixed point" in said
+
+
+def test_a_borrowed_f_leaves_enough_fish_for_the_later_catches():
+    truth = closed_stock("middle years", share=0.1)
+    catch = truth.stock.catch.copy()
+    catch[0, 11, 6] /= 20
+    estimate = solved("vpa", truth, truth.stock.changed(catch=catch))
+    numbers, f = estimate.state["numbers"][0], estimate.state["f"][0]
+    np.testing.assert_allclose(numbers * f / (f + 0.2) * -np.expm1(-f - 0.2), catch[0], 1e-7)
+    assert f[12:15].max() < 1
+
+
 def test_a_moratorium():
     old, new = awkward("moratorium", legacy=True), awkward("moratorium")
     assert float(old.point["ssb"][0, -1]) == pytest.approx(167, abs=0.6)

@@ -7,6 +7,9 @@ It applies at the cohort's last fished cell (y, a). For each of the nearest othe
 and these are averaged. The result is exact if F is a year's effect times an age's. With no age b, it is the mean
 ln F(y', a); with no year y', it is the mean ln F(y, b). The oldest true age is never an age b, because its F is
 itself tied to the ages below.
+
+The cohort must still supply its later catches L, counted back to that cell. Its catch C there leaves exactly those at
+F = ln(1 + C / L), and a borrowed F is at most half of that.
 """
 
 from dataclasses import dataclass
@@ -19,16 +22,18 @@ from yearclass.common.errors import InputError
 from yearclass.methods.lowestoft.cohorts import Cohorts
 
 _YEARS, _AGES = 5, 3
+_HIGHEST_F = 5.0
 
 
 @dataclass(frozen=True, eq=False)
 class BorrowedF:
-    """For each of `cohorts`, the cell whose F is borrowed, and the weight of the ln F of each of `lenders`."""
+    """For each of `cohorts`, the cell whose F is borrowed, the weight of each lender's ln F, and the highest F."""
 
     cohorts: Integers
     cells: Integers
     lenders: Integers
     weights: Floats
+    ceiling: Floats
 
     @classmethod
     def of(cls, cohorts: Cohorts, borrowing: Booleans) -> Self:
@@ -46,16 +51,24 @@ class BorrowedF:
                 )
         weights = weights.reshape(len(chosen), cohorts.catch.size)
         lenders = np.flatnonzero(weights.any(axis=0))
-        return cls(chosen, cohorts.cell(year, age), lenders, weights[:, lenders])
+        return cls(chosen, cohorts.cell(year, age), lenders, weights[:, lenders], _ceiling(cohorts, year, age))
 
     def target(self, f: Floats) -> Floats:
         """The F of each cohort's last fished cell."""
-        return np.exp(log_borrowed_f(np, f, self.lenders, self.weights))
+        return np.exp(log_borrowed_f(np, f, self.lenders, self.weights, self.ceiling))
 
 
-def log_borrowed_f(xp: Any, f: Tensor, lenders: Tensor, weights: Tensor) -> Tensor:
+def log_borrowed_f(xp: Any, f: Tensor, lenders: Tensor, weights: Tensor, ceiling: Tensor) -> Tensor:
     """The logarithm of each borrowed F."""
-    return (weights * xp.log(f.ravel()[lenders])).sum(axis=1)
+    return xp.minimum((weights * xp.log(f.ravel()[lenders])).sum(axis=1), xp.log(ceiling))
+
+
+def _ceiling(cohorts: Cohorts, year: Integers, age: Integers) -> Floats:
+    catch = cohorts.catch[:, : cohorts.n_true]
+    at_end = catch * np.exp(cohorts.m[:, : cohorts.n_true] / 2 - cohorts.to_end(cohorts.m))
+    own = at_end[year, age]
+    later = np.maximum(cohorts.to_end(at_end)[year, age] - own, own / np.expm1(2 * _HIGHEST_F))
+    return np.log1p(own / later) / 2
 
 
 def _weigh(weights: Floats, lends: Booleans, year: int, age: int) -> None:

@@ -60,6 +60,8 @@ def _face_value(stock: Stock, estimate: Estimate, old: Estimate, mended: Estimat
         gap = np.nan_to_num(np.abs(np.log(old.state["ssb"][0] / right)))
     if gap.max() < _MATERIAL:
         return []
+    if not (old.converged or mended.converged or closed_cells(stock)[-1].all()):
+        return []  # The run has no answer under either rule, which has a warning of its own.
     if not mended.converged:
         return [f"{cause}. With legacy off the run does not converge, so that effect cannot be measured."]
     year = -1 if gap[-1] >= _MATERIAL else gap.argmax()

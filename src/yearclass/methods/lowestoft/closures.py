@@ -15,7 +15,7 @@ _DROP = 0.2
 _STEP = 3.0
 """It ends where they rise by this factor in a year, or three ages in four come within it of the open year's."""
 _OLD_DROP = 0.05
-"""Where only the old ages close, the first of them must once fall under this share of the best of its year class."""
+"""The same share where only old ages close. The first must also fall under it against the best of its year class."""
 _AGE_DROP = 0.03
 """An age is hardly fished if its usual catch is under this share of the age below's, which would take a Z of 3.5."""
 _TOKEN = 0.01
@@ -31,7 +31,7 @@ def closed_cells(stock: Stock) -> Booleans:
     best = _best_of_year_class(relative, stock.plus_group)
     alone = relative < np.where(best < _TOKEN_ALONE, _TOKEN_ALONE, _TOKEN * best)
     at_unfished_age = (_upper_quartile(relative) < _AGE_DROP) & (relative < _DROP)
-    in_closed_year = _closed_together(relative, catch.shape[1])
+    in_closed_year = _closed_together(relative, _DROP, catch.shape[1])
     return (catch == 0) | alone | at_unfished_age | in_closed_year | _closed_at_old_ages(relative, best)
 
 
@@ -48,7 +48,7 @@ def _upper_quartile(table: Floats) -> Floats:
     return np.array([np.quantile(x[x > 0], 0.75) if x.any() else 0.0 for x in table.T])
 
 
-def _closed_together(relative: Floats, lifetime: int) -> Booleans:
+def _closed_together(relative: Floats, drop: float, lifetime: int) -> Booleans:
     """Walk both ways from the year of the largest catches. A closure is abrupt, which a stock's decline is not.
 
     Token catches grow as the stock recovers, so a slow rise does not end a closure.
@@ -61,7 +61,7 @@ def _closed_together(relative: Floats, lifetime: int) -> Booleans:
             still_low = level[year] < _STEP * level[before] and lowest[year] < open_level / _STEP
             if closed[before].any() and still_low:
                 closed[year] = closed[before] | (relative[year] < open_level / _STEP)
-            elif level[year] < _DROP * open_level:
+            elif level[year] < drop * open_level:
                 closed[year] = relative[year] < open_level / _STEP
             else:
                 open_level = min(level[year], 1)
@@ -73,7 +73,7 @@ def _closed_at_old_ages(relative: Floats, best: Floats) -> Booleans:
     closed, n_ages = np.zeros(relative.shape, dtype=bool), relative.shape[1]
     for age in range(1, n_ages - 1):
         if (abrupt := relative[:, age] < _OLD_DROP * best[:, age]).any():
-            low = _closed_together(relative[:, age:], n_ages).all(axis=1)
+            low = _closed_together(relative[:, age:], _OLD_DROP, n_ages).all(axis=1)
             spell = np.cumsum(~low)
             closed[low & np.isin(spell, spell[low & abrupt]), age:] = True
     return closed

@@ -1,7 +1,7 @@
 """How an iteration ended, and how far that is from its fixed point."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +16,7 @@ _WORTH_SAYING = 0.005
 _VANISHED = 0.01
 _LOW_F = 0.05
 """A change in F is about F times the relative change in numbers. Below this F, the stop test watches the numbers."""
+_RUNAWAY_F = 1e-12
 _FALSE_STOP = 10.0
 """The Lowestoft program's stop is false if the numbers still move by this many times what the tolerance allows."""
 
@@ -50,6 +51,7 @@ class Ending:
     converged: bool
     test: str = "the summed change in last-year F"
     false_stop: bool = False
+    runaway: bool = False
 
     @classmethod
     def judge(cls, iterations: int, in_f: Floats, in_log_numbers: Floats, limits: Limits, legacy: bool) -> Self:
@@ -67,13 +69,21 @@ class Ending:
             return cls(iterations, numbers_change, numbers_change < limits.tolerance, test)
         return cls(iterations, f_change, f_change < limits.tolerance)
 
+    def unless_runaway(self, fished_f: Floats, limits: Limits, legacy: bool) -> Self:
+        """End without converging if a real catch has come to imply next to no F, as the numbers then never settle."""
+        if (legacy and not limits.watch_numbers) or not ((fished_f > 0) & (fished_f < _RUNAWAY_F)).any():
+            return self
+        return replace(self, converged=False, runaway=True)
+
     @property
     def stops(self) -> bool:
-        """Whether the stop test is met, rightly or not."""
-        return self.converged or self.false_stop
+        """Whether the iteration ends here: the stop test is met, rightly or not, or the stock has run away."""
+        return self.converged or self.false_stop or self.runaway
 
     def sentence(self, limits: Limits) -> str:
         """For the summary."""
+        if self.runaway:
+            return f"Stopped without converging after {self.iterations} iterations: the stock grows without limit."
         verdict = "Converged" if self.converged else "Stopped without converging"
         found = f"{self.test} was {self.change:.2g}, against {limits.tolerance:g}"
         return f"{verdict} after {self.iterations} iterations: {found}." + f" {FALSE_STOP}" * self.false_stop
@@ -106,13 +116,14 @@ def compare(
 ) -> tuple[dict[str, Columns], list[str]]:
     """A table of a run's SSB beside that of its fixed point, and a warning if they differ or there is none."""
     table: dict[str, Any] = {"year": stock.years, "ssb": state["ssb"][0], "ssb_at_fixed_point": fixed["ssb"][0]}
-    stopped = f"The run {'met its stop test' if ending.stops else 'stopped'} at iteration {ending.iterations}"
+    met = ending.converged or ending.false_stop
+    stopped = f"The run {'met its stop test' if met else 'stopped'} at iteration {ending.iterations}"
     last_open = max(np.flatnonzero(~closed_cells(stock).all(axis=1)), default=-1)
     last_f = fixed["f"][0, last_open].max()
-    if last_f < _VANISHED * min(1.0, np.median(state["f"][0].max(axis=1)) * 10):
+    if end.runaway or last_f < _VANISHED * min(1.0, np.median(state["f"][0].max(axis=1)) * 10):
         return {}, [
-            f"{stopped}, but there is no useful fixed point: with more iterations last-year F falls to "
-            f"{last_f:.1g} and the stock grows without limit. The result depends on where the "
+            f"{stopped}, but there is no useful fixed point: with more iterations last-year F falls "
+            f"towards 0 and the stock grows without limit. The result depends on where the "
             "iteration stops. Try a smaller shrink_se, which holds F near its recent mean, or a lower last_age."
         ]
     if not end.converged:

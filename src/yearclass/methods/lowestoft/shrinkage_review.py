@@ -28,10 +28,10 @@ def shrinkage_warnings(setup: Setup[Any], estimate: Estimate, refit: Refit) -> l
         return []
     closed = closed_cells(stock)
     if found := _overruled(setup, estimate, refit):
-        cause = "F has probably changed sharply"
-        if closed[-1].any():
+        cause, remedy = "F has changed or the surveys and catches disagree", "Compare a run with a larger shrink_se"
+        if closed[-1].sum() > 1:
             cause = f"the fishery is closed or nearly closed in {described(stock, closed)}"
-        remedy = "Raise shrink_se, or turn legacy off" if settings.legacy and closed.any() else "Raise shrink_se"
+            remedy += ", or turn legacy off" * settings.legacy
         return [
             f"Shrinkage to the mean F overrules the surveys: {found}. It assumes that F is near its recent mean, but "
             f"{cause}. {remedy}."
@@ -58,17 +58,16 @@ def _overruled(setup: Setup[Any], shrunk: Estimate, refit: Refit, **rules: Any) 
             continue
         without = free.state["ssb"][0, -1]
         change = without / with_it if residual > 0 else with_it / without
-        if change > _FACTOR:
-            found = f"SSB in {setup.stock.years[-1]} is {amount(with_it)} with shrinkage and {amount(without)} {phrase}"
-            return found if free.converged else f"{found} ({_unconverged(refit, weaker)})"
+        if change <= _FACTOR:
+            continue
+        found = f"SSB in {setup.stock.years[-1]} is {amount(with_it)} with shrinkage and {amount(without)} {phrase}"
+        if free.converged:
+            return found
+        end = refit(**weaker, legacy=False, max_iterations=ENOUGH_ITERATIONS)
+        if end is not None and end.converged:  # Otherwise the surveys alone give no answer to compare with.
+            settled = amount(end.state["ssb"][0, -1])
+            return f"{found} (that run stops too soon; with legacy off it settles at {settled})"
     return ""
-
-
-def _unconverged(refit: Refit, weaker: dict[str, Any]) -> str:
-    end = refit(**weaker, legacy=False, max_iterations=ENOUGH_ITERATIONS)
-    if end is not None and end.converged:
-        return f"that run stops too soon; with legacy off it settles at {amount(end.state['ssb'][0, -1])}"
-    return "that run does not converge"
 
 
 def _last_residual(estimate: Estimate) -> float:

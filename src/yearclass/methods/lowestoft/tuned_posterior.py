@@ -111,7 +111,7 @@ def _terminal(cohorts: Cohorts, design: Design, fit: Estimate) -> tuple[list[Blo
         kinds, exact=design.exact, mean_ages=design.mean_ages, skip_zeros=design.skip_zeros, moved=moved
     )
     if borrowing.any():
-        data |= {"lenders": borrowed.lenders, "lender_weights": borrowed.weights}
+        data |= {"lenders": borrowed.lenders, "lender_weights": borrowed.weights, "ceiling": borrowed.ceiling}
     places = placed(len(cohorts), recent, oldest, borrowed.cohorts, unfished)
     return blocks, data | {"terminal_default": np.empty(0), "terminal_place": places}
 
@@ -220,7 +220,7 @@ def _equations(xp: Any, parameters: Tensors, data: Tensors) -> dict[str, Tensor]
         state["joint_log_prior"] = data["common_weight"] * (xp.log(oldest).sum() - data["common_centre"]) ** 2 / 2
         squares -= 2 * state["joint_log_prior"]
     if "last_fished_f" in parameters:
-        borrowed = log_borrowed_f(xp, f, data["lenders"], data["lender_weights"])
+        borrowed = log_borrowed_f(xp, f, data["lenders"], data["lender_weights"], data["ceiling"])
         squares += (((xp.log(parameters["last_fished_f"]) - borrowed) / ASSUMED_SE) ** 2).sum()
     if "catchability_power" in parameters:
         power = place(xp, parameters, ("catchability_power",), data, "power")

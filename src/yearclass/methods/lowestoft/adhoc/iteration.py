@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
-from yearclass.methods.lowestoft.closures import usual_catch
+from yearclass.methods.lowestoft.closures import closed_cells, usual_catch
 from yearclass.methods.lowestoft.equations import back_calculate
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
 from yearclass.methods.lowestoft.tuning import Moments
@@ -48,6 +48,7 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
     terminal[tuning.borrowed.cohorts] = _FIRST_F
     terminal[tuning.counted] = usual_catch(cohorts.catch)[cohorts.age[tuning.counted]]
     step = _calibrate(tuning, terminal, *back_calculate(np, terminal, starts["m"], starts))
+    really_fished = ~closed_cells(cohorts.stock)
     for number in range(1, limits.iterations + 1):
         previous, terminal = step, step.terminal.copy()
         terminal[cohorts.recent[tuning.estimated]] = _update(tuning, step)
@@ -57,6 +58,7 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
         in_f = np.delete(terminal - previous.terminal, tuning.counted)
         now, before = step.numbers[-1, true_ages], previous.numbers[-1, true_ages]
         ending = Ending.judge(number, in_f, np.log(now[now > 0] / before[now > 0]), limits, settings.legacy)
+        ending = ending.unless_runaway(step.f[really_fished], limits, settings.legacy)
         if ending.stops:
             break
     return Solution(step, ending, previous.f[-1, true_ages])

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Floats, Tensor
-from yearclass.dynamics.cohort import F_CAP
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.cohorts import placed
@@ -53,11 +52,11 @@ def _with_borrowed_f(terminal: Terminal, data: dict[str, Any]) -> tuple[Floats, 
     for _ in range(FIXED_POINT.iterations):
         previous = values[borrowed.cohorts]
         values[borrowed.cohorts] = borrowed.target(back_calculate(np, values, data["m"], data)[1])
-        if not ((values[borrowed.cohorts] > _LOWEST_F) & (values[borrowed.cohorts] < F_CAP)).all():
+        if values[borrowed.cohorts].min() < _LOWEST_F:
             break
         if np.abs(values[borrowed.cohorts] / previous - 1).max() < FIXED_POINT.tolerance:
             return values, True
-    values[borrowed.cohorts] = values[borrowed.cohorts].clip(_LOWEST_F, F_CAP)
+    values[borrowed.cohorts] = values[borrowed.cohorts].clip(min=_LOWEST_F)
     return values, False
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
-from yearclass.dynamics.cohort import F_CAP, SURVIVORS
-from yearclass.methods.lowestoft.closures import usual_catch
+from yearclass.dynamics.cohort import SURVIVORS
+from yearclass.methods.lowestoft.closures import closed_cells, usual_catch
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.equations import back_calculate, log_caught_fraction, log_present
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
@@ -67,6 +67,7 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
     starts, cohort = cohorts.starts(SURVIVORS, exact=False), cohorts.at(rows.year, rows.age)
     m_to_end = cohorts.to_end(cohorts.m)[rows.year, rows.age]
     log_survivors = first = _first_log_survivors(cohorts)
+    really_fished = ~closed_cells(cohorts.stock)
     origin = 0.0 if cohorts.legacy else first
     last_f, last_numbers = np.zeros(cohorts.n_true), np.ones(cohorts.n_true)
     for number in range(1, limits.iterations + 1):
@@ -86,6 +87,7 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
         ending = Ending.judge(number, last_f - previous_f, growth, limits, cohorts.legacy)
         if number <= (_CONSTANT_ITERATIONS + 1 if tuning.power.any() else 1):
             ending = replace(ending, converged=False, false_stop=False)
+        ending = ending.unless_runaway(f[really_fished], limits, cohorts.legacy)
         if ending.stops:
             break
         log_survivors = np.clip(_update(step, cohort), origin - 2 * _OVERFLOW, origin + 2 * _OVERFLOW)
@@ -160,7 +162,7 @@ def shrink_to_f(tuning: Tuning, f: Floats, log_survivors: Floats) -> Shrinkage:
     mean = np.where(shrunk, mean, 1.0)
     target = np.log(np.where(shrunk, catch, 1.0)) - log_caught_fraction(np, mean, m) - mean - m
     if len(borrowing := tuning.borrowed.cohorts):
-        own, borrowed = f.ravel()[tuning.borrowed.cells], tuning.borrowed.target(f).clip(max=F_CAP)
+        own, borrowed = f.ravel()[tuning.borrowed.cells], tuning.borrowed.target(f)
         target[borrowing] = log_survivors[borrowing] + np.log(np.expm1(own) / np.expm1(borrowed))
         shrunk[borrowing] = True
     return Shrinkage(target, shrunk / settings.shrink_se**2)
