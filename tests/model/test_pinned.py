@@ -1,0 +1,25 @@
+"""Every method's models are as release 240fe6a had them. These tests pin that release's output."""
+
+import numpy as np
+import pytest
+from pinned_models import MODELS, SAMPLED, assessment, evaluated, names, problems, stored, terminal_log_ssb
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_densities_gradients_and_names(name):
+    pinned = stored(name)
+    for kind, problem in problems(name, pinned["estimates"]).items():
+        for key, values in evaluated(problem, pinned[kind]["at"]).items():
+            np.testing.assert_allclose(values, pinned[kind][key], rtol=1e-7, atol=1e-6, err_msg=f"{kind} {key}")
+        found = names(name, kind)
+        assert {key: found.get(key) for key in pinned[kind]["names"]} == pinned[kind]["names"]
+
+
+@pytest.mark.parametrize("name", SAMPLED)
+def test_quantiles_and_groups(name):
+    """With an effective size of 300, a 5% point has a Monte Carlo error of 0.12 standard deviations."""
+    pinned, posterior = stored(name), assessment(name).sample(draws=400, chains=2, tune=300, seed=2, jobs=1)
+    found = np.quantile(terminal_log_ssb(posterior), [0.05, 0.5, 0.95])
+    np.testing.assert_allclose(found, pinned["log_ssb"]["quantiles"], atol=0.5 * pinned["log_ssb"]["sd"])
+    for group, variables in pinned["idata"].items():
+        assert {key: list(posterior.idata[group][key].dims) for key in variables} == variables
