@@ -123,6 +123,10 @@ class Method[S: Settings](ABC):
         """Add the warnings and tables of a main fit, which refits do without."""
         return estimate
 
+    def size_profile(self, setup: Setup[S], estimate: Estimate) -> tuple[Floats, Floats] | None:
+        """The last year's SSB and minus a log-likelihood at each point of a scan, if `solve` made one."""
+        return None
+
     def peel(self, setup: Setup[S], years: int) -> Setup[S]:
         """The same assessment without its last `years` years."""
         return self.prepare(setup.stock.until(int(setup.stock.years[-1]) - years), setup.settings)

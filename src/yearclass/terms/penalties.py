@@ -12,9 +12,10 @@ def lognormal_penalty(log_ratio: Tensor, sd: Tensor) -> Tensor:
     return normal_cost(log_ratio, pt.sqr(sd))
 
 
-def random_walk_penalty(logs: Tensor, sd: Tensor) -> Tensor:
-    """The summed penalty on the steps along the second axis."""
-    return lognormal_penalty(logs[:, 1:] - logs[:, :-1], sd).sum()
+def random_walk_penalty(logs: Tensor, sd: Tensor, counted: Tensor | None = None) -> Tensor:
+    """The summed penalty on the steps along the second axis, or on those for which `counted` is 1."""
+    terms = lognormal_penalty(logs[:, 1:] - logs[:, :-1], sd)
+    return (terms if counted is None else counted * terms).sum()
 
 
 def beverton_holt(spawners: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:

@@ -201,9 +201,14 @@ def test_a_zero_catch_is_a_year_without_fishing(version):
     assert_recovers(solve(true.stock(true.survey()), version=version, **EXACT), true)
 
 
-def test_a_zero_in_the_last_year_restarts_its_cohort_and_is_warned_of():
+def test_a_zero_in_the_last_year_has_the_survivors_of_its_cohort():
     true = truth(unfished=[(13, 2)])
-    setup = prepared(true.stock(true.survey()), **EXACT)
+    assert_recovers(solve(true.stock(true.survey()), **EXACT), true)
+
+
+def test_with_legacy_a_zero_in_the_last_year_restarts_its_cohort_and_is_warned_of():
+    true = truth(unfished=[(13, 2)])
+    setup = prepared(true.stock(true.survey()), legacy=True, **EXACT)
     numbers = TISVPA.solve(setup).state["numbers"][0]
     assert numbers[13, 2] == 0
     assert numbers[12, 1] == pytest.approx(true.numbers[12, 1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.backward import GIVEN_F, GIVEN_SURVIVORS
-from yearclass.dynamics.backward.mixing import FEWEST_SURVIVORS, unmix, unmix_adjoint
+from yearclass.dynamics.backward.mixing import fewest_survivors, unmix, unmix_adjoint
 from yearclass.dynamics.backward.steps import oldest_f, oldest_f_slopes, young_f, young_f_slopes
 from yearclass.dynamics.backward.terminal import link_last_year, link_last_year_adjoint
 from yearclass.dynamics.catch import numbers_from_catch, numbers_from_catch_slopes
@@ -21,6 +21,7 @@ def rebuild_diffusion(
     """N and F, as the package describes."""
     zones, years, ages = catch.shape
     last, oldest, cap, small_f_rule = years - 1, ages - 2, switches[0], switches[1] > 0
+    fewest = fewest_survivors(catch)
     n, f = np.empty(catch.shape), np.empty(catch.shape)
     for y in range(last, -1, -1):
         for k in range(zones):
@@ -28,7 +29,7 @@ def rebuild_diffusion(
                 if y == last and reference[k, a] != GIVEN_SURVIVORS:
                     f[k, y, a] = terminal[k, a]
                     continue
-                left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], FEWEST_SURVIVORS)
+                left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], fewest)
                 if a < oldest or y == last:
                     f[k, y, a] = young_f(catch[k, y, a], left, m[k, y, a], cap, small_f_rule)
                     n[k, y, a] = left * math.exp(f[k, y, a] + m[k, y, a])
@@ -57,6 +58,7 @@ def rebuild_diffusion_adjoint(
     """The cotangents of the first four inputs. It overwrites `n_bar` and `f_bar`."""
     zones, years, ages = catch.shape
     last, oldest, cap, small_f_rule = years - 1, ages - 2, switches[0], switches[1] > 0
+    fewest = fewest_survivors(catch)
     terminal_bar, ratio_bar = np.zeros(terminal.shape), np.zeros(ratio.shape)
     m_bar, transfer_bar = np.zeros(m.shape), np.zeros(transfer.shape)
     for y in range(years):
@@ -85,7 +87,7 @@ def rebuild_diffusion_adjoint(
                 if y == last and reference[k, a] != GIVEN_SURVIVORS:
                     terminal_bar[k, a] += bar if reference[k, a] == GIVEN_F else 0.0
                     continue
-                left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], FEWEST_SURVIVORS)
+                left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], fewest)
                 if a < oldest or y == last:
                     left_bar = n_bar[k, y, a] * math.exp(f[k, y, a] + m[k, y, a])
                     bar += left_bar * left
@@ -101,6 +103,6 @@ def rebuild_diffusion_adjoint(
                 m_bar[k, y, a] += bar * in_m
                 if y == last:
                     terminal_bar[k, a] += bar * in_left
-                elif left > FEWEST_SURVIVORS:
+                elif left > fewest:
                     n_bar[k, y + 1, a + 1] += left_bar + bar * in_left
     return terminal_bar, ratio_bar, m_bar, transfer_bar

@@ -1,9 +1,13 @@
 """Numbers before mixing from numbers after it. A fraction t of each of two groups is in the other zone."""
 
+from yearclass.common.arrays import Floats
 from yearclass.dynamics.jit import kernel
 
-FEWEST_SURVIVORS = 1e-9
-"""Unmixing can give a negative N. The recursion goes on from this instead, so that it stays finite."""
+
+@kernel
+def fewest_survivors(catch: Floats) -> float:
+    """Unmixing can give a negative N. The recursion goes on from this instead, so that it stays finite."""
+    return 1e-15 * float(catch.max())
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.backward import GIVEN_F, GIVEN_SURVIVORS
-from yearclass.dynamics.backward.mixing import FEWEST_SURVIVORS
+from yearclass.dynamics.backward.mixing import fewest_survivors
 from yearclass.dynamics.backward.overlap_step import (
     Pair,
     equation,
@@ -25,10 +25,10 @@ def _add(target: Floats, i: int, pair: Pair) -> None:
 
 
 @kernel
-def _survivors_of(terminal: Floats, n: Floats, y: int, a: int) -> Pair:
+def _survivors_of(terminal: Floats, n: Floats, y: int, a: int, fewest: float) -> Pair:
     if y == n.shape[1] - 1:
         return terminal[0, a], terminal[1, a]
-    return max(n[0, y + 1, a + 1], FEWEST_SURVIVORS), max(n[1, y + 1, a + 1], FEWEST_SURVIVORS)
+    return max(n[0, y + 1, a + 1], fewest), max(n[1, y + 1, a + 1], fewest)
 
 
 @kernel
@@ -44,13 +44,14 @@ def rebuild_overlap(
 ) -> tuple[Floats, Floats]:  # fmt: skip
     """N and F, as the package describes. Survivors must be given at the same ages for both stocks."""
     _, years, ages = catch.shape
+    fewest = fewest_survivors(catch)
     n, f = np.empty(catch.shape), np.zeros(catch.shape)
     for y in range(years - 1, -1, -1):
         for a in range(ages - 1):
             if y == years - 1 and reference[0, a] != GIVEN_SURVIVORS:
                 f[0, y, a], f[1, y, a] = terminal[0, a], terminal[1, a]
             else:
-                left, ratios = _survivors_of(terminal, n, y, a), _ratios(ratio, y, a, ages)
+                left, ratios = _survivors_of(terminal, n, y, a, fewest), _ratios(ratio, y, a, ages)
                 f[0, y, a], f[1, y, a] = overlap_f(left, ratios, m[:, y], transfer, catch[:, y], a, switches[0])
         for k in range(2):
             f[k, y, ages - 1] = ratio[k, y] * f[k, y, ages - 2]
@@ -69,6 +70,7 @@ def rebuild_overlap_adjoint(
 ) -> tuple[Floats, Floats, Floats, Floats]:  # fmt: skip
     """The cotangents of the first four inputs. It overwrites `n_bar` and `f_bar`."""
     _, years, ages = catch.shape
+    fewest = fewest_survivors(catch)
     terminal_bar, ratio_bar = np.zeros(terminal.shape), np.zeros(ratio.shape)
     m_bar, transfer_bar = np.zeros(m.shape), np.zeros(transfer.shape)
     for y in range(years):
@@ -108,6 +110,6 @@ def rebuild_overlap_adjoint(
             for k in range(2):
                 if last:
                     terminal_bar[k, a] += left_bar[k]
-                elif n[k, y + 1, a + 1] > FEWEST_SURVIVORS:
+                elif n[k, y + 1, a + 1] > fewest:
                     n_bar[k, y + 1, a + 1] += left_bar[k]
     return terminal_bar, ratio_bar, m_bar, transfer_bar

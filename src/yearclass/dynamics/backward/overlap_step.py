@@ -74,7 +74,7 @@ def solve_pair(j00: float, j01: float, j10: float, j11: float, right: Pair, held
 @kernel
 def _lone_f(k: int, left: Pair, ratio: Pair, m: Floats, t: Floats, catch: Floats, a: int, cap: float) -> float:
     """A zone's F if the survivors were spread as the stocks are at the start of the year."""
-    here = left[k] * (1 - t[k, a]) + left[1 - k] * t[1 - k, a] + 1e-12
+    here = left[k] * (1 - t[k, a]) + left[1 - k] * t[1 - k, a] + 1e-15 * (left[0] + left[1])
     if ratio[0] == 0:
         return young_f(catch[k, a], here, m[k, a], cap, cap < 0)
     return oldest_f(catch[k, a], catch[k, a + 1], here, m[k, a], m[k, a + 1], ratio[k], cap)

@@ -9,6 +9,7 @@ from yearclass.methods.adapt.preset import as_vpa2box, default_rules
 from yearclass.methods.adapt.settings import AdaptSettings, LinkedAges, RatioBlock, StockRecruit, recruit_years
 from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box import prepare as vpa2box
+from yearclass.methods.vpa2box.closures import ends_closed
 from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
@@ -136,14 +137,21 @@ def _check_curve(stock: Stock, curve: StockRecruit) -> None:
 
 
 def _all_years(stock: Stock, given: tuple[RatioBlock, ...], notes: list[str]) -> list[RatioBlock]:
-    """The blocks in order, with a ratio of 1 in the gaps."""
+    """The blocks in order, with a ratio of 1 in the gaps, but for closures."""
     blocks = sorted(given, key=lambda block: block.years)
     for block in blocks:
         _require_inside("f_ratios", block.years, stock)
     for earlier, later in pairwise(blocks):
         if later.years[0] <= earlier.years[1]:
             raise InputError(f"setting 'f_ratios': the blocks {list(earlier.years)} and {list(later.years)} overlap")
-    runs = groupby(stock.years.tolist(), lambda year: any(x.years[0] <= year <= x.years[1] for x in given))
+    defaults = default_rules(stock)
+    for year in stock.years.tolist():
+        rule = defaults[name_of("f_ratio", year)]
+        if rule.estimated and not any(x.years[0] <= year <= x.years[1] for x in given):
+            blocks.append(RatioBlock(years=(year, year), rule="estimated", value=rule.value or 1.0, prior_sd=rule.sd))
+            notes.append(f"By default the F-ratio of {year} is estimated, as one of its ages has next to no catch.")
+    taken = tuple(blocks)
+    runs = groupby(stock.years.tolist(), lambda year: any(x.years[0] <= year <= x.years[1] for x in taken))
     for years in (list(run) for covered, run in runs if not covered):
         blocks.append(RatioBlock(years=(years[0], years[-1])))
         notes.append(f"By default the plus group has the F of the age below it from {years[0]} to {years[-1]}.")
@@ -161,4 +169,7 @@ def peel(setup: Setup[AdaptSettings], years: int) -> Setup[AdaptSettings]:
     curve = None
     if (own := settings.stock_recruit) and own.in_fit:
         curve = own.changed(**{name: cut(getattr(own, name)) for name in _CURVE_SPANS})
-    return prepare(setup.stock.until(last), settings.changed(f_ratios=blocks, stock_recruit=curve))
+    shorter, unset = setup.stock.until(last), settings.changed(terminal_ages=None, linked_ages=())
+    if (ends_closed(setup.stock) or ends_closed(shorter)) and settings == _with_default_ages(setup.stock, unset, []):
+        settings = unset  # The default links allow for a closure, and so suit only their own year.
+    return prepare(shorter, settings.changed(f_ratios=blocks, stock_recruit=curve))

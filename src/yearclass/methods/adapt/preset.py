@@ -6,13 +6,14 @@ from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.adapt.indices import SAMPLING_VARIANCE, SHARED_VARIANCE
 from yearclass.methods.adapt.settings import AdaptSettings, RatioBlock, RatioError
 from yearclass.methods.base import Setup
+from yearclass.methods.token_catches import find_closures
 from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.rules import Rules, complete_rules
 from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
 from yearclass.stock import Index, Stock
 
 _TERMINAL_F = {"value": 0.2, "lower": 5.0, "upper": 1e-6}
-"""The last-year F that gives the survivors their start and each bound."""
+"""The last-year F that gives the survivors their start and each bound, from the catch of an open fishery."""
 _RATIO_SPAN = 50.0
 """An estimated F-ratio stays within this factor of its `value`."""
 
@@ -41,9 +42,10 @@ def as_vpa2box(setup: Setup[AdaptSettings], posterior: bool = False) -> Setup[Vp
 
 def _terminal_rules(stock: Stock, settings: AdaptSettings) -> Rules:
     terminal, rules = settings.terminal_ages or (), {}
+    open_catch = find_closures(stock).open_catch
     for age in terminal:
         cell = 0, -1, age - 1 - stock.ages[0]
-        catch, m = stock.catch[cell], stock.natural_mortality[cell]
+        catch, m = open_catch[cell], stock.natural_mortality[cell]
         survivors = {key: float(catch / f / mean_survival(-f - m)) for key, f in _TERMINAL_F.items()}  # A.3
         rules[name_of("survivors", age - 1)] = Parameter.parse({"rule": "free", **survivors})
     for group in settings.linked_ages:

@@ -9,6 +9,7 @@ from yearclass.common.arrays import Floats, Integers
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.problem import Columns
+from yearclass.methods.tisvpa.closures import yearly_effort
 from yearclass.methods.tisvpa.layout import generations, periods, true_ages, year_classes
 from yearclass.methods.tisvpa.observations import fished
 from yearclass.methods.tisvpa.settings import TisvpaSettings
@@ -84,10 +85,13 @@ def _separable(setup: Setup[TisvpaSettings], fit: Estimate) -> tuple[Block, Bloc
     """Effort and selectivity on the scale where the two oldest true ages have a selectivity of 1."""
     stock, period, n_free = setup.stock, periods(setup.stock, setup.settings), true_ages(setup.stock) - 2
     s = fit.state["separable_selectivity"][0]
-    log_f = np.log(fit.state["separable_effort"][0] * s[:, n_free] * fit.state["generation_factor"][0, :, n_free])
+    fraction = fit.state["separable_effort"][0] * s[:, n_free] * fit.state["generation_factor"][0, :, n_free]
+    log_f = np.interp(stock.years, stock.years[fraction > 0], np.log(fraction[fraction > 0]))
     later = np.arange(len(log_f)) > 0
     steps = np.diff(log_f, prepend=0)
-    effort = _normal("effort_walk", list(stock.years), steps, np.where(later, 0, -1.2), np.where(later, 0.5, 1.5))
+    closing = np.diff(np.log(yearly_effort(stock, setup.settings)), prepend=0)  # A closure is no random step.
+    means = np.where(later, 0, -1.2) + closing
+    effort = _normal("effort_walk", list(stock.years), steps, means, np.where(later, 0.5, 1.5))
     firsts = np.unique(period, return_index=True)[1]
     labels = [f"{stock.years[y]}, {a}" if len(firsts) > 1 else a for y in firsts for a in stock.ages[:n_free]]
     selectivity = _normal("log_selectivity", labels, np.log(s[firsts, :n_free] / s[firsts, -1:]).ravel(), sd=3.0)

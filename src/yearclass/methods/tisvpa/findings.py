@@ -8,9 +8,13 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
-from yearclass.methods.tisvpa.inner import InnerFit
+from yearclass.methods.estimate import Estimate
+from yearclass.methods.tisvpa.inner import InnerFit, inner_data
+from yearclass.methods.tisvpa.losses import LOSSES
+from yearclass.methods.tisvpa.observations import survey_table
 from yearclass.methods.tisvpa.search import local_minima, neighbours, point_at
 from yearclass.methods.tisvpa.settings import TisvpaSettings
+from yearclass.methods.tisvpa.state import inner_parameters
 from yearclass.methods.tisvpa.surface import Surface
 from yearclass.methods.tisvpa.tables import factor_year_classes
 
@@ -61,6 +65,25 @@ def fit_warnings(surface: Surface, setup: Setup[TisvpaSettings], best: Floats, i
     if (lowest := surface.scan().min()) < inner.parts.sum() * (1 - 1e-9):
         yield f"The minimum near the guess has a loss of {inner.parts.sum():.5g}, but the scan reaches {lowest:.5g}."
     yield from _generation_warnings(setup, inner)
+
+
+def scan_likelihood(setup: Setup[TisvpaSettings], estimate: Estimate) -> tuple[Floats, Floats] | None:
+    """The last SSB at each point of the scan, and minus the indices' log-likelihood there; `None` without indices.
+
+    That is the sum over them of (degrees of freedom / 2) ln(variance). A variance is in proportion to its loss, or to
+    the square of an absolute deviation, so the user's weights do not matter. The catches are left out: their residuals
+    shrink or grow with terminal effort even where it is wrong, and would feign a precision that is not there.
+    """
+    scan, data = estimate.tables["scan"], inner_data(setup, survey_table(setup))
+    surveyed = np.diff(np.r_[0, data["survey_used"].cumsum()][data["fleet_start"]])
+    freedom = np.maximum(surveyed - inner_parameters(data)[1:], 0) * (data["part_weight"][1:] > 0)
+    if not freedom.any():
+        return None
+    power = np.where(data["part_loss"][1:] == LOSSES.index("amd"), 2, 1)
+    losses = scan["loss"].reshape(len(freedom) + 2, -1)[1:-1]
+    solved = np.isfinite(losses).all(axis=0)
+    cost = (freedom * power / 2) @ np.log(np.maximum(losses[:, solved], 1e-300))
+    return scan["terminal_ssb"][: len(solved)][solved], cost
 
 
 def _generation_warnings(setup: Setup[TisvpaSettings], inner: InnerFit) -> Iterator[str]:

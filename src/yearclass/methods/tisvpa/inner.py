@@ -13,6 +13,7 @@ from yearclass.dynamics.separable.iteration import iterate, separable_fraction
 from yearclass.dynamics.separable.surveys import surveyed
 from yearclass.methods.base import Setup
 from yearclass.methods.problem import Columns
+from yearclass.methods.tisvpa.closures import carry_survivors
 from yearclass.methods.tisvpa.layout import generations, informative, periods, true_ages
 from yearclass.methods.tisvpa.losses import COMPARISONS, LOSSES, compare, loss
 from yearclass.methods.tisvpa.observations import CATCH
@@ -54,6 +55,7 @@ def inner_data(setup: Setup[TisvpaSettings], surveys: Columns) -> dict[str, Any]
         "catch": np.array(stock.catch[0]),
         "spawning_weight": spawning_weight(stock),
         "informative": informative(stock),
+        "unfished": (stock.catch[0] == 0) & (not settings.legacy),
         "period": periods(stock, settings),
         "generation": generations(stock, settings)[:, : true_ages(stock)].copy(),
         "redistribute": settings.generation_model == "redistribution",
@@ -114,7 +116,10 @@ def fit_inner(data: Data, terminal_effort: float, m: Floats) -> InnerFit:
     separable_fraction(f, s, g, data["period"], data["generation"], bool(data["redistribute"]), fraction)
     back_calculate(*tables, fraction, float(data["control"]), numbers, ratio)
     fraction, numbers, mortality = _with_plus_group(fraction, numbers, raised, m)
-    predicted, residuals = _indices(data, numbers, mortality, m, plus_group=n_true < catch.shape[1])
+    plus_group = n_true < catch.shape[1]
+    if data["unfished"].any():
+        carry_survivors(numbers, mortality, m, data["unfished"].astype(bool), plus_group)
+    predicted, residuals = _indices(data, numbers, mortality, m, plus_group)
     predicted.insert(0, fraction * numbers * np.exp(-data["catch_time"] * m))
     residuals.insert(0, np.log(ratio).ravel())
     k = int(data["central_elements"])

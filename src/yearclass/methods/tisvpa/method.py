@@ -5,10 +5,11 @@ from typing import ClassVar, cast
 
 import numpy as np
 
+from yearclass.common.arrays import Floats
 from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.problem import Problem
-from yearclass.methods.tisvpa.prepare import prepare
+from yearclass.methods.tisvpa.prepare import peel, prepare
 from yearclass.methods.tisvpa.settings import TisvpaBootstrap, TisvpaSettings
 from yearclass.stock import Stock
 
@@ -34,6 +35,11 @@ class Tisvpa(Method[TisvpaSettings]):
         from yearclass.methods.tisvpa.solve import solve
 
         return solve(setup, near)
+
+    def size_profile(self, setup: Setup[TisvpaSettings], estimate: Estimate) -> tuple[Floats, Floats] | None:
+        from yearclass.methods.tisvpa.findings import scan_likelihood
+
+        return scan_likelihood(setup, estimate)
 
     def point(self, setup: Setup[TisvpaSettings]) -> Problem:
         from yearclass.methods.tisvpa.point import point_problem
@@ -62,9 +68,7 @@ class Tisvpa(Method[TisvpaSettings]):
         return replace(setup, stock=from_residuals(setup, fit, rng))
 
     def peel(self, setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
-        last_year, split = int(setup.stock.years[-1]) - years, setup.settings.selectivity_break_year
-        split = split if split is not None and split < last_year else None
-        return prepare(setup.stock, setup.settings.changed(last_year=last_year, selectivity_break_year=split))
+        return peel(setup, years)
 
     def dynamics(self, setup: Setup[TisvpaSettings]) -> Dynamics:
         return Dynamics(catch_time=setup.settings.catch_time)

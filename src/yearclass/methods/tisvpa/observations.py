@@ -6,7 +6,7 @@ from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
 from yearclass.methods.problem import Columns
-from yearclass.methods.tisvpa.layout import alive
+from yearclass.methods.tisvpa.closures import with_fish
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.stock import Index, Stock
 
@@ -34,7 +34,9 @@ def index_rows(index: Index, stock: Stock, settings: TisvpaSettings, number: int
         "outside the true ages": (age < stock.ages[0]) | (age > stock.ages[-1] - stock.plus_group),
         "where it is not above 0": values[cell] <= 0,
         "where it counts recruits that no catch has reached": (years > stock.years[-1]) & (weight[:, 0] > 0),
-        "where the fit has none of the fish that it counts": ~((weight > 0) & alive(stock)[year]).any(axis=1),
+        "where the fit has none of the fish that it counts": ~((weight > 0) & with_fish(stock, settings)[year]).any(
+            axis=1
+        ),
     }
     keep, left_out = np.ones(len(cell), dtype=bool), []
     for reason, bad in reasons.items():

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
 from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
+from yearclass.methods.tisvpa.closures import closure_warnings, without_tokens, yearly_effort
 from yearclass.methods.tisvpa.fleets import prepare_fleets
 from yearclass.methods.tisvpa.layout import true_ages
 from yearclass.methods.tisvpa.parameters import scan_axes
@@ -29,6 +28,7 @@ def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
     if len(stock.zones) > 1:
         raise InputError(f"TISVPA assesses one zone, found {len(stock.zones)}: {listed(stock.zones)}")
     stock, warnings = _within_ranges(stock, settings)
+    stock, tokens = without_tokens(stock, settings)
     _check_catches(stock, settings)
     settings = settings.changed(**_window(stock, settings), **_scan_range(stock, settings))
     _check_scan(settings)
@@ -40,10 +40,21 @@ def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
         warnings.append(f"TISVPA cannot use tags, so the {len(stock.tags)} releases are left out.")
         stock = stock.changed(tags=())
     stock, settings, unused = prepare_fleets(stock, settings)
-    warnings += [*_zero_catch_warnings(stock), *unused, *_idle_warnings(settings)]
+    warnings += [*tokens, *closure_warnings(stock, settings), *unused, *_idle_warnings(settings)]
     if settings.posterior == "robust_loss":
         warnings.append(_ROBUST_POSTERIOR)
     return Setup(stock, settings, tuple(notes), tuple(warnings))
+
+
+def peel(setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
+    """Drop the last years. A default scan is derived again, since it allows for a closure in the last year."""
+    settings, last_year = setup.settings, int(setup.stock.years[-1]) - years
+    split = settings.selectivity_break_year
+    unset = settings.changed(terminal_effort_min=None, terminal_effort_max=None, terminal_effort_step=None)
+    if unset.changed(**_scan_range(setup.stock, unset)) == settings:
+        settings = unset
+    split = split if split is not None and split < last_year else None
+    return prepare(setup.stock, settings.changed(last_year=last_year, selectivity_break_year=split))
 
 
 def _within_ranges(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, list[str]]:
@@ -79,7 +90,8 @@ def _check_catches(stock: Stock, settings: TisvpaSettings) -> None:
         raise InputError(f"TISVPA needs 3 years and 3 true ages or more, found {len(years)} and {n_true}")
     if not stock.catch[0, -1, :n_true].any():
         raise InputError(
-            f"there is no catch in {years[-1]}, from which TISVPA starts: set last_year to the last year with catches"
+            f"there is no catch in {years[-1]}, or only a token one, and TISVPA starts from that year's catches: set "
+            "last_year to the last year with a fishery, or use the method vpa2box or adapt"
         )
     if settings.mortality_model == "known" and not stock.natural_mortality.any():
         raise InputError("M is 0 everywhere: give it, or set mortality_model to 'constant' or 'quadratic'")
@@ -113,8 +125,9 @@ def _window(stock: Stock, settings: TisvpaSettings) -> dict[str, int]:
 
 
 def _scan_range(stock: Stock, settings: TisvpaSettings) -> dict[str, float]:
-    lowest = settings.terminal_effort_min or round(0.01 * true_ages(stock), 10)
-    highest = settings.terminal_effort_max or round(0.6 * true_ages(stock), 10)
+    all_caught = true_ages(stock) * float(f"{yearly_effort(stock, settings)[-1]:.2g}")
+    lowest = settings.terminal_effort_min or float(f"{0.01 * all_caught:.10g}")
+    highest = settings.terminal_effort_max or float(f"{0.6 * all_caught:.10g}")
     if lowest >= highest:
         raise InputError(f"terminal_effort_min must be below terminal_effort_max, found {lowest:g} and {highest:g}")
     step = settings.terminal_effort_step or float(f"{(highest - lowest) / 59:.10g}")
@@ -144,7 +157,7 @@ def _notes(settings: TisvpaSettings) -> list[str]:
     if settings.mortality_model != "known":
         notes.append("M is estimated, so the input's values are not used.")
     if settings.legacy:
-        notes.append("TISVPA has no conventions for 'legacy' to switch on, so it changes nothing.")
+        notes.append("In TISVPA, 'legacy' changes nothing but the treatment of catches that are 0 or nearly so.")
     return notes
 
 
@@ -161,18 +174,3 @@ def _idle_warnings(settings: TisvpaSettings) -> list[str]:
         for part, (on, prefix) in needs.items()
         if not on and (names := [name for name in changed if name.startswith(prefix)])
     ]
-
-
-def _zero_catch_warnings(stock: Stock) -> list[str]:
-    zero = stock.catch[0] == 0
-    starts = np.zeros_like(zero)
-    starts[-1], starts[:, true_ages(stock) - 1 :] = True, True
-    warnings = []
-    if zero.all(axis=1).any():
-        warnings.append(f"There is no catch in {listed(stock.years[zero.all(axis=1)])}: that counts as no fishing.")
-    if cells := [f"age {stock.ages[a]} in {stock.years[y]}" for y, a in np.argwhere(zero & starts)]:
-        warnings.append(
-            f"The catch is zero where a cohort's calculation starts ({listed(cells)}). The fit then has no fish "
-            "there, so numbers and SSB are too low; the Student-t posterior keeps these fish."
-        )
-    return warnings

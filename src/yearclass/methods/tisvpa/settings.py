@@ -75,7 +75,8 @@ class TisvpaSettings(Settings):
     """What is compared for each index by age. The default is `abundance`; proportions cancel year effects."""
 
     terminal_effort_min: float | None = Field(default=None, gt=0)
-    """Start of the scan. Effort is the sum over ages of the fractions caught; the default is 0.01 a true age."""
+    """Start of the scan. Effort is the sum over ages of the fractions caught; the default is 0.01 a true age.
+    Without `legacy`, both ends are scaled down if the last year is nearly closed."""
     terminal_effort_max: float | None = Field(default=None, gt=0)
     """End of the scan. The default is 0.6 a true age."""
     terminal_effort_step: float | None = Field(default=None, gt=0)

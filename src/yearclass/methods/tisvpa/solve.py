@@ -34,11 +34,12 @@ def solve(setup: Setup[TisvpaSettings], near: Estimate | None = None) -> Estimat
     )
     if near is not None:
         return estimate
+    factors = factor_table(setup, inner, estimate.state["separable_effort"][0])
     return replace(
         estimate,
         convergence=convergence(surface, setup.settings, inner),
         warnings=tuple(fit_warnings(surface, setup, best, inner)),
-        tables={"scan": scan_table(surface, setup), "separable_factors": factor_table(setup, inner)},
+        tables={"scan": scan_table(surface, setup), "separable_factors": factors},
     )
 
 

@@ -25,6 +25,11 @@ def inner_parameters(data: Data) -> list[int]:
     return [int(count) for count in counts]
 
 
+def effort_of(data: Data, inner: InnerFit) -> Floats:
+    """Effort by year. The inner loop leaves that of a year without fishing at its start."""
+    return np.where(data["unfished"].all(axis=1), 0.0, inner.effort)
+
+
 def ssb_of(data: Data, inner: InnerFit) -> Floats:
     """SSB on 1 January."""
     return (inner.numbers * data["spawning_weight"]).sum(axis=1)
@@ -48,7 +53,7 @@ def state_of(data: Data, inner: InnerFit) -> dict[str, Floats]:
         "f": inner.f,
         "m": inner.m,
         "ssb": ssb_of(data, inner),
-        "separable_effort": inner.effort,
+        "separable_effort": effort_of(data, inner),
         "separable_selectivity": selectivity,
         "generation_factor": inner.fraction / (inner.effort[:, None] * selectivity),
     }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass.common.arrays import Integers
+from yearclass.common.arrays import Floats, Integers
 from yearclass.methods.base import Setup
 from yearclass.methods.problem import Columns
 from yearclass.methods.tisvpa.inner import InnerFit, part_names
@@ -36,12 +36,12 @@ def factor_year_classes(setup: Setup[TisvpaSettings]) -> Integers:
     return np.unique(year_classes(setup.stock)[generations(setup.stock, setup.settings) > 0])
 
 
-def factor_table(setup: Setup[TisvpaSettings], inner: InnerFit) -> Columns:
+def factor_table(setup: Setup[TisvpaSettings], inner: InnerFit, effort: Floats) -> Columns:
     """Effort by year, selectivity by age, and generation factors by year class."""
     ages = setup.stock.ages[: true_ages(setup.stock)]
     names = ["selectivity"] if len(inner.selectivity) == 1 else ["selectivity_1", "selectivity_2"]
     groups = [
-        ("effort", setup.stock.years, inner.effort),
+        ("effort", setup.stock.years, effort),
         *((name, ages, values) for name, values in zip(names, inner.selectivity)),
         ("generation", factor_year_classes(setup), inner.factors[1:]),
     ]

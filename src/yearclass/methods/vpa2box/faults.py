@@ -4,6 +4,7 @@ import numpy as np
 
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.token_catches import is_negligible
 from yearclass.methods.vpa2box.layout import needed_by
 from yearclass.methods.vpa2box.names import by_zone, split_name
 from yearclass.methods.vpa2box.rules import source_of
@@ -106,7 +107,8 @@ def _tiny_f(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     from yearclass.terms.tensors import mean_survival
 
     true_f = stock.catch / (state["numbers"] * mean_survival(state["f"] + state["m"], np))
-    if not (cells := np.argwhere(true_f[:, :-1, :-2] < 1e-7)).size:
+    tiny = (true_f < 1e-7) & (setup.settings.legacy | ~is_negligible(stock.catch))
+    if not (cells := np.argwhere(tiny[:, :-1, :-2])).size:
         return []
     year, age = stock.years[cells[0, 1]], stock.ages[cells[0, 2]]
     return [differs(f"it turns an F below 1e-7 into 5, as in {year} at age {age}", "that F stays small")]

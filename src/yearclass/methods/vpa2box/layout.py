@@ -29,7 +29,8 @@ _RATES = ("natural_mortality", "transfer", "recruit_rho", "tag_survival", "tag_l
 _UNIFORM = Prior(distribution="uniform")
 _SEARCH_SPAN, _POSTERIOR_SPAN = 1e8, 1e3
 """A bound of 0 or 1e20 is replaced by one this many times below or above the start, or in a posterior the MAP."""
-_NO_BOUND = 1e15
+_HUGE, _NO_BOUND = 1e15, 1e20
+"""A huge bound is none either, unless the parameter itself is within `_SEARCH_SPAN` of it."""
 
 
 def needed_by(uses: Iterable[str], rules: Rules) -> set[str]:
@@ -83,7 +84,8 @@ class Layout:
         span = _SEARCH_SPAN if self.fitted is None else _POSTERIOR_SPAN
         floor = self.floors.get(name, 1e-6 if group in _RATES else start / span)
         lower = rule.lower if rule.lower > 0 else min(floor, start, rule.upper / 10)
-        return start, lower, rule.upper if rule.upper < _NO_BOUND else min(rule.upper, start * span)
+        unbounded = rule.upper >= min(_NO_BOUND, max(_HUGE, start * _SEARCH_SPAN))
+        return start, lower, min(rule.upper, start * span) if unbounded else rule.upper
 
     @staticmethod
     def _prior(group: str, rule: Parameter) -> Prior:

@@ -9,11 +9,14 @@ from yearclass.dynamics.backward import GIVEN_F, GIVEN_SURVIVORS
 from yearclass.methods.vpa2box.checks import recruit_years
 from yearclass.methods.vpa2box.names import by_zone
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.methods.vpa2box.zero_catches import unfished_cells
 from yearclass.stock import Stock
 
 LEGACY_F_CAP = 5.0
 _F_CAP = 30.0
 """Without `legacy` there is a cap only so that the model stays finite."""
+_FEW_FISH = 1e-6
+"""The scale of the floor and the wall against negative numbers, as a share of the largest catch."""
 
 
 def f_cap(settings: Vpa2boxSettings) -> float:
@@ -64,6 +67,7 @@ def population_data(stock: Stock, settings: Vpa2boxSettings) -> dict[str, Any]:
         "f_before": stock.f_before_spawning * (1 - all_year),
         "m_before": stock.m_before_spawning * (1 - all_year),
         "all_year": np.broadcast_to(all_year, stock.shape),
+        "few_fish": 1.0 if settings.legacy else _FEW_FISH * stock.catch.max(),
         "identity": np.eye(zones),
         **terminal_links(stock, settings),
     }
@@ -103,6 +107,8 @@ def penalty_data(stock: Stock, settings: Vpa2boxSettings) -> dict[str, Any]:
             "vulnerability_cells": np.arange(rows.size).reshape(rows.shape)[..., None] * ages + penalised,
             "vulnerability_sd": penalty.sd,
         }
+        if not settings.legacy and (unfished := unfished_cells(stock).reshape(-1, ages)[rows][..., penalised]).any():
+            data["vulnerability_steps"] = 1.0 - (unfished[:, 1:] | unfished[:, :-1])
     if walk := settings.recruitment_penalty:
         data |= {"recruitment_cells": last(walk.years) * ages, "recruitment_sd": walk.sd}
     if tie := settings.recruitment_ratio_penalty:

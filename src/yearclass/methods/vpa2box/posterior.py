@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from yearclass.common.errors import InputError
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.problem import Problem
+from yearclass.methods.token_catches import find_closures, is_negligible
+from yearclass.methods.vpa2box.closures import default_rules
 from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
 from yearclass.methods.vpa2box.problem import make_problem
-from yearclass.methods.vpa2box.rules import Rules, source_of
+from yearclass.methods.vpa2box.rules import Rules, ruled_by, source_of
 from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
 from yearclass.methods.vpa2box.uses import is_concentrated, working_rules
 from yearclass.terms.blocks import apply_priors, mortality_block
@@ -34,12 +37,33 @@ def posterior_problem(setup: Setup[Vpa2boxSettings], fit: Estimate, priors: Prio
     m_names = [name for row in by_zone(setup.stock, setup.settings)["m"] for name in row]
     if not any(rules[source_of(name, rules)].estimated or name in priors for name in m_names):
         mean_m, priors = mortality_block(setup.stock.natural_mortality, priors)
-    rules, priors, multiples = _under_priors(rules, fitted, priors)
+    closed = _closed_rules(setup, rules, priors)
+    rules, priors, multiples = _under_priors(rules, fitted, priors, closed)
     if multiples:
         setup = _with_own_terminal(setup, fit, rules, multiples)
     problem = make_problem(setup, rules, fitted, mean_m)
     own = [block for block in problem.blocks if block is not mean_m]
+    priors |= {name: prior for block in own for name, prior in zip(block.names, block.priors) if name in closed}
     return replace(problem, blocks=(*apply_priors(own, priors), *problem.blocks[len(own) :]))
+
+
+def _closed_rules(setup: Setup[Vpa2boxSettings], rules: Rules, priors: Priors) -> list[str]:
+    """The F and F-ratios whose default rules allow for a token catch. A prior on their whole group leaves them out."""
+    stock, settings = setup.stock, setup.settings
+    if settings.legacy or not priors:
+        return []
+    defaults, unfished = default_rules(stock, settings), ruled_by(is_negligible(stock.catch), stock, settings)
+    tokens = [name for name in ruled_by(find_closures(stock).tokens, stock, settings) if "survivors" not in name]
+    for name in tokens:
+        if name in priors and name in unfished:
+            raise InputError(f"[priors]: '{name}' cannot take a prior, because there is no catch there and so F is 0")
+    closed = [name for name in tokens if name not in priors and rules[name].value == defaults[name].value]
+    if "terminal_f" in priors and set(closed) >= {name for name in rules if split_name(name)[0] == "terminal_f"}:
+        raise InputError(
+            f"[priors]: 'terminal_f' cannot take a prior, because the fishery is closed in {stock.years[-1]}; set "
+            "terminal = 'survivors' to give a prior on the numbers of fish"
+        )
+    return closed
 
 
 def _unconcentrated(setup: Setup[Vpa2boxSettings], fit: Estimate) -> Rules:
@@ -59,12 +83,13 @@ def _unconcentrated(setup: Setup[Vpa2boxSettings], fit: Estimate) -> Rules:
 
 
 def _under_priors(
-    rules: Rules, fitted: dict[str, float], priors: dict[str, Prior]
+    rules: Rules, fitted: dict[str, float], priors: dict[str, Prior], closed: list[str]
 ) -> tuple[Rules, dict[str, Prior], list[str]]:
     """A user's prior replaces the file's. It frees a fixed parameter that it names, or a group that is all fixed."""
     changed, priors, multiples = dict(rules), dict(priors), []
-    estimated = {split_name(name)[0] for name, rule in rules.items() if rule.estimated}
-    for name, rule in rules.items():
+    open_rules = {name: rule for name, rule in rules.items() if name not in closed}
+    estimated = {split_name(name)[0] for name, rule in open_rules.items() if rule.estimated}
+    for name, rule in open_rules.items():
         group = split_name(name)[0]
         if name not in priors and not (
             group in priors and (rule.estimated or (group not in estimated and rule.rule == "fixed"))

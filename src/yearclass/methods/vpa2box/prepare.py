@@ -9,11 +9,12 @@ from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box.checks import check_combination
+from yearclass.methods.vpa2box.closures import closure_warnings, for_peel
 from yearclass.methods.vpa2box.faults import input_faults, peel_faults
 from yearclass.methods.vpa2box.layout import needed_by
 from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, split_name
 from yearclass.methods.vpa2box.problem import make_problem
-from yearclass.methods.vpa2box.rules import Rules, complete_rules, source_of
+from yearclass.methods.vpa2box.rules import complete_rules, source_of, without
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
 from yearclass.methods.vpa2box.uses import uses, working_rules
@@ -30,7 +31,8 @@ def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
     settings = settings.changed(parameters=rules)
     stock = _with_fixed_m(stock, settings)
     check_combination(stock, settings)
-    warnings = [*changes.warnings, *input_faults(stock, settings), *_unused(stock, settings)]
+    closed = closure_warnings(stock, settings, changes.zeros)
+    warnings = [*changes.warnings, *closed, *input_faults(stock, settings), *_unused(stock, settings)]
     setup = Setup(stock, settings, (*changes.notes, *notes), tuple(warnings))
     problem = make_problem(setup)
     if problem.blocks and not problem.observations:
@@ -68,7 +70,8 @@ def _unused(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
 def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
     """Drop the last years with their F-ratios and q. Terminal parameters and penalty windows move back."""
     stock = setup.stock.until(int(setup.stock.years[-1]) - years)
-    peeled = prepare(stock, _cut_to(stock, setup.stock, setup.settings).changed(scale_indices=False))
+    settings = for_peel(setup.stock, stock, setup.settings)
+    peeled = prepare(stock, _cut_to(stock, setup.stock, settings).changed(scale_indices=False))
     return replace(peeled, warnings=(*peeled.warnings, *peel_faults(setup.stock, setup.settings, int(stock.years[-1]))))
 
 
@@ -78,24 +81,7 @@ def _cut_to(shorter: Stock, stock: Stock, settings: Vpa2boxSettings) -> Vpa2boxS
     dropped = {name for row in by_zone(stock, settings)["ratio"] for name in compress(row, lost)}
     endings = tuple(f", {year}]" for year in stock.years[lost])
     dropped |= {name for name in settings.parameters if name.startswith("q[") and name.endswith(endings)}
-    rules, tags = _without(settings.parameters, dropped & settings.parameters.keys()), settings.tag_likelihood
+    rules, tags = without(settings.parameters, dropped & settings.parameters.keys()), settings.tag_likelihood
     if not shorter.tags:
         rules, tags = {name: rule for name, rule in rules.items() if split_name(name)[0] not in TAG_GROUPS}, None
     return settings.changed(parameters=rules, tag_likelihood=tags)
-
-
-def _without(rules: Rules, dropped: set[str]) -> Rules:
-    """The first parameter that was the same as a dropped one takes over its rule."""
-    kept, heirs = {}, {}
-    for name, rule in rules.items():
-        if name in dropped:
-            continue
-        while rule.of in dropped:
-            if rule.rule == "same" and rule.of not in heirs:
-                heirs[rule.of], rule = name, rules[rule.of]
-            elif rule.of in heirs:
-                rule = rule.changed(of=heirs[rule.of])
-            else:
-                rule = rule.changed(rule="free", sd=None, of=None)
-        kept[name] = rule
-    return kept

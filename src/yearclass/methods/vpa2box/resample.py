@@ -12,8 +12,9 @@ from yearclass.methods.vpa2box.index_table import count_scale, observed_rows
 from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.rules import source_of
 from yearclass.methods.vpa2box.settings import CatchError, Vpa2boxBootstrap, Vpa2boxSettings
-from yearclass.methods.vpa2box.tidy import RELATIVE, without_zeros
+from yearclass.methods.vpa2box.tidy import RELATIVE
 from yearclass.methods.vpa2box.uses import is_concentrated
+from yearclass.methods.vpa2box.zero_catches import redrawn
 from yearclass.stock import Index
 
 
@@ -28,7 +29,8 @@ def with_observed(setup: Setup[Vpa2boxSettings], observed: Floats, catch: Floats
             is_reference = (index.values == 0) & (index.measure in RELATIVE)
             index = index.changed(values=np.where(is_reference, 0.0, values))
         indices.append(index)
-    return replace(setup, stock=setup.stock.changed(indices=indices, catch=without_zeros(catch, setup.settings.legacy)))
+    catch = redrawn(catch, setup.stock.catch, setup.settings.legacy)
+    return replace(setup, stock=setup.stock.changed(indices=indices, catch=catch))
 
 
 def resample(

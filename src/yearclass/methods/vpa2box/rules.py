@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
+from yearclass.methods.token_catches import Closures, find_closures, is_negligible
 from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, name_of, split_name, tag_names
 from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
 from yearclass.stock import Stock
@@ -13,6 +15,8 @@ type Rules = dict[str, Parameter]
 _ZERO, _ONE = Parameter(rule="fixed", value=0.0), Parameter(rule="fixed", value=1.0)
 _INPUT = Parameter(rule="fixed")
 _TERMINAL = ("terminal_f", "survivors")
+_CLOSED_RATIO_SD, _CLOSED_RATIO_SPAN = 0.5, 50.0
+"""How far, in a closure, the plus group's share of the oldest fish may be from what other years' catches suggest."""
 
 
 def complete_rules(stock: Stock, settings: Vpa2boxSettings, siblings: dict[str, str]) -> tuple[Rules, list[str]]:
@@ -25,6 +29,8 @@ def complete_rules(stock: Stock, settings: Vpa2boxSettings, siblings: dict[str, 
     for name in given:
         if name not in defaults and not (settings.tag_likelihood and split_name(name)[0] in TAG_GROUPS):
             raise InputError(f"parameters: {unknown_name('parameter', name, defaults)}")
+    if not settings.legacy:
+        given = _without_zero_f(stock, settings)
     rules = defaults | given
     if settings.tag_likelihood:
         needed = {name for rows in tag_names(stock).values() for row in rows for name in row}
@@ -50,6 +56,45 @@ def source_of(name: str, rules: Rules) -> str:
     return seen[-1]
 
 
+def without(rules: Rules, dropped: set[str]) -> Rules:
+    """The first parameter that was the same as a dropped one takes over its rule."""
+    kept, heirs = {}, {}
+    for name, rule in rules.items():
+        if name in dropped:
+            continue
+        while rule.of in dropped:
+            if rule.rule == "same" and rule.of not in heirs:
+                heirs[rule.of], rule = name, rules[rule.of]
+            elif rule.of in heirs:
+                rule = rule.changed(of=heirs[rule.of])
+            else:
+                rule = rule.changed(rule="free", sd=None, of=None)
+        kept[name] = rule
+    return kept
+
+
+def ruled_by(cells: Booleans, stock: Stock, settings: Vpa2boxSettings) -> list[str]:
+    """The last-year parameters and F-ratios that turn the catches of these `[zone, year, age]` cells into numbers."""
+    names = by_zone(stock, settings)
+    terminal = np.array(names["terminal"])[cells[:, -1, :-1]]
+    ratios = np.array(names["ratio"])[cells[:, :, -2:].any(axis=2)]
+    return [*terminal.tolist(), *ratios.tolist()]
+
+
+def _without_zero_f(stock: Stock, settings: Vpa2boxSettings) -> Rules:
+    """The given rules, but for those on an F that is 0, and the last-year ones that follow such a rule."""
+    given = settings.parameters
+    unfished = set(ruled_by(is_negligible(stock.catch), stock, settings))
+    dropped = {
+        name for name in unfished & given.keys() if split_name(name)[0] != "survivors" or given[name].rule == "multiple"
+    }
+    terminal = [name for name in given if split_name(name)[0] in _TERMINAL]
+    dropped |= {name for name in terminal if given[name].rule == "multiple" and given[name].of in unfished}
+    while followers := {name for name in terminal if given[name].of in dropped} - dropped:
+        dropped |= followers
+    return without(given, dropped)
+
+
 def _check_link(name: str, rules: Rules) -> None:
     rule = rules[name]
     if rule.of is not None and rule.of not in rules:
@@ -62,19 +107,38 @@ def _check_link(name: str, rules: Rules) -> None:
 
 def _population_defaults(stock: Stock, settings: Vpa2boxSettings) -> Rules:
     names, rules = by_zone(stock, settings), dict[str, Parameter]()
+    closures = Closures.none(stock) if settings.legacy else find_closures(stock)
     for zone in range(len(stock.zones)):
-        rules |= _terminal_defaults(stock, settings, zone, names["terminal"][zone])
-        rules |= dict.fromkeys(names["ratio"][zone], _ONE)
+        rules |= _terminal_defaults(stock, settings, closures, zone, names["terminal"][zone])
+        rules |= dict(zip(names["ratio"][zone], _ratio_defaults(stock, closures, zone)))
         rules |= dict.fromkeys(names["m"][zone], _INPUT)
         rules |= dict.fromkeys(names["transfer"][zone], _ZERO)
         rules |= dict(zip(names["curve"][zone], _curve_defaults(stock, settings, zone)))
     return rules
 
 
-def _terminal_defaults(stock: Stock, settings: Vpa2boxSettings, zone: int, names: list[str]) -> Rules:
+def _ratio_defaults(stock: Stock, closures: Closures, zone: int) -> list[Parameter]:
+    """1, but where either of the two oldest ages has only a token catch: there the ratio is estimated."""
+    effort, rules = closures.effort[zone], [_ONE] * len(stock.years)
+    for year in np.flatnonzero(closures.tokens[zone, :, -2:].any(axis=1)):
+        ratio = _rounded(effort[year, -1] / effort[year, -2])
+        lower, upper = ratio / _CLOSED_RATIO_SPAN, ratio * _CLOSED_RATIO_SPAN
+        estimated = Parameter(rule="prior", value=ratio, sd=_CLOSED_RATIO_SD, lower=lower, upper=upper)
+        rules[year] = estimated if stock.active_indices else Parameter(rule="fixed", value=ratio)
+    return rules
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _terminal_defaults(
+    stock: Stock, settings: Vpa2boxSettings, closures: Closures, zone: int, names: list[str]
+) -> Rules:
     """A cohort that an index saw at one age is estimated, and so is each age of an index over several ages.
 
-    The others take the F of the nearest estimated age, scaled by recent catch ratios where they are younger.
+    The others take the F of the nearest estimated age, scaled by recent catch ratios where they are younger. In a
+    closure every F, with its bounds, is scaled down by the share of the usual catch that was taken.
     """
     ages, last_year = stock.ages[:-1], stock.years[-1]
     seen = np.zeros(len(ages), dtype=bool)
@@ -84,27 +148,32 @@ def _terminal_defaults(stock: Stock, settings: Vpa2boxSettings, zone: int, names
                 reached = index.ages + last_year - year
                 if len(reached) == 1 or year == last_year:
                     seen |= np.isin(ages, reached[len(reached) // 2 :][:1])
-    seen &= stock.catch[zone, -1, :-1] > stock.catch.min()
-    if not seen.any():
-        seen[np.argmax(stock.catch[zone, -1, :-1])] = True
-    selectivity, rules = _recent_selectivity(stock, zone), {}
+    catch, effort = closures.open_catch[zone, -1, :-1], closures.effort[zone, -1, :-1]
+    seen &= (stock.catch[zone, -1, :-1] > stock.catch.min()) | (effort != 1)
+    fished = ~closures.tokens[zone, -1, :-1]
+    leaders = seen & fished if fished.any() else seen.copy()  # A real F is never tied to a token one.
+    if not leaders.any():
+        leaders[np.argmax(stock.catch[zone, -1, :-1])] = True
+    seen |= leaders
+    selectivity = _recent_selectivity(closures.open_catch[zone], stock.natural_mortality[zone, -1])
+    relative_f, rules = selectivity * effort, {}
     for a, name in enumerate(names):
         if seen[a] and settings.terminal == "f":
-            rules[name] = Parameter(rule="free", value=0.4 * selectivity[a], lower=1e-6, upper=3.0)
+            lower, upper = 1e-6 * min(effort[a], 1), 3.0 * min(10 * effort[a], 1)
+            rules[name] = Parameter(rule="free", value=0.4 * relative_f[a], lower=lower, upper=upper)
         elif seen[a]:
-            rules[name] = Parameter(rule="free", value=2 * stock.catch[zone, -1, a] / selectivity[a])
+            rules[name] = Parameter(rule="free", value=2 * catch[a] / selectivity[a])
         else:
-            nearest = int(min(np.flatnonzero(seen), key=lambda b: abs(b - a)))
-            multiple = float(f"{selectivity[a] / selectivity[nearest]:.3g}")
+            nearest = int(min(np.flatnonzero(leaders), key=lambda b: abs(b - a)))
+            multiple = _rounded(relative_f[a] / relative_f[nearest])
             rules[name] = Parameter(rule="multiple", value=multiple, of=names[nearest])
     return rules
 
 
-def _recent_selectivity(stock: Stock, zone: int) -> np.ndarray:
+def _recent_selectivity(catches: Floats, m: Floats) -> Floats:
     """A rough guide: 1 from the age of the largest recent catch, and below it the catch per fish relative to that."""
-    catch = np.exp(np.log(stock.catch[zone, -5:, :-1]).mean(axis=0))
+    catch = np.exp(np.log(catches[-5:, :-1]).mean(axis=0))
     peak = int(np.argmax(catch))
-    m = stock.natural_mortality[zone, -1]
     selectivity = np.ones(len(catch))
     for a in range(peak):
         selectivity[a] = catch[a] / catch[peak] * np.exp(-m[a:peak].sum())
@@ -151,6 +220,6 @@ def _notes(derived: Rules) -> list[str]:
         notes.append(f"Estimated by default: {listed(free, 40)}.")
     if multiples := [f"{name} is {x.value:g} × {x.of}" for name, x in derived.items() if x.rule == "multiple"]:
         notes.append(f"No index follows some last-year cohorts, so by default the F of {listed(multiples, 40)}.")
-    if any(split_name(name)[0] == "f_ratio" for name in derived):
+    if any(split_name(name)[0] == "f_ratio" and rule == _ONE for name, rule in derived.items()):
         notes.append("By default the plus group has the F of the age below it.")
     return notes

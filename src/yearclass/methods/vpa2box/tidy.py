@@ -8,6 +8,7 @@ from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.methods.vpa2box.zero_catches import shaped_stand_ins, without_zeros
 from yearclass.stock import Index, Stock
 from yearclass.stock.missing import complete, ready_to_pool
 from yearclass.stock.ranges import split_up_to
@@ -21,8 +22,12 @@ SIZES = ("mean_length", "mean_weight")
 
 @dataclass
 class Changes:
-    """What tidying did. `siblings` maps each age of a fleet that was split to the fleet's first."""
+    """What tidying did. `siblings` maps each age of a fleet that was split to the fleet's first.
 
+    `zeros` marks the cells of the tidy stock in which the input had no catch.
+    """
+
+    zeros: Booleans = field(default_factory=lambda: np.zeros(0, dtype=bool))
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     siblings: dict[str, str] = field(default_factory=dict)
@@ -33,11 +38,6 @@ def usable(index: Index) -> Booleans:
     if index.likelihood == "standard_normal":
         return np.isfinite(index.values)
     return index.values > 0 if index.likelihood in ("lognormal", "gamma") else index.values >= 0
-
-
-def without_zeros(catch: Floats, legacy: bool) -> Floats:
-    """The recursion has no solution for a catch of 0, so that becomes 1, or the smallest catch if that is less."""
-    return np.where(catch > 0, catch, 1.0 if legacy else catch[catch > 0].min(initial=1.0))
 
 
 def tidy(stock: Stock, settings: Vpa2boxSettings, title: str = "VPA-2BOX") -> tuple[Stock, Changes]:
@@ -52,10 +52,13 @@ def tidy(stock: Stock, settings: Vpa2boxSettings, title: str = "VPA-2BOX") -> tu
     stock, hidden = ready_to_pool(stock, last_age)
     stock, filled = complete(stock, title)
     changes.warnings += [*hidden, *filled]
+    if not (settings.legacy or stock.catch.any()):
+        raise InputError(f"{title} needs some catch above 0, and found none")
     catch = np.where(missing, 0.0, without_zeros(stock.catch, settings.legacy))
-    if (zero := (stock.catch <= 0) & ~missing).any():
+    if settings.legacy and (zero := (stock.catch <= 0) & ~missing).any():
         cells = [f"{stock.years[y]} age {stock.ages[a]}" for _, y, a in np.argwhere(zero)]
-        changes.warnings.append(f"A catch of 0 is taken as {catch[zero][0]:g} in {listed(cells)}.")
+        changes.warnings.append(f"A catch of 0 is taken as 1 in {listed(cells)}.")
+    changes.zeros = _summed(stock.catch, last_age - stock.ages[0]) <= 0
     oldest = last_age + max(map(len, settings.expanded_maturity), default=1) - 1
     for index in stock.active_indices:
         given = np.isfinite(index.values).any(axis=1 if index.by_age else ())
@@ -63,7 +66,8 @@ def tidy(stock: Stock, settings: Vpa2boxSettings, title: str = "VPA-2BOX") -> tu
     series = [one for index in stock.indices for one in _split(index, oldest, changes)]
     indices = [_tidy_index(one, stock, settings, changes) for one in series]
     stock = stock.changed(catch=catch, plus_group=True, indices=indices)
-    return _collapse(stock, last_age, settings.legacy), changes
+    stock = _collapse(stock, last_age, settings.legacy)
+    return stock if settings.legacy else shaped_stand_ins(stock, settings, changes.zeros, changes.warnings), changes
 
 
 def _note_unused(index: Index, dropped: Booleans, why: str, changes: Changes) -> None:

@@ -78,7 +78,7 @@ class Family:
         return variance * scale if self.structure.variance_scaling == "multiply" else variance + scale
 
     def _concentrated_q(self, unscaled: Tensor) -> Tensor:
-        """The weighted estimate of each index's q. The weights are those of a q of 1."""
+        """The weighted estimate of each index's q. With `legacy`, the weights are those of a q of 1."""
         data, observed = self.data, self.data["observed"]
         if self.name == "standard_normal":
             return pt.ones_like(observed)
@@ -88,11 +88,16 @@ class Family:
             weights = self._q_weights(unscaled)
             q = pt.exp(self._sums(weights * likelihoods.residual(self.name, observed, unscaled)) / self._sums(weights))
         else:
-            weights = self._q_weights(unscaled)
+            weights = self._q_weights(unscaled if self.structure.legacy else self._at_level_of_data(unscaled))
             if self.structure.legacy and self.structure.measures & set(RELATIVE):
                 weights *= unscaled > 0
             q = self._sums(weights * observed * unscaled) / self._sums(weights * pt.sqr(unscaled))
         return pt.switch(data["has_q"], q[data["series"]], 1.0) if self.structure.measures else q[data["series"]]
+
+    def _at_level_of_data(self, unscaled: Tensor) -> Tensor:
+        """Predictions under a rough q, so that the weights do not depend on the unit of the catches."""
+        level = self._by_index(pt.abs(self.data["observed"])) / self._by_index(pt.abs(unscaled))
+        return unscaled * level
 
     def _q_weights(self, unscaled: Tensor) -> Tensor:
         data = self.data

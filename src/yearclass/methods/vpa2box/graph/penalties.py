@@ -21,7 +21,8 @@ def population_penalties(structure: Structure, population: Population, data: Ten
     if "vulnerability_rows" in data:
         log_f = pt.log(population.f.ravel()[data["vulnerability_rows"]])
         relative = log_f - largest(log_f, data["vulnerability_allowed"], data["vulnerability_start"])[:, None]
-        walk = random_walk_penalty(relative.ravel()[data["vulnerability_cells"]], data["vulnerability_sd"])
+        logs, counted = relative.ravel()[data["vulnerability_cells"]], data.get("vulnerability_steps")
+        walk = random_walk_penalty(logs, data["vulnerability_sd"], counted)
         terms.append(("terminal", walk))
     if "recruitment_cells" in data:
         walk = random_walk_penalty(pt.log(numbers[data["recruitment_cells"]]), data["recruitment_sd"])
@@ -31,7 +32,8 @@ def population_penalties(structure: Structure, population: Population, data: Ten
         tie = lognormal_penalty(pt.log(data["tie_ratio"] * recruits[1] / recruits[0]), data["tie_sd"])
         terms.append(("recruitment", tie.sum()))
     if structure.mixing != "none":  # A smooth wall against negative numbers, which is 0 wherever there are none.
-        terms.append(("bounds", 10 * pt.log1p(pt.sqr(pt.minimum(population.solved, 0))).sum()))
+        shortfall = pt.minimum(population.solved, 0) / data["few_fish"]
+        terms.append(("bounds", 10 * pt.log1p(pt.sqr(shortfall)).sum()))
     return terms
 
 

@@ -44,7 +44,7 @@ def rebuild(structure: Structure, theta: Tensor, data: Tensors, mean_m: Tensor |
     solved, f = recursion(
         terminal, ratio, m, transfer, data["catch"], data["reference"], data["order"], data["switches"]
     )
-    numbers = tracked = solved if structure.mixing == "none" else pt.maximum(solved, _FEWEST)
+    numbers = tracked = solved if structure.mixing == "none" else pt.maximum(solved, _FEWEST * data["few_fish"])
     surviving = pt.exp(-f * data["f_before"] - m * data["m_before"])
     if structure.spawning_all_year:
         surviving *= mean_survival((f + m) * data["all_year"])
@@ -95,5 +95,5 @@ def _expand(structure: Structure, numbers: Tensor, surviving: Tensor, transfer: 
     steps = pt.concatenate([staying, identity[None]])[data["plus_step_year"]]
     cohorts = chain(steps, pt.concatenate([first_year[:-1][::-1], entrants]))
     inside = cohorts[data["plus_cohort"], data["plus_step"]].transpose(2, 0, 1)
-    oldest = pt.maximum(plus.T - inside.sum(axis=2), _FEWEST)
+    oldest = pt.maximum(plus.T - inside.sum(axis=2), _FEWEST * data["few_fish"])
     return pt.concatenate([numbers[:, :, :-1], inside, oldest[:, :, None]], axis=2)
