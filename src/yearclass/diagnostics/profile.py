@@ -23,13 +23,14 @@ from yearclass.diagnostics.refits import base_fit
 from yearclass.inference.descent import descend
 from yearclass.inference.engine import bind
 from yearclass.inference.refit import start_near
+from yearclass.inference.stock_size import RISE_AT_95
 from yearclass.methods import get_method
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.problem import Problem
 
 _FACTORS = (1.05, 1.1, 1.2, 1.3, 1.45, 1.65, 2.0, 2.5, 3.2, 4.0)
-_RISE_AT_95, _FAR_ENOUGH, _NOTICEABLE = 1.92, 3, 0.05
+_FAR_ENOUGH, _NOTICEABLE = 3, 0.05
 TOTAL = "total"
 
 
@@ -68,7 +69,7 @@ def _one_side(shared: tuple[str, Setup[Any], Estimate], side: int) -> tuple[floa
     name, setup, base = shared
     method = get_method(name)
     problem = method.point(setup)
-    free, threshold = bind(problem), _RISE_AT_95 / problem.density_weight
+    free, threshold = bind(problem), RISE_AT_95 / problem.density_weight
     x = start_near(free, base) if method.searched else free.start
     centre, points = free.state(x)["ssb"][:, -1].sum(), []
     for factor in (1.0, *_FACTORS):

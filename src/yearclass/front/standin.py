@@ -51,7 +51,7 @@ def stand_in(path: Path, *, legacy: bool, seed: int | None, jobs: int | None, sc
     from yearclass.inference.fit import fit
 
     run = fit(method, plan.setup, seed=seed)
-    peels = [fit(method, setup, seed=seed) for setup in peeled]
+    peels = [fit(method, setup, seed=seed, peel=True) for setup in peeled]
     if options:
         run = bootstrap(run, options, seed=seed, workers=workers(jobs, scheduler, None))
     failed = [str(n) for n, peel in enumerate(peels, 1) if not peel.summary["converged"]]

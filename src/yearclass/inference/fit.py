@@ -13,6 +13,7 @@ from yearclass.common.words import listed
 from yearclass.inference.curvature import Curvature, curvature
 from yearclass.inference.engine import bind
 from yearclass.inference.search import estimate_at, other_minimum, search
+from yearclass.inference.stock_size import searched_range, size_warnings, solved_range
 from yearclass.methods.base import Method, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.results.run import Run
@@ -21,11 +22,16 @@ from yearclass.results.tables import estimate_of as estimate_of
 from yearclass.results.tables import parameter_table, residual_table
 
 
-def fit(method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[str, float] | None = None) -> Run:
-    """Fit a method, or with `at`, which gives every parameter's value by name, evaluate it there."""
+def fit(
+    method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[str, float] | None = None, peel: bool = False
+) -> Run:
+    """Fit a method, or with `at`, which gives every parameter's value by name, evaluate it there.
+
+    A `peel` does not ask how well the data fix the size of the stock.
+    """
     began = time.perf_counter()
     announce("Fitting")
-    errors, warnings = None, list(setup.warnings)
+    errors, allowed, warnings = None, None, list(setup.warnings)
     if at is not None:
         estimate = _evaluate(method, setup, at)
     elif method.searched:
@@ -34,8 +40,11 @@ def fit(method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[st
         estimate = estimate_at(bound, found.best.x, found.converged, found.sentences())
         errors = curvature(bound, found.best.x, estimate.on_bound)
         warnings += other_minimum(bound, found)
+        allowed = None if peel else searched_range(bound, found.best.x, errors)
     else:
         estimate = method.solve(setup)
+        allowed = None if peel else solved_range(method, setup, estimate)
+    warnings = [*size_warnings(allowed, method, setup, estimate), *warnings]
     estimate = method.finish(setup, estimate)
     parameters, tables = parameter_table(estimate), {name: pd.DataFrame(x) for name, x in estimate.tables.items()}
     warnings += estimate.warnings
