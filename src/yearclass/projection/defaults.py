@@ -6,11 +6,11 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
+from yearclass.projection.closures import RECENT_YEARS
 from yearclass.projection.options import ProjectionOptions
 from yearclass.results.run import Run
 from yearclass.stock import Stock
 
-_SELECTIVITY_YEARS = 3
 _MOST_REPLACED = 4
 _MOST_UNSEEN = 3
 _FEWEST_PAIRS = 4
@@ -52,7 +52,7 @@ def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[
         count, notes = _uninformed(stock, numbers, has_draws=run.draws is not None)
     elif count > (most := _replaceable(stock)):
         raise InputError(f"replace_recruits: expected {most} or fewer for these years and ages, found {count}")
-    recent = stock.years[-_SELECTIVITY_YEARS:]
+    recent = stock.years[-RECENT_YEARS:]
     derived["replace_recruits"] = count
     derived["selectivity_years"] = options.selectivity_years or (int(recent[0]), int(recent[-1]))
     derived["recruitment_years"] = options.recruitment_years or _recruitment_years(stock, numbers, count)

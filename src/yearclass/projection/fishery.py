@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.projection.study import Study
 
@@ -40,10 +40,11 @@ def describe_fishery(study: Study, f: Floats) -> Fishery:
     """From F by `[draw, year, group, age]`."""
     span = study.options.selectivity_years
     years = study.rows(span, "selectivity_years") if span else slice(-1, None)
+    counted = study.selectivity_rows[years]
     partial = f[:, years, :, None] * study.fleet_share[:, years]
     vulnerability = 1.0 if study.vulnerability is None else study.vulnerability
     if span:
-        recent = _geometric_mean(partial * vulnerability, study.conventions.traces) * _exists(study)
+        recent = _geometric_mean(partial * vulnerability, counted, study.conventions.traces) * _exists(study)
         current = _apical(study, recent)
         selectivity = ratio(recent, current[..., None])
     else:
@@ -56,8 +57,8 @@ def describe_fishery(study: Study, f: Floats) -> Fishery:
             f"selectivity cannot be derived: expected some F in {_span(study, years)}, found none in "
             f"{study.zones[np.argwhere(pooled_current <= 0)[0, 1]]}; choose other selectivity_years"
         )
-    retained = _geometric_mean(study.retained[None, years], traces=False)
-    pooled_retained = _geometric_mean(study.past.landed[:, years].sum(axis=3), traces=False)
+    retained = _geometric_mean(study.retained[None, years], counted, traces=False)
+    pooled_retained = _geometric_mean(study.past.landed[:, years].sum(axis=3), counted, traces=False)
     return Fishery(selectivity, retained, current, total / pooled_current[..., None], pooled_retained, pooled_current)
 
 
@@ -72,13 +73,17 @@ def _exists(study: Study) -> Floats:
     return (fleets[:, :, None] & ages[:, None]).astype(float)
 
 
-def _geometric_mean(values: Floats, traces: bool) -> Floats:
-    """Over years. A zero would wipe out the rest, so the mean of the others is scaled by their share of the years."""
-    positive = values > 0
+def _geometric_mean(values: Floats, counted: Booleans, traces: bool) -> Floats:
+    """Of `[draw, year, group, ...]`, over the years that are `counted` for each group.
+
+    A zero would wipe out the rest, so the mean of the others is scaled by their share of the years.
+    """
+    counted = counted.reshape(*counted.shape, *(1,) * (values.ndim - 3))
+    positive, years = (values > 0) & counted, counted.sum(axis=0)
     logs = np.log(np.where(positive, values, 1.0))
     if traces:
-        return np.exp(np.where(positive, logs, -10.0).mean(axis=1))
-    return np.exp(ratio(logs.sum(axis=1), positive.sum(axis=1, dtype=float))) * positive.mean(axis=1)
+        return np.exp(np.where(positive, logs, -10.0 * counted).sum(axis=1) / years)
+    return np.exp(ratio(logs.sum(axis=1), positive.sum(axis=1, dtype=float))) * (positive.sum(axis=1) / years)
 
 
 def _apical(study: Study, f: Floats) -> Floats:

@@ -5,17 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.engine import Past
 from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, HOCKEY_STICK, RICHARDS, RICKER
 from yearclass.dynamics.forward.year import SSB, Rules
+from yearclass.methods.token_catches import is_negligible
+from yearclass.projection.closures import closed_rows, latest_open, open_within, years_in_words
 from yearclass.projection.conventions import EXACT, PRO2BOX
 from yearclass.projection.defaults import with_defaults
 from yearclass.projection.growth import age_at_weight
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.sentences import span
 from yearclass.projection.study import Biology, RecruitmentModel, Study, owned, require_room, rows
+from yearclass.projection.weights import future_weights
 from yearclass.results.run import Run
 from yearclass.results.series import mean_f_ages
 
@@ -30,6 +33,11 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
     require_room(draws, 1, max(years, given.years + 1), groups, ages)
     past = _past(run, draws)
     options, notes = with_defaults(run, given, past.numbers)
+    catch = _by_draw(run, "catch", stock.catch)
+    stand_ins = (is_negligible(stock.catch) & (stock.catch > 0)).swapaxes(0, 1)
+    catch[:, stand_ins], past.f[:, stand_ins] = 0.0, 0.0
+    options, fishing_years = _without_closures(run, given, options, closed_rows(catch[0], past.f[0]))
+    weight, zero_weights = future_weights(stock, past.weight, _biology_rows(run, options), bool(options.legacy))
     sexes = run.dynamics.mixing == "sexes"
     rules = _rules(run, options)
     stocks = np.ones((1, 2)) if sexes else np.eye(groups)
@@ -46,21 +54,38 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
         options=options,
         rules=rules,
         past=past,
-        catch=_by_draw(run, "catch", stock.catch),
+        catch=catch,
         fleet_share=past.landed,
         retained=past.landed[0],
-        biology=_biology(run, options, past, rules),
+        biology=_biology(run, options, past, rules, weight),
         recruitment=tuple(_recruitment(run, options, stock) for stock in range(len(stocks))),
         parents=stocks,
         share=share,
         objective=np.ones(groups),
         conventions=PRO2BOX if options.legacy else EXACT,
+        fishing_years=fishing_years,
         f_mean_ages=mean_f_ages(run.setup),
         biomass_unit=stock.biomass_unit,
         number_unit=stock.number_unit,
         notes=(*notes, *_notes(run, options, share)),
     )
-    return replace(study, warnings=tuple(_ssb_warnings(run, study)))
+    return replace(study, warnings=(*zero_weights, *_ssb_warnings(run, study)))
+
+
+def _without_closures(
+    run: Run, given: ProjectionOptions, options: ProjectionOptions, closed: Booleans
+) -> tuple[ProjectionOptions, Booleans | None]:
+    """The options, and the years that give selectivity. A default span reaches back for as many open years."""
+    assert options.selectivity_years is not None
+    years = run.setup.stock.years
+    span = rows(years, options.selectivity_years, "selectivity_years")
+    if options.legacy or not closed[span].any():
+        return options, None
+    if given.selectivity_years:
+        return options, open_within(closed, span)
+    chosen = latest_open(closed, span.stop - span.start, span.stop)
+    first, last = years[chosen.any(axis=1)][[0, -1]].tolist()
+    return options.changed(selectivity_years=(first, last)), chosen
 
 
 def _stacked(run: Run, name: str, point: Floats) -> Floats:
@@ -127,19 +152,24 @@ def _rules(run: Run, options: ProjectionOptions) -> Rules:
     )
 
 
-def _biology(run: Run, options: ProjectionOptions, past: Past, rules: Rules) -> Biology:
-    stock = run.setup.stock
-    years = rows(stock.years, options.biology_years, "biology_years") if options.biology_years else slice(-1, None)
+def _biology_rows(run: Run, options: ProjectionOptions) -> slice:
+    span = options.biology_years
+    return rows(run.setup.stock.years, span, "biology_years") if span else slice(-1, None)
+
+
+def _biology(run: Run, options: ProjectionOptions, past: Past, rules: Rules, weight: Floats) -> Biology:
+    stock, years = run.setup.stock, _biology_rows(run, options)
     m = past.m[:, years].mean(axis=1)
     if stock.plus_group and not (m[..., -1] > 0).all():
         raise InputError("reference points need natural mortality in the plus group: expected more than 0, found 0")
     plus_age = np.full(len(stock.zones), float(stock.ages[-1]))
     for zone in range(len(plus_age)) if options.growth else ():
         assert options.growth is not None
-        age = options.growth.mean_age or age_at_weight(rules.growth[zone, 1], past.weight[-1, zone, 1, -1])
+        last_weight = past.weight[-1, zone, 1, -1] or weight[zone, 1, -1]
+        age = options.growth.mean_age or age_at_weight(rules.growth[zone, 1], last_weight)
         plus_age[zone] = max(age, plus_age[zone])
     return Biology(
-        weight=past.weight[years].mean(axis=0),
+        weight=weight,
         maturity=past.maturity[years].mean(axis=0),
         f_before=past.f_before[years].mean(axis=0),
         m_before=past.m_before[years].mean(axis=0),
@@ -177,7 +207,12 @@ def _notes(run: Run, options: ProjectionOptions, share: Floats) -> Iterator[str]
 
 
 def _ssb_warnings(run: Run, study: Study) -> Iterator[str]:
-    """A method may define SSB in a way that the engine does not follow."""
+    """An SSB of 0 misleads the spawner-recruit curve; and a method may define SSB in a way that the engine does not."""
+    if (empty := (run.point["ssb"].values <= 0).T).any():
+        yield (
+            f"SSB is 0 in {years_in_words(study.years, empty)}, as when a closed year has weights of 0. That spoils "
+            "the spawner-recruit relationship and the reference points: give those years real weights."
+        )
     point = study.past._replace(numbers=study.past.numbers[:1])
     ours, theirs = study.measure(point)[0][0, :, :, SSB], run.point["ssb"].values.T
     if (gap := (np.abs(ours - theirs) / np.maximum(theirs, 1e-300)).max()) > 1e-3:

@@ -143,7 +143,8 @@ class ProjectionOptions(Options):
     legacy: bool | None = None
     """Follow the conventions of PRO-2BOX. The default is on for its files, and off for an assessment."""
     selectivity_years: Span | None = None
-    """First and last year of the geometric mean F at age that gives selectivity and current F. Default: the last 3."""
+    """First and last year of the geometric mean F at age that gives selectivity and current F. Default: the last 3.
+    Without `legacy`, closed and nearly closed years are left out."""
     biology_years: Span | None = None
     """First and last year of the mean weights, maturity and M. The default is the last year alone."""
     growth: PlusGroupGrowth | None = None

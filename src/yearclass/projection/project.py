@@ -68,7 +68,7 @@ def advise(study: Study, given: ProjectionOptions, *, seed: int) -> tuple[Advice
         catch_options=catch_options(projector, maker, scenarios),
         highest_tac=highest,
         assumptions=tuple(sentences.assumptions(projector, maker)),
-        warnings=tuple(sentences.warnings(projector, scenarios, future, missed)),
+        warnings=(*sentences.tiny_tacs(maker), *sentences.warnings(projector, scenarios, future, missed)),
         biomass_unit=study.biomass_unit,
         number_unit=study.number_unit,
         seed=seed,

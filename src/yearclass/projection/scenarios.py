@@ -8,11 +8,11 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.year import LANDINGS
+from yearclass.projection.closures import RECENT_YEARS, latest_open, study_closures
 from yearclass.projection.options import LARGEST_F, ControlRule, f_title, read_f
 from yearclass.projection.projector import Projector
 from yearclass.projection.study import Scenario, extended
 
-RECENT_YEARS = 3
 LADDER = (0.0, 0.5, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0)
 
 type Limits = tuple[float, float, str]
@@ -35,7 +35,11 @@ class Scenarios:
     def __init__(self, projector: Projector) -> None:
         self.study, self.options = projector.study, projector.study.options
         self.basis = projector.points.basis
-        recent = projector.history[0, -RECENT_YEARS:, :, LANDINGS:].mean(axis=0)
+        landings = projector.history[0, :, :, LANDINGS:]
+        # A year with weights of 0 has no landings to go by. A zone that alone is closed gets no share.
+        closed = study_closures(self.study).all(axis=1) | ~landings.any(axis=(1, 2))
+        self.recent_years = latest_open(closed[:, None], RECENT_YEARS)
+        recent = landings[self.recent_years[:, 0]].mean(axis=0)
         if self.study.two_sexes:
             recent = np.stack([recent.sum(axis=0), np.zeros_like(recent[0])])
         self.recent_catch = float(recent.sum())

@@ -5,18 +5,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
+from yearclass.common.words import listed
 from yearclass.dynamics.forward.cohort import HIGHEST_F
 from yearclass.dynamics.forward.engine import Future
 from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK
 from yearclass.dynamics.forward.year import F_APICAL, SSB
+from yearclass.projection.closures import closure_warnings, years_in_words
 from yearclass.projection.curves import TITLES, peak
 from yearclass.projection.options import f_title
 from yearclass.projection.projector import Projector
-from yearclass.projection.scenarios import RECENT_YEARS, Scenarios, amount, f_label, rounded
-from yearclass.projection.study import Scenario
+from yearclass.projection.scenarios import Scenarios, amount, f_label, rounded
+from yearclass.projection.study import Scenario, Study
 
 _COLLAPSED = 0.01
 _NOTABLE_SHARE = 0.05
+_TINY_TAC = 0.02
+"""A share of the recent catch. Cut at its comma, a TAC is a thousandth of what was meant."""
 _SOURCES = {
     "posterior": "Each of {} posterior draws keeps its own numbers, selectivity, M and reference points.",
     "bootstrap": "Each of {} bootstrap replicates keeps its own numbers, selectivity, M and reference points.",
@@ -29,6 +33,11 @@ _SOURCES = {
 def span(years: Sequence[int] | np.ndarray) -> str:
     """First and last year, or the only one."""
     return f"{years[0]}" if years[0] == years[-1] else f"{years[0]}-{years[-1]}"
+
+
+def _years(study: Study, marked: Booleans) -> str:
+    years = study.years[marked.any(axis=1)]
+    return span(years) if (np.diff(years) == 1).all() else years_in_words(study.years, marked)
 
 
 def runs(marked: Booleans) -> str:
@@ -61,7 +70,8 @@ def assumptions(projector: Projector, maker: Scenarios) -> Iterator[str]:
         )
         yield f"In reference points, the ratio of F in zone 2 to F in zone 1 is {fixed}."
     if options.selectivity_years:
-        yield f"Selectivity and current F are the geometric mean of F at age in {span(options.selectivity_years)}."
+        years = _years(study, study.selectivity_rows)
+        yield f"Selectivity and current F are the geometric mean of F at age in {years}."
     for stock in range(len(projector.curves)):
         yield _recruitment(projector, stock)
     yield from _recruitment_limits(projector)
@@ -82,7 +92,7 @@ def _scenarios(projector: Projector, maker: Scenarios) -> Iterator[str]:
     else:
         yield f"The scenarios start in {first}, with no interim year; set 'interim' if that year's catch is settled."
     if not (options.tac or options.f or options.rules):
-        recent = f"{amount(rounded(maker.recent_catch))}, the mean of {span(study.years[-RECENT_YEARS:])}"
+        recent = f"{amount(rounded(maker.recent_catch))}, the mean of {_years(study, maker.recent_years)}"
         yield (
             f"No scenarios were given, so the TACs run from 0 to twice the recent catch of {recent}; the highest TAC "
             "that meets the goal is added, if there is one."
@@ -90,7 +100,7 @@ def _scenarios(projector: Projector, maker: Scenarios) -> Iterator[str]:
     yield f"A TAC is taken in full unless that needs an apical F above {options.max_f:g}."
     if np.count_nonzero(maker.shares) > 1:
         shares = ", ".join(f"{share:.1%}" for share in maker.shares[maker.shares > 0])
-        years = span(study.years[-RECENT_YEARS:])
+        years = _years(study, maker.recent_years)
         yield f"A TAC is shared among zones and fleets as the landings of {years} were: {shares}."
 
 
@@ -148,6 +158,7 @@ def _replacement(projector: Projector) -> Iterator[str]:
 def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future, unlanded: Floats) -> Iterator[str]:
     """Results that are marked. No draw is ever dropped."""
     yield from projector.study.warnings
+    yield from closure_warnings(projector.study)
     if which := runs(projector.replaced.raised):
         yield (
             f"In {which}, a replaced recruitment was too small for its cohort's catches and was raised until F was "
@@ -168,6 +179,18 @@ def warnings(projector: Projector, scenarios: Sequence[Scenario], future: Future
         yield f"The stock collapses, to under {_COLLAPSED:.0%} of its highest past SSB; these runs are kept: {where}."
     if which := runs(future.numbers[..., 0] < 0):
         yield f"As in PRO-2BOX, normal errors give negative recruitments in {which}; turn legacy off to stop them at 0."
+
+
+def tiny_tacs(maker: Scenarios) -> Iterator[str]:
+    """A comma between thousands splits one TAC into two small ones."""
+    options = maker.options
+    given = [*(tac for scenario in options.tac for tac in scenario), *options.interim]
+    if tiny := [tac for tac in given if not isinstance(tac, str) and 0 < tac < _TINY_TAC * maker.recent_catch]:
+        yield (
+            f"Some TACs are tiny beside the recent catch of {amount(rounded(maker.recent_catch))} "
+            f"({maker.study.biomass_unit}): {listed(f'{tac:g}' for tac in dict.fromkeys(tiny))}. The likely cause is "
+            "a thousands comma, which splits a number in two: write 20500, not 20,500. Otherwise check their unit."
+        )
 
 
 def _collapsed(projector: Projector, future: Future) -> Booleans:

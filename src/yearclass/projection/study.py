@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from yearclass.common import limits
-from yearclass.common.arrays import Floats, Integers
+from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.engine import Past, measure_past
 from yearclass.dynamics.forward.year import LANDINGS, Rules, Year, new_year
@@ -105,6 +105,8 @@ class Study:
         `[group]`: 1 for those whose yield and SPR the reference points are for.
     vulnerability
         `[group, fleet, age]`: multipliers, or the selectivity itself if the options have no `selectivity_years`.
+    fishing_years
+        `[year, group]`: those of `selectivity_years` that count, if some are left out as closed.
     f_ratio_factor
         Multiplies the ratio of the zones' current F.
     multipliers
@@ -137,6 +139,7 @@ class Study:
     conventions: Conventions = EXACT
     past_grows: bool = False
     vulnerability: Floats | None = None
+    fishing_years: Booleans | None = None
     f_ratio_factor: float = 1.0
     multipliers: Floats | None = None
     m_spread: float = 0.0
@@ -163,6 +166,15 @@ class Study:
     def status(self) -> Floats:
         """`[group, group]`: whose SSB counts in each group's stock status."""
         return self.parents[self.rules.area]
+
+    @property
+    def selectivity_rows(self) -> Booleans:
+        """`[year, group]`: the years that give selectivity and current F."""
+        if self.fishing_years is not None:
+            return self.fishing_years
+        span, chosen = self.options.selectivity_years, np.zeros((len(self.years), len(self.zones)), dtype=bool)
+        chosen[self.rows(span, "selectivity_years") if span else slice(-1, None)] = True
+        return chosen
 
     def rows(self, span: tuple[int, int], what: str) -> slice:
         """The rows of a span of data years."""
