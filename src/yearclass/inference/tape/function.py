@@ -1,106 +1,97 @@
-"""A graph as a function of its variables, for any data."""
+"""A graph as a function of its variables, for any data: on a tape where that is safe, and otherwise compiled."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from itertools import groupby
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pytensor.compile.mode import FAST_COMPILE
-from pytensor.graph.basic import Constant
-from pytensor.graph.fg import FunctionGraph
-from pytensor.graph.rewriting.basic import MergeOptimizer
+import pytensor
 
 from yearclass.common.arrays import Floats, Tensor
+from yearclass.common.progress import announce, current_listener, listening
 from yearclass.inference.tape import machine
-from yearclass.inference.tape.recorder import Call, Recorder, Slots, Span, Value
-from yearclass.inference.tape.rules import record
-
-_KEPT_TAPES = 8
-
-
-@dataclass(frozen=True, eq=False)
-class _Tape:
-    """The variables are at the start of the buffer. `data` has no span for an array that the trace fixed."""
-
-    buffer: Floats
-    places: machine.Unsigned
-    steps: dict[bool, list[machine.Unsigned | Call]]
-    data: list[Span | None]
-    outputs: list[Span]
-
-    def runners(self, varying: bool, buffer: Floats) -> list[Callable[[], None]]:
-        return [
-            x.on(buffer) if isinstance(x, Call) else partial(machine.run, x, self.places, buffer)
-            for x in self.steps[varying]
-        ]
+from yearclass.inference.tape.program import Program
+from yearclass.inference.tape.stability import stabilised, wholly_rewritten
+from yearclass.inference.tape.tapes import BoundTape, Tapes
+from yearclass.inference.tape.uncompiled import raise_any_error
 
 
 class TapeFunction:
-    """The function from `variables`, which are vectors, and `data` to `outputs`. No shape may depend on a float."""
+    """The function from `variables`, which are float64 vectors, and `data` to `outputs`, which come back as floats.
+
+    It gives PyTensor's answer and raises PyTensor's errors, by the first of three ways that can: `quick`, `rewritten`
+    and `compiled`. Each is built when it is first needed.
+    """
 
     def __init__(self, variables: Sequence[Tensor], data: Sequence[Tensor], outputs: Sequence[Tensor]) -> None:
-        self._graph = graph = FunctionGraph([*variables, *data], list(outputs))
-        has_inner_graph = any(hasattr(node.op, "fgraph") for node in graph.apply_nodes)
-        (FAST_COMPILE.optimizer if has_inner_graph else MergeOptimizer()).rewrite(graph)
-        self._nodes = graph.toposort()
-        self._tapes: dict[Hashable, _Tape] = {}
+        if any(x.dtype != "float64" or x.ndim != 1 for x in variables):
+            raise TypeError("the variables of a tape must be vectors of float64")
+        self._data, self._inputs, self._outputs = list(data), [*variables, *data], list(outputs)
+        self.quick = Tapes(Program(self._inputs, stabilised(self._outputs)))
+
+    @cached_property
+    def rewritten(self) -> Tapes:
+        """Tapes of the graph after all of PyTensor's rewrites, which can remove an overflow or a NaN."""
+        graph = wholly_rewritten(self._inputs, self._outputs)
+        return Tapes(Program(graph.inputs, graph.outputs))
+
+    @cached_property
+    def compiled(self) -> Callable[..., list[Any]]:
+        """The graph as PyTensor compiles it."""
+        announce("Compiling the model, which may take a minute")
+        return pytensor.function(self._inputs, self._outputs, mode="NUMBA", on_unused_input="ignore")
 
     def bind(self, starts: Sequence[Floats], data: Sequence[np.ndarray]) -> Callable[[Floats], list[Floats]]:
         """The function of the variables joined end to end. Data that differ only in their floats share a tape."""
-        key = tuple(map(len, starts)), tuple((x.shape, None if x.dtype.kind == "f" else x.tobytes()) for x in data)
-        with np.errstate(all="ignore"):
-            tape = self._tapes[key] = self._tapes.pop(key) if key in self._tapes else self._trace(starts, data)
-            if len(self._tapes) > _KEPT_TAPES:
-                del self._tapes[next(iter(self._tapes))]
-            buffer = tape.buffer.copy()
-            for span, values in zip(tape.data, data):
-                if span is not None:
-                    span.view(buffer)[...] = values
-            for step in tape.runners(False, buffer):
-                step()
-        variables, steps = buffer[: sum(map(len, starts))], tape.runners(True, buffer)
-        outputs = [span.view(buffer) for span in tape.outputs]
-
-        @np.errstate(all="ignore")
-        def evaluate(x: Floats) -> list[Floats]:
-            variables[:] = x
-            for step in steps:
-                step()
-            return [output.copy() for output in outputs]
-
-        return evaluate
-
-    def _trace(self, starts: Sequence[Floats], data: Sequence[np.ndarray]) -> _Tape:
-        recorder = Recorder()
-        variables = [recorder.store(start, varying=True) for start in starts]
-        stored = [recorder.store(x) if x.dtype.kind == "f" else x for x in data]
-        values: dict[Tensor, Value] = dict(zip(self._graph.inputs, [*variables, *stored]))
-
-        def value_of(x: Tensor) -> Value:
-            return x.data if isinstance(x, Constant) else values[x]
-
-        def span_of(value: Value) -> Span:
-            slots = recorder.store(value)
-            return Span(recorder.start(slots), slots.places.shape)
-
-        for node in self._nodes:
-            values.update(zip(node.outputs, record(recorder, node, [value_of(x) for x in node.inputs])))
-        outputs = [span_of(value_of(x)) for x in self._graph.outputs]
-        return _Tape(
-            buffer=recorder.buffer[: recorder.size + 1].copy(),
-            places=np.concatenate([np.zeros(0, dtype=np.uint64), *recorder.places]),
-            steps={varying: _in_runs(steps) for varying, steps in recorder.steps.items()},
-            data=[span_of(x) if isinstance(x, Slots) else None for x in stored],
-            outputs=outputs,
-        )
+        arrays = [_as_declared(value, x) for value, x in zip(data, self._data, strict=True)]
+        return _Bound(self, [np.array(start, dtype=float) for start in starts], arrays).evaluate
 
 
-def _in_runs(steps: list[tuple[int, ...] | Call]) -> list[machine.Unsigned | Call]:
-    """Consecutive instructions as one array."""
-    runs: list[machine.Unsigned | Call] = []
-    for is_call, group in groupby(steps, lambda step: isinstance(step, Call)):
-        run: list[Any] = list(group)
-        runs += run if is_call else [np.array(run, dtype=np.uint64)]
-    return runs
+class _Bound:
+    """A function with its data."""
+
+    def __init__(self, function: TapeFunction, starts: list[Floats], data: list[np.ndarray]) -> None:
+        self._function, self._starts, self._data = function, starts, data
+        self._listener = current_listener()  # A sampler calls from a thread of its own.
+        self._quick = function.quick.bind(starts, data)
+
+    @cached_property
+    def _rewritten(self) -> BoundTape | None:
+        return self._function.rewritten.bind(self._starts, self._data)
+
+    def evaluate(self, x: Floats) -> list[Floats]:
+        tape = self._quick
+        if tape is None:
+            return self._by_numba(x)
+        ending = tape.run(x)
+        if ending == machine.NOT_FINITE:
+            tape = self._rewritten
+            if tape is None:
+                return self._by_numba(x)
+            ending = tape.run(x)
+        if ending != machine.FAULT:
+            return tape.outputs()
+        raise_any_error(self._function.quick.program, self._inputs_at(x))
+        self._quick = None
+        return self._by_numba(x)
+
+    def _inputs_at(self, x: Floats) -> list[np.ndarray]:
+        ends = np.cumsum([len(start) for start in self._starts], dtype=int)
+        return [*np.split(np.array(x, dtype=float), ends)[:-1], *self._data]
+
+    def _by_numba(self, x: Floats) -> list[Floats]:
+        with listening(self._listener):
+            compiled = self._function.compiled
+        return [np.array(result, dtype=float) for result in compiled(*self._inputs_at(x))]
+
+
+def _as_declared(value: np.ndarray, variable: Tensor) -> np.ndarray:
+    """A copy of some data, of the type that the graph expects."""
+    array = np.asarray(value)
+    declared = array.astype(variable.dtype)
+    lengths = variable.type.shape
+    if array.ndim != len(lengths) or any(length not in (None, n) for length, n in zip(lengths, array.shape)):
+        raise TypeError(f"{variable} must have the dimensions {lengths}, but it has {array.shape}")
+    if declared.dtype != array.dtype and declared.dtype.kind != "f" and not np.array_equal(declared, array):
+        raise TypeError(f"the values of {variable} do not fit its type, {variable.dtype}")
+    return declared

@@ -24,18 +24,27 @@ TAKE = 3
 PUT = 4
 """Like SCATTER, with such offsets."""
 COPY = 5
-ROW_SUM, ROW_MAX, ROW_MIN, ROW_ARGMAX, ROW_CUMSUM = range(6, 11)
+WHOLE = 6
+"""Copy integers, which must be smaller in size than `b`. Beyond that a float is inexact or their type overflows."""
+REQUIRE = 7
+"""Write nothing, and stop unless the values at `a` are those at `b`."""
+FINITE = 8
+"""Write nothing, and stop unless the values at `a` are finite."""
+ROW_SUM, ROW_MAX, ROW_MIN, ROW_ARGMAX, ROW_CUMSUM = range(9, 14)
 """Over each of `n` rows of `b` values."""
-ADD, SUB, MUL, DIV, NEG, SWITCH, POW, MAXIMUM, MINIMUM, LT, LE, EQ, AND, OR = range(11, 25)
-EXP, LOG, EXPM1, LOG1P, SQRT, ABS, SIGN, NOT, SIGMOID, SOFTPLUS, GAMMALN, FLOOR = range(25, 37)
+ADD, SUB, MUL, DIV, NEG, SWITCH, POW, MAXIMUM, MINIMUM, LT, LE, EQ, AND, OR = range(14, 28)
+EXP, LOG, EXPM1, LOG1P, SQRT, ABS, SIGN, NOT, SIGMOID, SOFTPLUS, GAMMALN, FLOOR = range(28, 40)
+
+DONE, FAULT, NOT_FINITE = range(3)
+"""How a run ends. A fault is an index out of range, an integer that is too large or a requirement that is not met."""
 
 type Unsigned = NDArray[np.uint64]
 """Unsigned indices spare the checks for negative ones, which lets the loops use vector instructions."""
 
 
 @kernel
-def run(tape: Unsigned, places: Unsigned, v: Floats) -> None:
-    """Run the instructions on the buffer `v`."""
+def run(tape: Unsigned, places: Unsigned, v: Floats) -> int:
+    """Run the instructions on the buffer `v`, and say how that ended."""
     for row in range(len(tape)):
         code, n, out, a, b, c = tape[row, 0], tape[row, 1], tape[row, 2], tape[row, 3], tape[row, 4], tape[row, 5]
         if code == MUL:
@@ -72,12 +81,30 @@ def run(tape: Unsigned, places: Unsigned, v: Floats) -> None:
         elif code == EXP:
             for i in range(n):
                 v[out + i] = math.exp(v[a + i])
-        elif code == TAKE:
+        elif code in (TAKE, PUT):
             for i in range(n):
-                v[out + i] = v[a + np.uint64(int(v[b + i]) % np.int64(c))]
-        elif code == PUT:
+                offset = v[b + i] + c if v[b + i] < 0 else v[b + i]
+                if not 0 <= offset < c:
+                    return FAULT
+                if code == TAKE:
+                    v[out + i] = v[a + np.uint64(offset)]
+                else:
+                    v[out + np.uint64(offset)] += v[a + i]
+        elif code == WHOLE:
             for i in range(n):
-                v[out + np.uint64(int(v[b + i]) % np.int64(c))] += v[a + i]
+                if not abs(v[a + i]) < b:
+                    return FAULT
+                v[out + i] = v[a + i] + 0.0  # An integer has no negative zero.
+        elif code == REQUIRE:
+            for i in range(n):
+                if v[a + i] != v[b + i]:
+                    return FAULT
+        elif code == FINITE:
+            failures = 0
+            for i in range(n):
+                failures += not abs(v[a + i]) < math.inf
+            if failures:
+                return NOT_FINITE
         elif code <= ROW_CUMSUM:
             _rows(code, n, out, a, b, v)
         elif code <= OR:
@@ -86,6 +113,7 @@ def run(tape: Unsigned, places: Unsigned, v: Floats) -> None:
         else:
             for i in range(n):
                 v[out + i] = _unary(code, v[a + i])
+    return DONE
 
 
 @kernel
@@ -105,6 +133,8 @@ def _rows(code: np.uint64, n: np.uint64, out: np.uint64, a: np.uint64, width: np
             for i in range(width):
                 if sign * v[first + i] > sign * v[best] or math.isnan(v[first + i]):
                     best = first + i
+                    if math.isnan(v[best]):
+                        break
             v[out + row] = best - first if code == ROW_ARGMAX else v[best]
 
 
