@@ -85,7 +85,7 @@ def _without_gaps(plan: Plan) -> tuple[Plan, list[str]]:
         f"The files cannot hold a missing value, so they leave out any years before {shorter.years[0]} or after "
         f"{shorter.years[-1]}, and end at age {shorter.ages[-1]}."
     )
-    return replace(plan, reading=replace(plan.reading, stock=shorter)), [loss, *warnings]
+    return replace(plan, source=replace(plan.reading, stock=shorter, spare=None)), [loss, *warnings]
 
 
 def _without_tags(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -231,11 +231,11 @@ def test_the_vpa2box_model_names_a_fleets_late_year_once():
     assert [x for x in said if "late" in x] == ["Index 'late' is not used in 2024: outside the years of the catches."]
 
 
-@pytest.mark.parametrize(("scale", "said"), [(1000, "about 1000 times the landings"), (1.3, "by more than 10%")])
+@pytest.mark.parametrize(("scale", "said"), [(1000, "about 1000 times the landings"), (1.3, "is far from 1")])
 def test_catches_in_other_units_than_the_landings_are_told_from_a_small_discrepancy(scale, said):
     stock = simulated()[0]
     stock = stock.changed(landings=(stock.catch * stock.catch_weight).sum(axis=2) / scale)
-    assert said in " ".join(solved("vpa", stock).warnings)
+    assert said in " ".join(yc.Assessment(stock, "vpa", **NEEDED["vpa"]).fit().warnings)
 
 
 def test_a_regression_without_a_power_model_is_said_to_be_idle():

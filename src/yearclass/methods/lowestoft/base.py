@@ -51,9 +51,9 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         from yearclass.methods.lowestoft.tables import output_tables
 
         tables, warnings = self.review(setup)
-        standard, more = output_tables(setup, estimate.state)
+        standard = output_tables(setup, estimate.state)
         refit = partial(self._refit, setup)
-        warnings += closure_warnings(setup, estimate, refit) + more
+        warnings += closure_warnings(setup, estimate, refit)
         if isinstance(setup.settings, TuningSettings):
             warnings = shrinkage_warnings(setup, estimate, refit) + warnings
         explained = estimate.warnings or FALSE_STOP in estimate.convergence

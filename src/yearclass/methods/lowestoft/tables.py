@@ -6,17 +6,14 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.common.words import listed
 from yearclass.methods.base import Setup
 from yearclass.methods.lowestoft.equations import spawning_data, spawning_share
 from yearclass.methods.lowestoft.settings import FMean, NumbersMean
 from yearclass.methods.lowestoft.tuning_tables import as_columns
 from yearclass.methods.problem import Columns
 from yearclass.stock import Stock
+from yearclass.stock.landings import sum_of_products
 from yearclass.terms.tensors import mean_survival
-
-_SOP_TOLERANCE = 0.1
-_OTHER_UNITS = 5.0
 
 
 def tidy(years: Integers, ages: Integers, **tables: Floats) -> Columns:
@@ -38,8 +35,8 @@ def f_mean(mean: FMean, stock: Stock, f: Floats, m: Floats) -> Floats:
     return (weights * f).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300)
 
 
-def output_tables(setup: Setup[Any], state: Mapping[str, Floats]) -> tuple[dict[str, Columns], list[str]]:
-    """The tables, and a warning if landings and catches disagree. Those with the SOP correction need both."""
+def output_tables(setup: Setup[Any], state: Mapping[str, Floats]) -> dict[str, Columns]:
+    """The tables. Those with the SOP correction need landings and catch weights."""
     stock, numbers, f, m = setup.stock, state["numbers"][0], state["f"][0], state["m"][0]
     means = setup.settings.table_f_means or (FMean(ages=setup.settings.f_mean_ages),)
     by_year = {f"{mean.kind}_{mean.ages[0]}_{mean.ages[1]}": f_mean(mean, stock, f, m) for mean in means}
@@ -64,47 +61,24 @@ def output_tables(setup: Setup[Any], state: Mapping[str, Floats]) -> tuple[dict[
     }
     biomass, ssb, factor = (numbers * weight).sum(axis=1), state["ssb"][0], _sop_factor(stock)
     summaries = {"table_16_summary": _summary(stock, numbers, biomass, ssb) | by_year}
-    warnings = []
     if factor is not None:
         at_age["14_stock_biomass_sop"] = numbers * weight * factor[:, None]
         at_age["15_spawning_biomass_sop"] = spawners * weight * factor[:, None]
         corrected = _summary(stock, numbers, biomass * factor, ssb * factor)
         summaries["table_17_summary_sop"] = corrected | {"sop_factor": factor} | by_year
-        warnings = _sop_warning(stock, factor)
     tables = {f"table_{name}": tidy(stock.years, stock.ages, value=x) for name, x in at_age.items() if x is not None}
-    return tables | summaries | {"table_means": _age_means(setup, numbers, f, relative_f)}, warnings
-
-
-def _catch_in_weight(stock: Stock) -> Floats:
-    weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
-    return (stock.catch * weight)[0].sum(axis=1) / stock.biomass_divisor
+    return tables | summaries | {"table_means": _age_means(setup, numbers, f, relative_f)}
 
 
 def _sop_factor(stock: Stock) -> Floats | None:
     if stock.landings is None or stock.catch_weight is None:
         return None
-    products = _catch_in_weight(stock)
+    products = sum_of_products(stock)[0]
     return stock.landings[0] / np.where(products > 0, products, np.nan)
 
 
-def _sop_warning(stock: Stock, factor: Floats) -> list[str]:
-    scope, known = "Only tables 14, 15 and 17 have the SOP correction.", factor[factor > 0]
-    if len(known) and not 1 / _OTHER_UNITS < (usual := np.median(known)) < _OTHER_UNITS:
-        return [
-            f"Check the units: catch numbers times catch weights are about {1 / usual:.4g} times the landings. If the "
-            f"landings are right, SSB, yield and TAC are not in {stock.biomass_unit}, but that many times the true "
-            f"figure. {scope}"
-        ]
-    if not len(years := stock.years[np.abs(factor - 1) > _SOP_TOLERANCE]):
-        return []
-    return [
-        f"Landings differ from catch numbers times catch weights by more than {_SOP_TOLERANCE:.0%} in "
-        f"{listed(years)}. {scope}"
-    ]
-
-
 def _summary(stock: Stock, numbers: Floats, biomass: Floats, ssb: Floats) -> dict[str, np.ndarray]:
-    landings = _catch_in_weight(stock) if stock.landings is None else stock.landings[0]
+    landings = sum_of_products(stock)[0] if stock.landings is None else stock.landings[0]
     return {
         "year": stock.years,
         "recruits": numbers[:, 0],

@@ -14,6 +14,7 @@ _UNIT_JUMP = 30.0
 """A change of unit is a factor of 100 or more, and a year's catch is seldom 30 times, or a thirtieth of, the last."""
 _SOP_RANGE = (0.9, 1.1)
 """Outside it, catch numbers times weights disagree with the reported landings."""
+_OTHER_UNITS = 5.0
 _EMPTY_SHARE, _PLUS_GROUP_SHARE, _PILE_UP = 1e-4, 0.01, 1.5
 
 
@@ -51,10 +52,11 @@ def other_units(stock: Stock) -> Iterator[str]:
             for years, factor in _out_of_scale(stock.years, total):
                 rounded = float(f"{max(factor, 1 / factor):.2g}")
                 size = f"{rounded:,.0f} times" if factor > 1 else f"1/{rounded:,.0f} of"
-                closed = ", unless the fishery was nearly closed" * (words == "catches" and factor < 1)
+                could_be_closed = words == "catches" and factor < 1
                 yield (
-                    f"The {words}{where} in {runs(years)} are about {size} those of the other years. They seem to be "
-                    f"in another unit{closed}. If so, the results are wrong."
+                    f"The {words}{where} in {runs(years)} are about {size} those of the other years. "
+                    + ("Either the fishery was nearly closed, or they are" if could_be_closed else "They seem to be")
+                    + " in another unit, which would make the results wrong."
                 )
 
 
@@ -111,7 +113,15 @@ def sum_of_products_misfit(stock: Stock) -> Iterator[str]:
     with np.errstate(all="ignore"):
         ratio = sum_of_products(stock) / stock.landings
     far = (stock.landings > 0) & ((ratio < _SOP_RANGE[0]) | (ratio > _SOP_RANGE[1]))
-    if far.any():
+    if not far.any():
+        return
+    if not 1 / _OTHER_UNITS < (usual := np.nanmedian(ratio[stock.landings > 0])) < _OTHER_UNITS:
+        yield (
+            f"Check the units: catch numbers times catch weights are about {usual:.4g} times the landings. If the "
+            f"landings are right, SSB, yield and TAC are not in {stock.biomass_unit}, but that many times the true "
+            "figure."
+        )
+    else:
         yield (
             f"The sum of products (SOP: catch times weight, over landings) is far from 1 in "
             f"{runs(stock.years[far.any(axis=0)].tolist())}: from {ratio[far].min():.3g} to {ratio[far].max():.3g}. "
