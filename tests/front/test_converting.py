@@ -78,3 +78,11 @@ def test_a_missing_catch_before_first_year_stays_out_of_vpa2box_files(tmp_path, 
     assert f"before {first_year}" in " ".join(losses)
     np.testing.assert_array_equal(yc.read(tmp_path).stock.catch, stock.catch[:, 2:])
     assert ("first_year" in (tmp_path / "yearclass.toml").read_text()) == (method != "vpa2box")
+
+
+def test_a_catch_of_0_is_written_as_0_for_vpa2box(tmp_path):
+    stock = yc.read(STARTER).stock
+    catch = stock.catch.copy()
+    catch[:, 5] = 0
+    convert(yc.Assessment(stock.changed(catch=catch), method="vpa2box")._plan, "vpa2box", tmp_path)
+    np.testing.assert_array_equal(yc.read(tmp_path).stock.catch, catch)

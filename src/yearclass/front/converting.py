@@ -19,6 +19,8 @@ from yearclass.formats.vpa2box.writing.files import CONTROL_NAME
 from yearclass.front.assessment import read
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
+from yearclass.methods.base import Setup
+from yearclass.methods.token_catches import is_negligible
 from yearclass.stock.ranges import cut
 from yearclass.stock.stock import AT_AGE
 
@@ -63,7 +65,7 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
         return replace(choices, input="index.dat"), list(lowestoft.write(stock, folder))
     own = plan.method == "vpa2box"
     whole, losses = (plan, []) if own else _without_gaps(plan)
-    losses += vpa2box.write((whole if own else whole.under("vpa2box", Choices())).setup, folder)
+    losses += vpa2box.write(_with_zeros(whole if own else whole.under("vpa2box", Choices())), folder)
     if own:  # A setting that repeated the files would silently override any later edit to them.
         written = vpa2box.read(folder / CONTROL_NAME)
         held = {*written.options, "first_year", "last_age"} - {"mixing"}
@@ -71,6 +73,13 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
         bootstrap = {name: x for name, x in choices.bootstrap.items() if _plain(written.bootstrap).get(name) != x}
         choices = replace(choices, options=options, bootstrap=bootstrap)
     return replace(choices, input=CONTROL_NAME), losses
+
+
+def _with_zeros(plan: Plan) -> Setup[Any]:
+    """The setup, with 0 again where a trace of a fish stands in for a catch of 0."""
+    stock = plan.setup.stock
+    stand_ins = (plan.within_limits.catch == 0) & is_negligible(stock.catch)
+    return replace(plan.setup, stock=stock.changed(catch=np.where(stand_ins, 0.0, stock.catch)))
 
 
 def _without_gaps(plan: Plan) -> tuple[Plan, list[str]]:

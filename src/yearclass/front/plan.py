@@ -138,18 +138,18 @@ class Plan:
     def warnings(self) -> tuple[str, ...]:
         """What looks wrong in the data, and what was changed, dropped or left unused on the way to the setup."""
         on_the_way = (*self.reading.warnings, *self.set_aside, *self.setup.warnings)
-        return tuple(dict.fromkeys((*self.likely_mistakes, *on_the_way, *concerns.remarks(self._within_limits))))
+        return tuple(dict.fromkeys((*self.likely_mistakes, *on_the_way, *concerns.remarks(self.within_limits))))
 
     @property
     def likely_mistakes(self) -> list[str]:
         """What would change the answer, if it is the mistake that it looks like."""
-        found = concerns.likely_mistakes(self._within_limits, self.reading.stock)
+        found = concerns.likely_mistakes(self.within_limits, self.reading.stock)
         if (cv := float(self.options.get("index_cv") or 0)) > HIGHEST_CV:
             found.append(as_percentage("The setting index_cv", cv))
         return found
 
     @cached_property
-    def _within_limits(self) -> Stock:
+    def within_limits(self) -> Stock:
         """The data without the years and ages that the settings cut off, but before any other change by the method."""
         with self.choices.locating():
             settings = get_method(self.method).settings.parse(self.options)

@@ -5,7 +5,6 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.formats.vpa2box.writing.indices import index_lines
 from yearclass.formats.vpa2box.writing.words import numbers, quoted, whole_month
-from yearclass.methods.token_catches import is_negligible
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.stock import Stock
 
@@ -24,7 +23,6 @@ def data_lines(stock: Stock, settings: Vpa2boxSettings, losses: list[str]) -> li
         losses.append(
             f"VPA-2BOX divides SSB by 1000, so the stock weights are multiplied by {1000 / stock.biomass_divisor:g}."
         )
-    catch = stock.catch if settings.legacy else np.where(is_negligible(stock.catch), 0.0, stock.catch)
     for zone, name in enumerate(stock.zones):
         modifiers, weights = _fecundity(stock, settings, zone, losses)
         lines += [
@@ -37,7 +35,7 @@ def data_lines(stock: Stock, settings: Vpa2boxSettings, losses: list[str]) -> li
             "# title, and the distribution and CV of the catches in a bootstrap",
             f"{quoted(name)} 0 0",
             "# year, catch at age",
-            *map(numbers, stock.years, catch[zone]),
+            *map(numbers, stock.years, stock.catch[zone]),
             "-1",
             *index_lines(stock, settings, zone + 1, losses),
             "# year, spawning weight at age",
