@@ -40,6 +40,7 @@ GRAPHS = {
     "shape from data": x[: pt.cast(table[0, 0] * 2, "int64") + 1],
     "batch of products": (grid[:, :, None] @ table[:, None, :]).sum(axis=0) @ x[:3],
     "diagonals": pt.diag(pt.linalg.cholesky(grid @ grid.T + pt.diag(x[:2]))),
+    "batch of factors": pt.linalg.cholesky(grid[:, :, None] * grid[:, None, :] + pt.eye(3)),
     "inner graph": OpFromGraph([inner], [pt.special.softmax(inner) * pt.logsumexp(inner)])(x),
     "batch of inner graphs": pt.vectorize(OpFromGraph([inner], [pt.cumsum(inner) ** 2]), "(n)->(n)")(grid),
     "assertion": Assert("positive")(x, (x > 0).all(), table.sum() > 0),
@@ -213,6 +214,14 @@ def test_what_the_tape_cannot_do_is_compiled_and_announced(name):
     found, heard = evaluate(graph, [1, 2, 1], point)
     assert found == wanted
     assert len(heard) == 1 and "Compiling" in heard[0]
+
+
+def test_a_compiled_graph_checks_its_indices_too():
+    chosen = x[None, :][:, pt.cast(x[:1], "int64")]
+    function = TapeFunction([x], [], [x[x > 0].sum() + chosen]).bind([np.ones(3)], [])
+    assert function(np.array([-3.0, 4.0, 5.0]))[0].tolist() == [[6]]
+    with pytest.raises(IndexError):
+        function(np.array([3.0, 4.0, 5.0]))
 
 
 def test_a_wrong_instruction_is_caught_at_run_time(monkeypatch):

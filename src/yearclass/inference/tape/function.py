@@ -5,11 +5,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pytensor
 
 from yearclass.common.arrays import Floats, Tensor
-from yearclass.common.progress import announce, current_listener, listening
-from yearclass.inference.tape import machine
+from yearclass.common.progress import current_listener, listening
+from yearclass.inference.tape import compiling, machine
 from yearclass.inference.tape.program import Program
 from yearclass.inference.tape.stability import stabilised, wholly_rewritten
 from yearclass.inference.tape.tapes import BoundTape, Tapes
@@ -38,8 +37,7 @@ class TapeFunction:
     @cached_property
     def compiled(self) -> Callable[..., list[Any]]:
         """The graph as PyTensor compiles it."""
-        announce("Compiling the model, which may take a minute")
-        return pytensor.function(self._inputs, self._outputs, mode="NUMBA", on_unused_input="ignore")
+        return compiling.compiled(self._inputs, self._outputs)
 
     def bind(self, starts: Sequence[Floats], data: Sequence[np.ndarray]) -> Callable[[Floats], list[Floats]]:
         """The function of the variables joined end to end. Data that differ only in their floats share a tape."""
