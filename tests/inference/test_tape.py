@@ -14,7 +14,8 @@ from yearclass.inference.tape import TapeFunction, elementwise, machine, stabili
 
 x, table, rows = pt.vector("x"), pt.matrix("table"), pt.lvector("rows")
 grid = x.reshape((2, 3))
-inner = pt.vector("inner")
+inner, weights = pt.vectors("inner", "weights")
+scaled_and_summed = OpFromGraph([inner, weights], [inner @ weights, pt.exp(weights).sum()])
 GRAPHS = {
     "arithmetic": (x + 1) * (x - table[0, 0]) / pt.sqrt(x) - x**2 + x**1.7 + pt.reciprocal(x) - abs(0.9 - x),
     "special": pt.gammaln(x) + pt.softplus(x) * pt.sigmoid(-x) + pt.log1p(x) - pt.expm1(-x) + pt.log(x) * pt.exp(x),
@@ -43,6 +44,7 @@ GRAPHS = {
     "batch of factors": pt.linalg.cholesky(grid[:, :, None] * grid[:, None, :] + pt.eye(3)),
     "inner graph": OpFromGraph([inner], [pt.special.softmax(inner) * pt.logsumexp(inner)])(x),
     "batch of inner graphs": pt.vectorize(OpFromGraph([inner], [pt.cumsum(inner) ** 2]), "(n)->(n)")(grid),
+    "inner graphs on unequal batches": pt.add(*pt.vectorize(scaled_and_summed, "(n),(n)->(),()")(grid, x[:3])),
     "assertion": Assert("positive")(x, (x > 0).all(), table.sum() > 0),
     "found negative index": x[pt.argmax(x) - 6],
 }  # fmt: skip
