@@ -73,6 +73,50 @@ def test_adjoint_matches_under_the_cap_and_the_small_f_rule(model):
     assert_adjoint_matches(*KERNELS[model][1:], inputs)
 
 
+def assert_each_catch_matches(model, inputs, least_numbers=0):
+    """Compare slopes in the logarithm of each catch, so that a tiny catch counts as much as a large one."""
+    _, forward, adjoint = KERNELS[model]
+    rng, catch, outputs = np.random.default_rng(0), inputs[4], forward(*inputs)
+    scales = np.maximum(np.abs(outputs[0]), least_numbers), outputs[1]
+    seeds = [rng.normal(size=catch.shape) / scale for scale in scales]
+    catch_bar = adjoint(*inputs, *outputs, *[seed.copy() for seed in seeds])[4]
+
+    def value(cell, factor):
+        changed = catch.copy()
+        changed[cell] *= factor
+        return sum((y * seed).sum() for y, seed in zip(forward(*inputs[:4], changed, *inputs[5:]), seeds))
+
+    differences = [(value(cell, 1 + 1e-6) - value(cell, 1 - 1e-6)) / 2e-6 for cell in np.ndindex(catch.shape)]
+    np.testing.assert_allclose((catch_bar * catch).ravel(), differences, rtol=1e-5, atol=1e-7)
+
+
+@pytest.mark.parametrize("model", KERNELS)
+@pytest.mark.parametrize("from_survivors", [False, True])
+@pytest.mark.parametrize("cap", [5.0, 0.8])
+@pytest.mark.parametrize("legacy", [False, True])
+def test_each_catch_has_the_slope_of_finite_differences(model, from_survivors, cap, legacy):
+    inputs = simulate(model, 2, from_survivors, youngest_f=2e-5)[2]
+    inputs[-1] = np.array([cap, legacy])
+    assert (KERNELS[model][1](*inputs)[1] == cap).any() == (cap < 1)
+    assert_each_catch_matches(model, inputs)
+
+
+@pytest.mark.parametrize("model", ["diffusion", "overlap"])
+def test_each_catch_has_its_slope_where_unmixing_leaves_no_survivors(model):
+    inputs = simulate(model, 1, False)[2]
+    inputs[4][0, -1, 1] *= 1e-3
+    assert KERNELS[model][1](*inputs)[0][0, -1, 1] < 0
+    # A stock without survivors is a difference of large numbers, whose relative changes are rounding error.
+    assert_each_catch_matches(model, inputs, least_numbers=1e5)
+
+
+def test_the_floor_on_survivors_follows_the_largest_catch():
+    inputs = simulate("one zone", 1, False)[2]
+    inputs[4][0, [-2, -1], [0, 1]] *= 1e-16, 1e-20
+    assert rebuild_diffusion(*inputs)[0][0, -1, 1] < 1e-15 * inputs[4].max()
+    assert_each_catch_matches("one zone", inputs)
+
+
 def test_small_f_rule_follows_the_legacy_bisection():
     _, f, inputs = simulate("one zone", 3, False, youngest_f=2e-5)
     inputs[-1] = np.array([5.0, 1.0])

@@ -40,11 +40,31 @@ def test_the_adjoint_matches_finite_differences(seed):
     given, rng = inputs(seed), np.random.default_rng(seed)
     numbers_bar, f_bar = rng.normal(size=(7, 4)) / 700, rng.normal(size=(7, 4))
     bars = carry_adjoint(*given, *carry(*given), +numbers_bar, +f_bar)
-    steps = [x * rng.normal(size=x.shape) for x in given[:3]]
+    steps = [x * rng.normal(size=x.shape) for x in given[:4]]
 
     def value(h):
-        numbers, f = carry(*(x + h * step for x, step in zip(given, steps)), *given[3:])
+        numbers, f = carry(*(x + h * step for x, step in zip(given, steps)), *given[4:])
         return (numbers * numbers_bar + f * f_bar).sum()
 
-    slope = sum((bar * step).sum() for bar, step in zip(bars, steps))
+    slope = sum((bar * step).sum() for bar, step in zip(bars, steps, strict=True))
     assert slope == pytest.approx((value(1e-6) - value(-1e-6)) / 2e-6, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_each_catch_has_the_slope_of_finite_differences_from_above(seed):
+    given, rng = inputs(seed), np.random.default_rng(seed)
+    catch = given[3]
+    if seed == 5:
+        catch[3, 1] = 5000  # More than there are fish, so F is at its cap.
+    numbers_bar, f_bar = rng.normal(size=(7, 4)) / 700, rng.normal(size=(7, 4))
+    catch_bar = carry_adjoint(*given, *carry(*given), +numbers_bar, +f_bar)[3]
+
+    def value(cell, added):
+        changed = catch.copy()
+        changed[cell] += added
+        numbers, f = carry(*given[:3], changed, *given[4:])
+        return (numbers * numbers_bar + f * f_bar).sum()
+
+    for cell in np.ndindex(catch.shape):
+        slope = (4 * value(cell, 1e-3) - value(cell, 2e-3) - 3 * value(cell, 0)) / 2e-3
+        assert catch_bar[cell] == pytest.approx(slope, rel=1e-6, abs=1e-10)

@@ -1,5 +1,6 @@
 """A kernel and its adjoint as a PyTensor Op."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pytensor.gradient import DisconnectedType
 from pytensor.graph.basic import Apply
+from pytensor.graph.null_type import NullType
 from pytensor.graph.op import Op
 from pytensor.link.numba.cache import compile_numba_function_src
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_default_op_cache_key
@@ -30,7 +32,8 @@ class KernelOp(Op):
         One entry an output: for each of its dimensions, the input and the axis that has the same length.
     adjoint
         A kernel of the inputs, the outputs and the outputs' cotangents. It returns a tuple with the cotangents of
-        the first `n_differentiable` inputs. Gradients are of first order only.
+        the first `n_differentiable` inputs. A gradient through any other float input raises `NullTypeGradError`,
+        and so does a second derivative.
     """
 
     __props__ = ("name",)
@@ -50,7 +53,7 @@ class KernelOp(Op):
 
     def make_node(self, *inputs: Any) -> Apply:
         tensors = [pt.as_tensor_variable(x) for x in inputs]
-        tensors = [x.astype("float64" if x.dtype.startswith("float") else "int64") for x in tensors]
+        tensors = [x.astype("float64" if _is_float(x) else "int64") for x in tensors]
         return Apply(self, tensors, [pt.tensor(dtype="float64", shape=(None,) * len(axes)) for axes in self.shapes])
 
     def call(self, *inputs: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -66,17 +69,37 @@ class KernelOp(Op):
         return [tuple(input_shapes[i][axis] for i, axis in axes) for axes in self.shapes]
 
     def connection_pattern(self, node: Apply) -> list[list[bool]]:
-        return [[i < self.n_differentiable] * len(node.outputs) for i in range(len(node.inputs))]
+        """Every float is connected, even without a gradient: PyTensor gives a disconnected input a gradient of 0."""
+        return [[_is_float(x)] * len(node.outputs) for x in node.inputs]
 
     def pullback(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor], cotangents: Sequence[Tensor]) -> list[Any]:
+        bars = self._adjoint_results(inputs, outputs, cotangents)
+        bars += [self._no_gradient(position) for position in range(len(bars), len(inputs))]
+        return [bar if _is_float(x) else DisconnectedType()() for x, bar in zip(inputs, bars)]
+
+    def _adjoint_results(
+        self, inputs: Sequence[Tensor], outputs: Sequence[Tensor], cotangents: Sequence[Tensor]
+    ) -> list[Tensor]:
         if self.adjoint is None:
-            raise NotImplementedError(f"{self} has no gradient")
+            return []
         seeds = [
             pt.zeros_like(y) if isinstance(bar.type, DisconnectedType) else bar for y, bar in zip(outputs, cotangents)
         ]
         shapes = [[(i, axis) for axis in range(inputs[i].ndim)] for i in range(self.n_differentiable)]
-        bars = KernelOp(self.adjoint, shapes)(*inputs, *outputs, *seeds, return_list=True)
-        return [*bars, *(DisconnectedType()() for _ in inputs[self.n_differentiable :])]
+        return list(KernelOp(self.adjoint, shapes)(*inputs, *outputs, *seeds, return_list=True))
+
+    def _no_gradient(self, position: int) -> Tensor:
+        """A marker that makes `pt.grad` raise an error if a parameter feeds this input, and is otherwise dropped."""
+        name = list(inspect.signature(self.forward).parameters)[position]
+        if self.adjoint is None:
+            reason = f"{self} has no gradient with respect to '{name}': the recursions have first derivatives only."
+        else:
+            reason = f"{self} has no gradient with respect to '{name}', so '{name}' must not depend on a parameter."
+        return NullType(reason)()
+
+
+def _is_float(x: Tensor) -> bool:
+    return bool(x.dtype.startswith("float"))
 
 
 @register_funcify_default_op_cache_key(KernelOp)

@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.backward import GIVEN_F, GIVEN_SURVIVORS
-from yearclass.dynamics.backward.mixing import fewest_survivors, unmix, unmix_adjoint
+from yearclass.dynamics.backward.mixing import fewest_survivors, fewest_survivors_adjoint, unmix, unmix_adjoint
 from yearclass.dynamics.backward.steps import oldest_f, oldest_f_slopes, young_f, young_f_slopes
 from yearclass.dynamics.backward.terminal import link_last_year, link_last_year_adjoint
 from yearclass.dynamics.catch import numbers_from_catch, numbers_from_catch_slopes
@@ -54,13 +54,14 @@ def rebuild_diffusion_adjoint(
     terminal: Floats, ratio: Floats, m: Floats, transfer: Floats,
     catch: Floats, reference: Integers, order: Integers, switches: Floats,
     n: Floats, f: Floats, n_bar: Floats, f_bar: Floats,
-) -> tuple[Floats, Floats, Floats, Floats]:  # fmt: skip
-    """The cotangents of the first four inputs. It overwrites `n_bar` and `f_bar`."""
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:  # fmt: skip
+    """The cotangents of the first five inputs. It overwrites `n_bar` and `f_bar`."""
     zones, years, ages = catch.shape
     last, oldest, cap, small_f_rule = years - 1, ages - 2, switches[0], switches[1] > 0
     fewest = fewest_survivors(catch)
     terminal_bar, ratio_bar = np.zeros(terminal.shape), np.zeros(ratio.shape)
     m_bar, transfer_bar = np.zeros(m.shape), np.zeros(transfer.shape)
+    catch_bar, fewest_bar = np.zeros(catch.shape), 0.0
     for y in range(years):
         if zones == 2:
             for a in range(ages):
@@ -75,6 +76,7 @@ def rebuild_diffusion_adjoint(
                 in_f, in_m = numbers_from_catch_slopes(f[k, y, a], m[k, y, a])
                 f_bar[k, y, a] += log_bar * in_f
                 m_bar[k, y, a] += log_bar * in_m
+                catch_bar[k, y, a] += log_bar / catch[k, y, a]
                 n_bar[k, y, a] = 0.0
         if y == last:
             link_last_year_adjoint(f, terminal, ratio, reference, order, f_bar, terminal_bar, ratio_bar)
@@ -92,17 +94,24 @@ def rebuild_diffusion_adjoint(
                     left_bar = n_bar[k, y, a] * math.exp(f[k, y, a] + m[k, y, a])
                     bar += left_bar * left
                     in_left, in_m = young_f_slopes(f[k, y, a], catch[k, y, a], left, m[k, y, a], cap, small_f_rule)
+                    in_catch = -in_left * left / catch[k, y, a]  # F depends on the two only through their ratio.
                     m_bar[k, y, a] += left_bar * left
                 else:
                     left_bar = 0.0
-                    in_left, in_m, in_plus_m, in_ratio = oldest_f_slopes(
+                    in_left, in_m, in_plus_m, in_ratio, in_catch, in_plus_catch = oldest_f_slopes(
                         f[k, y, a], catch[k, y, a], catch[k, y, a + 1], m[k, y, a], m[k, y, a + 1], ratio[k, y], cap
                     )
                     m_bar[k, y, a + 1] += bar * in_plus_m
+                    catch_bar[k, y, a + 1] += bar * in_plus_catch
                     ratio_bar[k, y] += bar * in_ratio
                 m_bar[k, y, a] += bar * in_m
-                if y == last:
-                    terminal_bar[k, a] += bar * in_left
-                elif left > fewest:
-                    n_bar[k, y + 1, a + 1] += left_bar + bar * in_left
-    return terminal_bar, ratio_bar, m_bar, transfer_bar
+                catch_bar[k, y, a] += bar * in_catch
+                left_bar += bar * in_left
+                if left <= fewest:
+                    fewest_bar += left_bar
+                elif y == last:
+                    terminal_bar[k, a] += left_bar
+                else:
+                    n_bar[k, y + 1, a + 1] += left_bar
+    fewest_survivors_adjoint(catch, fewest_bar, catch_bar)
+    return terminal_bar, ratio_bar, m_bar, transfer_bar, catch_bar

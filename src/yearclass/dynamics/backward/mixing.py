@@ -3,11 +3,20 @@
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.jit import kernel
 
+_FEWEST_SHARE = 1e-15
+
 
 @kernel
 def fewest_survivors(catch: Floats) -> float:
     """Unmixing can give a negative N. The recursion goes on from this instead, so that it stays finite."""
-    return 1e-15 * float(catch.max())
+    return _FEWEST_SHARE * float(catch.max())
+
+
+@kernel
+def fewest_survivors_adjoint(catch: Floats, fewest_bar: float, catch_bar: Floats) -> None:
+    """Pass the cotangent of that floor to the largest catch."""
+    if fewest_bar != 0:
+        catch_bar.flat[catch.argmax()] += _FEWEST_SHARE * fewest_bar
 
 
 @kernel

@@ -6,5 +6,5 @@ from yearclass.dynamics.ops import KernelOp
 
 _LIKE_CATCH = [[(4, 0), (4, 1), (4, 2)]] * 2
 
-diffusion = KernelOp(rebuild_diffusion, _LIKE_CATCH, rebuild_diffusion_adjoint, n_differentiable=4)
-overlap = KernelOp(rebuild_overlap, _LIKE_CATCH, rebuild_overlap_adjoint, n_differentiable=4)
+diffusion = KernelOp(rebuild_diffusion, _LIKE_CATCH, rebuild_diffusion_adjoint, n_differentiable=5)
+overlap = KernelOp(rebuild_overlap, _LIKE_CATCH, rebuild_overlap_adjoint, n_differentiable=5)

@@ -4,7 +4,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.backward import GIVEN_F, GIVEN_SURVIVORS
-from yearclass.dynamics.backward.mixing import fewest_survivors
+from yearclass.dynamics.backward.mixing import fewest_survivors, fewest_survivors_adjoint
 from yearclass.dynamics.backward.overlap_step import (
     Pair,
     equation,
@@ -67,22 +67,24 @@ def rebuild_overlap_adjoint(
     terminal: Floats, ratio: Floats, m: Floats, transfer: Floats,
     catch: Floats, reference: Integers, order: Integers, switches: Floats,
     n: Floats, f: Floats, n_bar: Floats, f_bar: Floats,
-) -> tuple[Floats, Floats, Floats, Floats]:  # fmt: skip
-    """The cotangents of the first four inputs. It overwrites `n_bar` and `f_bar`."""
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:  # fmt: skip
+    """The cotangents of the first five inputs. It overwrites `n_bar` and `f_bar`."""
     _, years, ages = catch.shape
     fewest = fewest_survivors(catch)
     terminal_bar, ratio_bar = np.zeros(terminal.shape), np.zeros(ratio.shape)
     m_bar, transfer_bar = np.zeros(m.shape), np.zeros(transfer.shape)
+    log_catch_bar, fewest_bar = np.zeros(catch.shape), 0.0
     for y in range(years):
         m_now, catch_now, last = m[:, y], catch[:, y], y == years - 1
         for a in range(ages):
             stocks, bars = (n[0, y, a], n[1, y, a]), (n_bar[0, y, a], n_bar[1, y, a])
-            in_f, in_m, in_t = stocks_from_catch_adjoint(
+            in_f, in_m, in_t, in_log_catch = stocks_from_catch_adjoint(
                 (f[0, y, a], f[1, y, a]), m_now, transfer, catch_now, a, stocks, bars
             )
             _add(f_bar[:, y], a, in_f)
             _add(m_bar[:, y], a, in_m)
             _add(transfer_bar, a, in_t)
+            _add(log_catch_bar[:, y], a, in_log_catch)
         if last:
             link_last_year_adjoint(f, terminal, ratio, reference, order, f_bar, terminal_bar, ratio_bar)
         else:
@@ -100,11 +102,12 @@ def rebuild_overlap_adjoint(
             held = pair[0] >= switches[0], pair[1] >= switches[0]
             left_bar = solve_pair(j00, j10, j01, j11, (f_bar[0, y, a], f_bar[1, y, a]), held)
             for b in range(a, ages if ratios[0] else a + 1):
-                _, in_f, in_m, in_t = survivors(
+                _, in_f, in_m, in_t, in_log_catch = survivors(
                     (f[0, y, b], f[1, y, b]), m_now, transfer, catch_now, b, (-left_bar[0], -left_bar[1])
                 )
                 _add(m_bar[:, y], b, in_m)
                 _add(transfer_bar, b, in_t)
+                _add(log_catch_bar[:, y], b, in_log_catch)
                 if b > a:
                     _add(ratio_bar, y, (in_f[0] * pair[0], in_f[1] * pair[1]))
             for k in range(2):
@@ -112,4 +115,8 @@ def rebuild_overlap_adjoint(
                     terminal_bar[k, a] += left_bar[k]
                 elif n[k, y + 1, a + 1] > fewest:
                     n_bar[k, y + 1, a + 1] += left_bar[k]
-    return terminal_bar, ratio_bar, m_bar, transfer_bar
+                else:
+                    fewest_bar += left_bar[k]
+    catch_bar = log_catch_bar / catch
+    fewest_survivors_adjoint(catch, fewest_bar, catch_bar)
+    return terminal_bar, ratio_bar, m_bar, transfer_bar, catch_bar

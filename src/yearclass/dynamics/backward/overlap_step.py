@@ -24,22 +24,24 @@ def stocks_from_catch(f: Pair, m: Floats, t: Floats, catch: Floats, a: int) -> P
 @kernel
 def stocks_from_catch_adjoint(
     f: Pair, m: Floats, t: Floats, catch: Floats, a: int, n: Pair, bar: Pair
-) -> tuple[Pair, Pair, Pair]:
-    """The cotangents of F, M and the transfer rates."""
+) -> tuple[Pair, Pair, Pair, Pair]:
+    """The cotangents of F, M, the transfer rates and the logarithms of the catches."""
     bar0, bar1, t0_bar, t1_bar = unmix_adjoint(n[0], n[1], t[0, a], t[1, a], bar[0], bar[1])
     bar0 *= numbers_from_catch(catch[0, a], f[0], m[0, a])
     bar1 *= numbers_from_catch(catch[1, a], f[1], m[1, a])
     slopes0, slopes1 = numbers_from_catch_slopes(f[0], m[0, a]), numbers_from_catch_slopes(f[1], m[1, a])
-    return (bar0 * slopes0[0], bar1 * slopes1[0]), (bar0 * slopes0[1], bar1 * slopes1[1]), (t0_bar, t1_bar)
+    f_bar = bar0 * slopes0[0], bar1 * slopes1[0]
+    m_bar = bar0 * slopes0[1], bar1 * slopes1[1]
+    return f_bar, m_bar, (t0_bar, t1_bar), (bar0, bar1)
 
 
 @kernel
-def survivors(f: Pair, m: Floats, t: Floats, catch: Floats, a: int, bar: Pair) -> tuple[float, Pair, Pair, Pair]:
-    """The two stocks' survivors from one age, summed with the weights `bar`; then its derivatives in F, M and t."""
+def survivors(f: Pair, m: Floats, t: Floats, catch: Floats, a: int, bar: Pair) -> tuple[float, Pair, Pair, Pair, Pair]:
+    """The two stocks' survivors from one age, summed with the weights `bar`; then its slopes in F, M, t and ln C."""
     n = stocks_from_catch(f, m, t, catch, a)
     t0, t1, live0, live1 = t[0, a], t[1, a], math.exp(-f[0] - m[0, a]), math.exp(-f[1] - m[1, a])
     n_bar = bar[0] * (live0 + t0 * (live1 - live0)), bar[1] * (live1 + t1 * (live0 - live1))
-    f_bar, m_bar, t_bar = stocks_from_catch_adjoint(f, m, t, catch, a, n, n_bar)
+    f_bar, m_bar, t_bar, log_catch_bar = stocks_from_catch_adjoint(f, m, t, catch, a, n, n_bar)
     w0, w1 = bar[0] * n[0], bar[1] * n[1]
     z0_bar, z1_bar = -live0 * (w0 * (1 - t0) + w1 * t1), -live1 * (w0 * t0 + w1 * (1 - t1))
     return (
@@ -47,6 +49,7 @@ def survivors(f: Pair, m: Floats, t: Floats, catch: Floats, a: int, bar: Pair) -
         (f_bar[0] + z0_bar, f_bar[1] + z1_bar),
         (m_bar[0] + z0_bar, m_bar[1] + z1_bar),
         (t_bar[0] + w0 * (live1 - live0), t_bar[1] + w1 * (live0 - live1)),
+        log_catch_bar,
     )
 
 
@@ -55,10 +58,10 @@ def equation(
     f: Pair, ratio: Pair, m: Floats, t: Floats, catch: Floats, a: int, bar: Pair
 ) -> tuple[float, float, float]:
     """One stock's survivors at the next age, and their derivatives in the two F."""
-    left, slope, _, _ = survivors(f, m, t, catch, a, bar)
+    left, slope = survivors(f, m, t, catch, a, bar)[:2]
     if ratio[0] == 0:
         return left, slope[0], slope[1]
-    plus_left, plus_slope, _, _ = survivors((ratio[0] * f[0], ratio[1] * f[1]), m, t, catch, a + 1, bar)
+    plus_left, plus_slope = survivors((ratio[0] * f[0], ratio[1] * f[1]), m, t, catch, a + 1, bar)[:2]
     return left + plus_left, slope[0] + ratio[0] * plus_slope[0], slope[1] + ratio[1] * plus_slope[1]
 
 

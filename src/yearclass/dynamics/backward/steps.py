@@ -91,11 +91,12 @@ def oldest_f(
 @kernel
 def oldest_f_slopes(
     f: float, catch: float, plus_catch: float, m: float, plus_m: float, ratio: float, cap: float
-) -> tuple[float, float, float, float]:
-    """The derivatives of that F in the survivors, the two M and the ratio."""
+) -> tuple[float, float, float, float, float, float]:
+    """The derivatives of that F in the survivors, the two M, the ratio and the two catches."""
     if f >= cap:
-        return 0.0, 0.0, 0.0, 0.0
-    _, in_f, in_m = _survivors(catch, f, m)
-    _, plus_in_f, plus_in_m = _survivors(plus_catch, ratio * f, plus_m)
+        return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    left, in_f, in_m = _survivors(catch, f, m)
+    plus_left, plus_in_f, plus_in_m = _survivors(plus_catch, ratio * f, plus_m)
     scale = 1 / (in_f + ratio * plus_in_f)
-    return scale, -scale * in_m, -scale * plus_in_m, -scale * plus_in_f * f
+    in_catch, in_plus_catch = -scale * left / catch, -scale * plus_left / plus_catch
+    return scale, -scale * in_m, -scale * plus_in_m, -scale * plus_in_f * f, in_catch, in_plus_catch

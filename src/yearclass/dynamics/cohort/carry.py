@@ -10,8 +10,8 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.catch import f_from_numbers, f_from_survivors
-from yearclass.dynamics.cohort import BACKWARD, F_CAP, FORWARD, LEAST_STAYING, NUMBERS
-from yearclass.dynamics.cohort.kernels import step_adjoint, terminal_adjoint
+from yearclass.dynamics.cohort import BACKWARD, F_CAP, FORWARD, LEAST_STAYING
+from yearclass.dynamics.cohort.kernels import given_numbers_adjoint, step_adjoint
 from yearclass.dynamics.jit import kernel
 
 
@@ -62,17 +62,17 @@ def carry(
 def carry_adjoint(
     given_numbers: Floats, given_f: Floats, m: Floats, catch: Floats, carried: Integers, plus_group: Integers,
     numbers: Floats, f: Floats, numbers_bar: Floats, f_bar: Floats,
-) -> tuple[Floats, Floats, Floats]:  # fmt: skip
-    """The cotangents of the given N and F, which overwrite those of the results, and that of M."""
+) -> tuple[Floats, Floats, Floats, Floats]:  # fmt: skip
+    """The cotangents of the given N and F, which overwrite those of the results, and those of M and the catches."""
     n_years, n_ages = m.shape
     last = n_ages - 1
-    survivors_bar, m_bar = np.zeros(m.shape), np.zeros(m.shape)
+    survivors_bar, m_bar, catch_bar = np.zeros(m.shape), np.zeros(m.shape), np.zeros(m.shape)
     for year in range(n_years - 1):
         if carried[year, last] == BACKWARD:
             staying, floored = _staying(numbers, f, m, year)
             cell = year, last
-            staying_bar, m_bar[cell] = step_adjoint(
-                numbers[cell], f[cell], m[cell], staying, numbers_bar[cell], f_bar[cell], 1
+            staying_bar, m_bar[cell], catch_bar[cell] = step_adjoint(
+                numbers[cell], f[cell], m[cell], catch[cell], staying, numbers_bar[cell], f_bar[cell], 1
             )
             numbers_bar[cell] = f_bar[cell] = 0.0
             numbers_bar[year + 1, last] += staying_bar * (LEAST_STAYING if floored else 1.0)
@@ -85,11 +85,11 @@ def carry_adjoint(
             f_bar[cell] += z_bar
             m_bar[cell] += z_bar
             if year > 0 and age > 0 and carried[cell] == FORWARD:
-                own_bar, bar = terminal_adjoint(
-                    NUMBERS, numbers[cell], numbers[cell], f[cell], m[cell], numbers_bar[cell], f_bar[cell], 1
+                own_bar, bar, catch_bar[cell] = given_numbers_adjoint(
+                    numbers[cell], f[cell], m[cell], catch[cell], numbers_bar[cell], f_bar[cell]
                 )
                 m_bar[cell] += bar
                 numbers_bar[cell] = f_bar[cell] = 0.0
                 for source in range(age - 1, _oldest_source(age, n_ages, plus_group[0]) + 1):
                     survivors_bar[year - 1, source] += own_bar
-    return numbers_bar, f_bar, m_bar
+    return numbers_bar, f_bar, m_bar, catch_bar

@@ -3,6 +3,10 @@
 `m` and `catch` are `[year, age]`. `switches` holds the number of true ages, whether steps solve the catch equation (or
 else use Pope's approximation), the number of ages in a ratio's mean, and whether that mean leaves out an F of 0.
 `mean_years` gives the year of each ratio's mean.
+
+At a catch of 0 the adjoint gives the slope from above. There is none where the least catch would make N jump: where it
+would move a cohort's terminal F to another cell, enter a mean that leaves out an F of 0, or start the plus group. The
+cotangent is then finite, so a factor on the catches, which leaves 0 at 0, still has its exact gradient.
 """
 
 import math
@@ -11,9 +15,11 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.catch import (
+    caught_fraction,
     f_from_numbers,
     f_from_survivors,
     f_from_survivors_slopes,
+    mean_survival,
     numbers_from_catch,
     numbers_from_catch_slopes,
 )
@@ -83,75 +89,106 @@ def back_calculate(
 
 @kernel
 def step_adjoint(
-    numbers: float, f: float, m: float, later: float, numbers_bar: float, f_bar: float, exact: int
-) -> tuple[float, float]:
-    """The cotangents of a cell's survivors and of its M."""
+    numbers: float, f: float, m: float, catch: float, later: float, numbers_bar: float, f_bar: float, exact: int
+) -> tuple[float, float, float]:
+    """The cotangents of a cell's survivors, of its M and of its catch."""
     if exact:
         in_later, in_m = f_from_survivors_slopes(f, later, m)
     else:
         caught = -math.expm1(-f)
         in_later, in_m = -caught / later, -caught / 2
+    if catch > 0:
+        in_catch = -in_later * later / catch  # F depends on the two only through their ratio.
+    else:
+        exposed = numbers * mean_survival(m) if exact else numbers * math.exp(-m / 2)
+        in_catch = 1 / exposed if exposed > 0 else 0.0
     f_bar += numbers_bar * numbers
-    return numbers_bar * numbers / later + f_bar * in_later, numbers_bar * numbers + f_bar * in_m
+    later_bar = numbers_bar * numbers / later + f_bar * in_later
+    return later_bar, numbers_bar * numbers + f_bar * in_m, f_bar * in_catch
 
 
 @kernel
 def back_calculate_adjoint(
     terminal: Floats, m: Floats, catch: Floats, kinds: Integers, mean_years: Integers, switches: Integers,
     numbers: Floats, f: Floats, numbers_bar: Floats, f_bar: Floats,
-) -> tuple[Floats, Floats]:  # fmt: skip
-    """The cotangents of the terminal values and of M. Those of N and F are overwritten."""
-    terminal_bar, m_bar = np.zeros(terminal.shape), np.zeros(m.shape)
-    n_true = switches[0]
+) -> tuple[Floats, Floats, Floats]:  # fmt: skip
+    """The cotangents of the terminal values, of M and of the catches. Those of N and F are overwritten."""
+    terminal_bar, m_bar, catch_bar = np.zeros(terminal.shape), np.zeros(m.shape), np.zeros(m.shape)
+    n_true, exact = switches[0], switches[1]
     for cohort in range(len(terminal)):
         kind, value_bar = kinds[cohort], 0.0
         year, age, back = _locate(cohort, kind, catch, n_true)
-        if age == n_true - 1 and n_true < m.shape[1] and f[year, n_true] > 0:
-            in_f, in_m = numbers_from_catch_slopes(f[year, n_true], m[year, n_true])
-            log_bar = numbers_bar[year, n_true] * numbers[year, n_true]
-            m_bar[year, n_true] += log_bar * in_m
-            if kind in (GIVEN_F, RATIO):
-                value_bar += f_bar[year, n_true] + log_bar * in_f
-            else:
-                f_bar[year, age] += f_bar[year, n_true] + log_bar * in_f
+        if age == n_true - 1 and n_true < m.shape[1]:
+            plus = year, n_true
+            plus_f_bar = f_bar[plus]
+            if f[plus] > 0:
+                plus_f_bar, m_bar[plus], catch_bar[plus] = _given_f_adjoint(
+                    numbers[plus], f[plus], m[plus], catch[plus], numbers_bar[plus], f_bar[plus]
+                )
+            if kind not in (GIVEN_F, RATIO):
+                f_bar[year, age] += plus_f_bar
+            elif f[plus] > 0:
+                value_bar += plus_f_bar
         if back >= 0:
             for i in range(min(year, age), back, -1):
-                y, a = year - i, age - i
-                later_bar, bar = step_adjoint(
-                    numbers[y, a], f[y, a], m[y, a], numbers[y + 1, a + 1], numbers_bar[y, a], f_bar[y, a], switches[1]
+                cell, later = (year - i, age - i), (year - i + 1, age - i + 1)
+                later_bar, bar, catch_bar[cell] = step_adjoint(
+                    numbers[cell], f[cell], m[cell], catch[cell], numbers[later], numbers_bar[cell], f_bar[cell], exact
                 )
-                numbers_bar[y + 1, a + 1] += later_bar
-                m_bar[y, a] += bar
+                numbers_bar[later] += later_bar
+                m_bar[cell] += bar
             for i in range(back):
                 y, a = year - i - 1, age - i - 1
                 numbers_bar[y, a] += numbers_bar[y + 1, a + 1] * math.exp(-f[y, a] - m[y, a])
                 f_bar[y, a] -= numbers_bar[y + 1, a + 1] * numbers[y + 1, a + 1]
                 m_bar[y, a] -= numbers_bar[y + 1, a + 1] * numbers[y + 1, a + 1]
-            y, a = year - back, age - back
-            own_bar, bar = terminal_adjoint(
-                kind, terminal[cohort], numbers[y, a], f[y, a], m[y, a], numbers_bar[y, a], f_bar[y, a], switches[1]
+            cell, value = (year - back, age - back), terminal[cohort]
+            own_bar, bar, catch_bar[cell] = _terminal_adjoint(
+                kind, value, numbers[cell], f[cell], m[cell], catch[cell], numbers_bar[cell], f_bar[cell], exact
             )
             value_bar += own_bar
-            m_bar[y, a] += bar
+            m_bar[cell] += bar
         if kind == RATIO:
             mean, count = _younger_mean(f, mean_years[cohort], switches)
             for a in range(n_true - 1 - switches[2], n_true - 1):
                 f_bar[mean_years[cohort], a] += value_bar * terminal[cohort] / count
             value_bar *= mean
         terminal_bar[cohort] = value_bar
-    return terminal_bar, m_bar
+    return terminal_bar, m_bar, catch_bar
 
 
 @kernel
-def terminal_adjoint(
-    kind: int, value: float, numbers: float, f: float, m: float, numbers_bar: float, f_bar: float, exact: int
-) -> tuple[float, float]:
-    """The cotangents of what starts a cohort, and of M in that cell."""
+def _terminal_adjoint(
+    kind: int, value: float, numbers: float, f: float, m: float, catch: float,
+    numbers_bar: float, f_bar: float, exact: int,
+) -> tuple[float, float, float]:  # fmt: skip
+    """The cotangents of what starts a cohort, and of M and the catch in that cell."""
     if kind == SURVIVORS:
-        return step_adjoint(numbers, f, m, value, numbers_bar, f_bar, exact)
-    if kind == NUMBERS and not 0 < f < F_CAP:
-        return numbers_bar, 0.0
-    in_f, in_m = numbers_from_catch_slopes(f, m)
+        return step_adjoint(numbers, f, m, catch, value, numbers_bar, f_bar, exact)
     if kind == NUMBERS:
-        return numbers_bar + f_bar / (in_f * numbers), -f_bar * in_m / in_f
-    return f_bar + numbers_bar * numbers * in_f, numbers_bar * numbers * in_m
+        return given_numbers_adjoint(numbers, f, m, catch, numbers_bar, f_bar)
+    return _given_f_adjoint(numbers, f, m, catch, numbers_bar, f_bar)
+
+
+@kernel
+def given_numbers_adjoint(
+    numbers: float, f: float, m: float, catch: float, numbers_bar: float, f_bar: float
+) -> tuple[float, float, float]:
+    """The cotangents of N, M and the catch in a cell whose F follows from them."""
+    if f == 0 and numbers > 0:
+        return numbers_bar, 0.0, f_bar / (numbers * mean_survival(m))
+    if not 0 < f < F_CAP:
+        return numbers_bar, 0.0, 0.0
+    in_f, in_m = numbers_from_catch_slopes(f, m)
+    return numbers_bar + f_bar / (in_f * numbers), -f_bar * in_m / in_f, -f_bar / (in_f * catch)
+
+
+@kernel
+def _given_f_adjoint(
+    numbers: float, f: float, m: float, catch: float, numbers_bar: float, f_bar: float
+) -> tuple[float, float, float]:
+    """The cotangents of F, M and the catch in a cell whose N follows from them."""
+    in_f, in_m = numbers_from_catch_slopes(f, m)
+    log_bar = numbers_bar * numbers
+    catch_bar = log_bar / catch if catch > 0 else numbers_bar / caught_fraction(f, m)
+    return f_bar + log_bar * in_f, log_bar * in_m, catch_bar
