@@ -6,7 +6,7 @@ from lowestoft_cases import NEEDED, simulated
 from user_support import ALBACORE
 
 import yearclass as yc
-from yearclass.stock.landings import from_parts
+from yearclass.stock.discards import from_parts
 from yearclass.stock.ranges import cut
 
 METHODS = {**NEEDED, "vpa2box": {}, "adapt": {}, "tisvpa": {}}

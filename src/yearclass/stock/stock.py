@@ -1,6 +1,7 @@
 """The data of one stock, in one zone or two."""
 
-from dataclasses import dataclass, replace
+import warnings
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
@@ -8,17 +9,11 @@ import numpy as np
 from yearclass.common import limits
 from yearclass.common.arrays import Floats, Integers
 from yearclass.common.errors import InputError
+from yearclass.stock.fields import AT_AGE, BY_YEAR, SPLIT
 from yearclass.stock.index import Index
 from yearclass.stock.tags import TagRelease
 
-AT_AGE = (
-    "catch", "natural_mortality", "stock_weight", "catch_weight", "maturity", "f_before_spawning", "m_before_spawning",
-)  # fmt: skip
-"""The fields by zone, year and age that the methods use."""
-SPLIT = ("landed_fraction", "landed_weight", "discard_weight")
-"""The fields by zone, year and age that split the catch into landings and discards."""
-BY_YEAR = (*AT_AGE, *SPLIT, "landings")
-"""The fields whose second axis is the year."""
+__all__ = ["AT_AGE", "BY_YEAR", "SPLIT", "Stock"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -101,16 +96,20 @@ class Stock:
         self._check_indices()
 
     @classmethod
-    def from_pandas(cls, catch: Any = None, **others: Any) -> "Stock":
+    def from_pandas(cls, catch: Any = None, **others: Any) -> Self:
         """A stock from DataFrames, wide or long, laid out as the CSV tables are. The catches give the years and ages.
 
         Any other field may be a DataFrame, a Series by age, or whatever `Stock` takes. `index_details`,
         `index_selectivity` and `index_weight` go with a DataFrame of `indices`. In place of `catch`, give
         `landings_at_age` and `discards_at_age`.
         """
-        from yearclass.stock.tabular.frames import stock_of
+        from yearclass.stock.tabular.frames import fields_of  # It imports pandas, which is slow to load.
 
-        return stock_of({"catch": catch, **others})
+        arguments, notes = fields_of({"catch": catch, **others}, [field.name for field in fields(cls)])
+        stock = cls(**arguments)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return stock
 
     def _at_age(self, name: str, given: Any) -> Floats:
         if hasattr(given, "axes") and [list(axis) for axis in given.axes] not in (

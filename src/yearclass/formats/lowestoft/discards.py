@@ -15,7 +15,7 @@ from yearclass.formats.lowestoft import contents as c
 from yearclass.formats.lowestoft.lines import Lines
 from yearclass.formats.lowestoft.stock_tables import StockTables
 from yearclass.stock.cells import named_cells
-from yearclass.stock.landings import from_parts, landed_fraction
+from yearclass.stock.discards import from_parts, landed_fraction
 
 type Tables = dict[int, Floats]
 type Fields = dict[str, Floats | None]

@@ -31,7 +31,8 @@ def read(path: Path, choices: Choices) -> Reading:
         chosen = _choose(path, sources, named, given)
     tables = {name: opener(source, name != "index_details") for name, source in chosen.items()}
     try:
-        stock, warnings = assemble(tables, {"name": encodable(path.resolve().stem), **given})
+        fields, warnings = assemble(tables, {"name": encodable(path.resolve().stem), **given})
+        stock = Stock(**fields)
     except InputError as error:
         unused = _unused(sources, chosen)
         hint = f" (not recognised: {', '.join(unused)})" if unused and error.cause.endswith("found none") else ""

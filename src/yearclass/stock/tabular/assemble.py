@@ -1,4 +1,4 @@
-"""A stock from its tables."""
+"""The fields of a stock from its tables."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.stock.stock import AT_AGE, SPLIT, Stock
+from yearclass.stock.fields import AT_AGE, SPLIT
 from yearclass.stock.tabular.at_age import Frame
 from yearclass.stock.tabular.entries import Entry, entries
 from yearclass.stock.tabular.indices import BY_AGE_TABLES, read_indices
@@ -30,8 +30,8 @@ OTHER_NAMES = {
 type Found = dict[str, tuple[Table, list[Entry]]]
 
 
-def assemble(tables: Mapping[str, Table], others: Mapping[str, Any]) -> tuple[Stock, list[str]]:
-    """The stock, and warnings. `others` are what comes from no table: mostly arguments of `Stock`."""
+def assemble(tables: Mapping[str, Table], others: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The fields of a stock, and warnings. `others` are what comes from no table: mostly fields too."""
     warnings: list[str] = []
     found = _stock_entries(tables, warnings)
     if (leading := found.get("catch", found.get(LANDED))) is None:
@@ -50,7 +50,8 @@ def assemble(tables: Mapping[str, Table], others: Mapping[str, Any]) -> tuple[St
     fields["zones"] = [f"zone {zone}" for zone in frame.zone]
     warnings += [warning for table in tables.values() for warning in table.warnings]
     _check_description(frame, others, warnings)
-    return Stock(years=np.array(frame.year), ages=np.array(frame.age), **fields | arguments), warnings
+    labels = {"years": np.array(frame.year), "ages": np.array(frame.age)}
+    return fields | arguments | labels, warnings
 
 
 def _stock_entries(tables: Mapping[str, Table], warnings: list[str]) -> Found:

@@ -1,14 +1,11 @@
-"""A stock from pandas."""
+"""The fields of a stock from pandas."""
 
-import warnings
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from yearclass.common.errors import InputError, unknown_name
-from yearclass.stock.stock import Stock
 from yearclass.stock.tabular.assemble import OTHER_NAMES, TABLE_NAMES, assemble
 from yearclass.stock.tabular.header import keys_of
 from yearclass.stock.tabular.labels import year_label
@@ -16,9 +13,9 @@ from yearclass.stock.tabular.spelling import Row
 from yearclass.stock.tabular.table import Table
 
 
-def stock_of(given: Mapping[str, Any]) -> Stock:
-    """The stock of `Stock.from_pandas`."""
-    known = [*TABLE_NAMES, *(field.name for field in fields(Stock) if field.name not in ("years", "ages"))]
+def fields_of(given: Mapping[str, Any], field_names: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
+    """The fields of a stock, and warnings. `given` may hold any table, and any field but the years and ages."""
+    known = [*TABLE_NAMES, *(name for name in field_names if name not in ("years", "ages"))]
     named: dict[str, Any] = {}
     for word, value in given.items():
         if (name := OTHER_NAMES.get(word, word)) not in known:
@@ -27,10 +24,7 @@ def stock_of(given: Mapping[str, Any]) -> Stock:
             raise InputError(f"expected '{name}' once, found it under two names")
         named[name] = value
     tables = {name: _table(name, x) for name, x in named.items() if isinstance(x, pd.DataFrame | pd.Series)}
-    stock, notes = assemble(tables, {name: x for name, x in named.items() if name not in tables and x is not None})
-    for note in notes:
-        warnings.warn(note, stacklevel=3)
-    return stock
+    return assemble(tables, {name: x for name, x in named.items() if name not in tables and x is not None})
 
 
 def _table(name: str, given: pd.DataFrame | pd.Series) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.stock.landings import from_parts, landed_fraction, mean_weight
+from yearclass.stock.discards import from_parts, landed_fraction, mean_weight
 from yearclass.stock.tabular.at_age import Frame
 
 LANDED, DISCARDED = PARTS = "landings_at_age", "discards_at_age"
