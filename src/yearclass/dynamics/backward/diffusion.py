@@ -91,7 +91,9 @@ def rebuild_diffusion_adjoint(
                     continue
                 left = max(terminal[k, a] if y == last else n[k, y + 1, a + 1], fewest)
                 if a < oldest or y == last:
-                    left_bar = n_bar[k, y, a] * math.exp(f[k, y, a] + m[k, y, a])
+                    no_mixing = zones == 1 and y < last  # N then holds exp(Z), which is slow to work out again.
+                    growth = n[k, y, a] / left if no_mixing else math.exp(f[k, y, a] + m[k, y, a])
+                    left_bar = n_bar[k, y, a] * growth
                     bar += left_bar * left
                     in_left, in_m = young_f_slopes(f[k, y, a], catch[k, y, a], left, m[k, y, a], cap, small_f_rule)
                     in_catch = -in_left * left / catch[k, y, a]  # F depends on the two only through their ratio.

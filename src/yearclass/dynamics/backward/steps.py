@@ -12,7 +12,7 @@ from yearclass.dynamics.catch import (
     numbers_from_catch,
     numbers_from_catch_slopes,
 )
-from yearclass.dynamics.jit import kernel
+from yearclass.dynamics.jit import inner, kernel
 
 _GUESSED_F = float(np.float32(0.05))
 _BRACKET = 2.0**-20
@@ -39,7 +39,7 @@ def young_f(catch: float, survivors: float, m: float, cap: float, small_f_rule: 
     return min(f, cap)
 
 
-@kernel
+@inner
 def young_f_slopes(
     f: float, catch: float, survivors: float, m: float, cap: float, small_f_rule: bool
 ) -> tuple[float, float]:

@@ -87,7 +87,7 @@ def back_calculate(
     return numbers, f
 
 
-@kernel
+@inner
 def step_adjoint(
     numbers: float, f: float, m: float, catch: float, later: float, numbers_bar: float, f_bar: float, exact: int
 ) -> tuple[float, float, float]:
