@@ -3,9 +3,9 @@
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import yearclass as yc
+from yearclass.inference import engine
 from yearclass.inference.engine import bind
 from yearclass.methods.vpa2box import VPA2BOX
 
@@ -39,8 +39,8 @@ def building(stock: yc.Stock) -> Callable[[], object]:
     problem = VPA2BOX.point(VPA2BOX.prepare(stock, VPA2BOX.settings()))
 
     def work() -> None:
-        fresh = replace(problem, graph=lambda *arguments: problem.graph(*arguments))
-        bound = bind(fresh)
+        engine._templates.clear()
+        bound = bind(problem)
         bound.value_and_gradient(bound.start)
 
     return work

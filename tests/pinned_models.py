@@ -62,6 +62,7 @@ MODELS = {
     "tisvpa-m": (TISVPA, {}, M_PRIOR),
 }
 SAMPLED = ("vpa2box-basic", "adapt", *NEEDED, "tisvpa")
+LONG_TAILED = ("laurec-shepherd", "hybrid")
 
 
 @cache
@@ -113,7 +114,7 @@ def _pin(name):
         at = {key: [float(f"{x:.6g}") for x in values] for key, values in bound.split(x).items()}
         found[kind] = {"at": at, **evaluated(problem, at), "names": names(name, kind)}
     if name in SAMPLED:
-        posterior = assessment(name).sample(draws=1000, chains=4, seed=1, jobs=1)
+        posterior = assessment(name).sample(draws=5000 if name in LONG_TAILED else 1000, chains=4, seed=1, jobs=1)
         ssb = terminal_log_ssb(posterior)
         found["log_ssb"] = {"quantiles": np.quantile(ssb, [0.05, 0.5, 0.95]).tolist(), "sd": float(ssb.std())}
         groups = posterior.idata.children.items()

@@ -3,7 +3,6 @@
 import re
 import runpy
 import shlex
-from unittest import mock
 
 import pytest
 from shared_cases import ROOT
@@ -96,6 +95,5 @@ def test_the_page_on_priors_runs(tmp_path, monkeypatch):
     (tmp_path / "priors.toml").write_text(*blocks("priors.md", "toml"))
     posterior = yc.read("albacore", settings="priors.toml").sample(draws=20, tune=20, chains=1)
     assert posterior.draws["m"].std() > 0
-    with mock.patch("pymc.sample") as sample:
-        exec(*blocks("priors.md", "python"), names := {})
-    assert sample.called and "egg_survey" in [x.name for x in names["model"].observed_RVs]
+    exec(*blocks("priors.md", "python"), names := {})
+    assert "~ Gamma(" in names["assessment"].to_pymc().str_repr()

@@ -17,11 +17,11 @@ if TYPE_CHECKING:
     from yearclass.front.results import Result as Result
     from yearclass.front.results import load as load
     from yearclass.front.results import project as project
+    from yearclass.model.priors import Prior as Prior
     from yearclass.projection.advice import Advice as Advice
     from yearclass.stock import Index as Index
     from yearclass.stock import Stock as Stock
     from yearclass.stock.simulation import simulate as simulate
-    from yearclass.terms.priors import Prior as Prior
 
 _HOMES = {
     "Advice": "projection.advice",
@@ -31,7 +31,7 @@ _HOMES = {
     "Index": "stock",
     "InputError": "common.errors",
     "Posterior": "front.results",
-    "Prior": "terms.priors",
+    "Prior": "model.priors",
     "Result": "front.results",
     "Stock": "stock",
     "compare": "front.comparing",

@@ -12,7 +12,7 @@ from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import LEANS_ON_UPPER, REPEATS_PRIOR
 from yearclass.inference.sample import sample
 from yearclass.methods.vpa2box import VPA2BOX
-from yearclass.terms.priors import Prior
+from yearclass.model.priors import Prior
 
 SHORT = SampleOptions(draws=400, tune=200, chains=2)
 

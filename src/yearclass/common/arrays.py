@@ -10,3 +10,5 @@ type Integers = NDArray[np.int64]
 type Booleans = NDArray[np.bool_]
 type Tensor = Any
 """A PyTensor variable."""
+type Array = Any
+"""Numbers in an equation: a NumPy array or a tensor. `model.values` says what may stand for one until then."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError, unknown_name
+from yearclass.common.words import listed
 from yearclass.diagnostics.convergence import convergence, jitter, mcmc
 from yearclass.diagnostics.hindcast import hindcast
 from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable
@@ -53,6 +54,19 @@ def diagnose(
 def _check(name: str, inquiry: Inquiry) -> Check:
     title, examine = CHECKS[name]
     try:
-        return Check(name, title, *examine(inquiry))
+        passed, sentence, tables = examine(inquiry)
     except NotApplicable as reason:
         return Check(name, title, None, f"This check does not apply: {reason}.")
+    return Check(name, title, passed, sentence + _on_extension(name, inquiry.run), tables)
+
+
+def _on_extension(name: str, run: Run) -> str:
+    """What a check cannot allow for in a model that the user extended."""
+    if not (extension := run.summary.get("extension")) or name == "mcmc":
+        return ""
+    scope = {
+        "prior": "it has the assessment's own priors alone",
+        "predictive": "it covers the assessment's own data alone",
+        "loo": "it covers the assessment's own data alone",
+    }.get(name, "it examines the legacy fit, which does not have it")
+    return f" This check cannot allow fully for the extension of the model ({listed(extension)}): {scope}."

@@ -3,14 +3,13 @@
 Wherever the pull ends, no other parameters give that SSB with a lower objective, so the point is on the exact profile.
 """
 
-from collections.abc import Callable, Hashable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import pymc as pm
 import pytensor.tensor as pt
 
-from yearclass.methods.problem import Problem, Tensors
+from yearclass.common.arrays import Array
+from yearclass.model.problem import Equations, Problem
 
 PULL = "pull"
 _SLACK = 0.02
@@ -18,23 +17,20 @@ _SLACK = 0.02
 
 def held_at(problem: Problem, ssb: float) -> Problem:
     """The problem with one more part, `PULL`, in its objective. Its state is `ssb` and any `misfit`."""
-    return replace(
-        problem,
-        graph=_graph,
-        structure=(problem.graph, problem.structure),
-        data={**problem.data, "held_ssb": float(ssb)},
-        coords={**problem.coords, "part": [*problem.coords["part"], PULL]},
-    )
+    objective = replace(problem.legacy, parts=(*problem.legacy.parts, PULL))
+    return replace(problem, equations=_Pulled(problem.equations, float(ssb)), objective=objective)
 
 
-def _graph(
-    structure: tuple[Callable[[Any, Tensors, Tensors], None], Hashable], parameters: Tensors, data: Tensors
-) -> None:
-    graph, own_structure = structure
-    with pm.Model(coords=pm.modelcontext(None).coords, model=None) as free:
-        graph(own_structure, parameters, data)
-    pull = 0.5 * pt.sqr(pt.log(free["ssb"][:, -1].sum() / data["held_ssb"]) / _SLACK)
-    pm.Deterministic("objective_parts", pt.concatenate([free["objective_parts"], pull[None]]))
-    for name in ("ssb", "misfit"):
-        if name in free.named_vars:
-            pm.Deterministic(name, free[name].copy())
+@dataclass(frozen=True, eq=False)
+class _Pulled(Equations):
+    equations: Equations
+    ssb: Array
+
+    def declare(self) -> None:
+        with pm.Model(coords=pm.modelcontext(None).coords, model=None) as free:
+            self.equations.declare()
+        pull = 0.5 * pt.sqr(pt.log(free["ssb"][:, -1].sum() / self.ssb) / _SLACK)
+        pm.Deterministic("objective_parts", pt.concatenate([free["objective_parts"], pull[None]]))
+        for name in ("ssb", "misfit"):
+            if name in free.named_vars:
+                pm.Deterministic(name, free[name].copy())

@@ -23,7 +23,7 @@ from yearclass.inference.engine import bind
 from yearclass.inference.refit import start_near
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
+from yearclass.model.problem import Problem
 from yearclass.results.tables import residual_table
 
 _COLUMNS = ["series", "zone", "year", "age", "observed", "predicted", "naive", "status"]
@@ -81,7 +81,7 @@ def _arbitrary(problem: Problem, estimate: Estimate) -> Booleans:
     least, found = bound.value(best), np.zeros(len(predicted), dtype=bool)
     for step in (*np.eye(len(best)), *-np.eye(len(best))):
         moved = np.clip(best + step, bound.lower, bound.upper)
-        if problem.density_weight * (bound.value(moved) - least) < _FLAT * np.square(moved - best).sum():
+        if problem.legacy.density_weight * (bound.value(moved) - least) < _FLAT * np.square(moved - best).sum():
             found |= np.abs(bound.state(moved)["predicted"] - predicted) > _MOVED * np.abs(predicted)
     return found
 

@@ -16,7 +16,7 @@ from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import Method
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
+from yearclass.model.problem import Problem
 from yearclass.results.run import Run
 from yearclass.results.tables import estimate_of
 

@@ -13,23 +13,25 @@ loo_by_series
     `series`, `values`, `elpd`, `elpd_se`, `p_loo`, `influential` (how many have a high Pareto k).
 """
 
-import logging
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import pymc as pm
 import xarray as xr
 from arviz_stats.base import array_stats
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, by_index
-from yearclass.methods.model import to_model
+from yearclass.inference.predictive import replicated, target_of
+from yearclass.model.errors import Observations
+from yearclass.model.posterior import PosteriorEquations
+from yearclass.model.problem import Problem
+from yearclass.model.values import with_arrays
 
 _LABELS = ["series", "kind", "zone", "year", "age", "observed"]
 _REPLICATES, _EXTREME = 400, 0.005
+_FEWEST_FOR_LOO = 25
 _HIGH_K, _MOST_INFLUENTIAL = 0.7, 0.05
 
 
@@ -39,13 +41,13 @@ def predictive(inquiry: Inquiry) -> Finding:
     posterior = inquiry.require_posterior()["posterior"].to_dataset()
     posterior = posterior.thin(draw=max(posterior.sizes["chain"] * posterior.sizes["draw"] // _REPLICATES, 1))
     rows = _rows(inquiry, variables)
-    replicated = _replicate(inquiry, posterior, list(variables))
+    replicates = _replicate(inquiry, posterior, list(variables))
     predicted, sd = (_pooled(posterior[name])[:, rows.index] for name in ("predicted", "sd"))
     in_logs = rows["log_scale"].to_numpy(dtype=bool)
     with np.errstate(all="ignore"):
         centre, observed = (np.where(in_logs, np.log(x), x) for x in (predicted, rows["observed"].to_numpy()))
-        residuals = np.nan_to_num(np.stack([observed - centre, replicated - centre]) / sd)
-        bands = np.quantile(np.where(in_logs, np.exp(replicated), replicated), [0.05, 0.5, 0.95], axis=0)
+        residuals = np.nan_to_num(np.stack([observed - centre, replicates - centre]) / sd)
+        bands = np.quantile(np.where(in_logs, np.exp(replicates), replicates), [0.05, 0.5, 0.95], axis=0)
     table = rows[_LABELS].assign(q05=bands[0], q50=bands[1], q95=bands[2]).reset_index(drop=True)
     summary = pd.DataFrame([_compare(own, residuals[..., own.index]) for _, own in table.groupby("series", sort=False)])
     faults = {
@@ -63,24 +65,14 @@ def predictive(inquiry: Inquiry) -> Finding:
 
 def _replicate(inquiry: Inquiry, posterior: xr.Dataset, names: list[str]) -> Floats:
     """By draw and row, as logarithms where the data are on a log scale."""
-    problem, logger = inquiry.posterior_problem, logging.getLogger("pymc.sampling.forward")
-    parameters, level = [block.variable for block in problem.blocks], logger.level
-    logger.setLevel(logging.WARNING)
-    try:
-        with warnings.catch_warnings():  # The potentials shaped the draws, and have no part in the data's errors.
-            warnings.filterwarnings("ignore", "The effect of Potentials")
-            found = pm.sample_posterior_predictive(
-                posterior[parameters],
-                to_model(problem),
-                var_names=names,
-                freeze_vars=parameters,
-                random_seed=inquiry.rng("predictive"),
-                progressbar=False,
-                return_inferencedata=False,
-                compile_kwargs={"mode": "FAST_COMPILE"},
-            )
-    finally:
-        logger.setLevel(level)
+    idata = inquiry.require_posterior()
+    if (target := target_of(inquiry.run)) is not None:
+        found = replicated(target.functions, posterior, inquiry.rng("predictive"))
+    elif "posterior_predictive" in idata.children and set(names) <= set(idata["posterior_predictive"].data_vars):
+        stored = idata["posterior_predictive"].to_dataset().sel(draw=posterior["draw"])
+        found = {name: stored[name].to_numpy() for name in names}
+    else:
+        raise NotApplicable("the extended model is needed to replicate its data, so give it to posterior_from too")
     return np.hstack([found[name].reshape(-1, found[name].shape[-1]) for name in names])
 
 
@@ -100,8 +92,10 @@ def loo(inquiry: Inquiry) -> Finding:
     """PSIS-LOO. In a VPA a few values always decide a young cohort alone, so it fails only if many are influential."""
     variables = _observed_variables(inquiry)
     densities = np.concatenate([x.to_numpy() for x in variables.values()], axis=-1)
+    if densities[..., 0].size < _FEWEST_FOR_LOO:
+        raise NotApplicable(f"it needs at least {_FEWEST_FOR_LOO} draws")
     rows = _rows(inquiry, variables)
-    powers = inquiry.posterior_problem.data.get("likelihood_power", np.ones(rows.index.max() + 1))[rows.index]
+    powers = _likelihood_powers(inquiry.posterior_problem)[rows.index]
     elpd, pareto_k, p_loo = _psis_loo(np.moveaxis(densities, -1, 0), powers)
     table = rows[_LABELS].assign(elpd=elpd, p_loo=p_loo, pareto_k=pareto_k).reset_index(drop=True)
     high = table["pareto_k"] > _HIGH_K
@@ -129,6 +123,17 @@ def loo(inquiry: Inquiry) -> Finding:
     return passed, sentence, {"loo": table, "loo_by_series": summary}
 
 
+def _likelihood_powers(problem: Problem) -> Floats:
+    """The power to which the posterior raises the likelihood of each observation."""
+    powers, equations = np.ones(len(problem.observations["observed"])), problem.equations
+    evidence = equations.evidence if isinstance(equations, PosteriorEquations) else ()
+    for errors in (errors for data in evidence if isinstance(data, Observations) for errors in data.errors):
+        if errors.weight is not None:
+            rows = problem.observation_rows[errors.observed.dimension]
+            powers[rows] = with_arrays(errors.weight, {})[errors.observed.fitted]
+    return powers
+
+
 def _psis_loo(densities: Floats, powers: Floats) -> Floats:
     """ArviZ's elpd, Pareto k and p_loo of `densities[row, chain, draw]`. A density that never varies has no tail.
 
@@ -143,18 +148,27 @@ def _psis_loo(densities: Floats, powers: Floats) -> Floats:
 
 
 def _observed_variables(inquiry: Inquiry) -> dict[str, xr.DataArray]:
-    """The log-likelihoods that have one value an observation, which a multinomial's has not."""
+    """The log-likelihoods of the assessment's own data that have one value a row, which a multinomial's has not."""
     idata = inquiry.require_posterior()
     densities = idata["log_likelihood"].data_vars if "log_likelihood" in idata.children else {}
-    found = {str(name): x for name, x in densities.items() if x.size and idata["observed_data"][str(name)].ndim == 1}
+    own = inquiry.posterior_problem.observation_rows
+    added = inquiry.run.summary.get("extension", ())
+    found = {str(name): x for name, x in densities.items() if x.size and x.dims[-1] in own and name not in added}
+    if not densities and added:
+        raise NotApplicable("the draws of the extended model have no log-likelihood, so give posterior_from the model")
     if not found:
         raise NotApplicable("the posterior is fitted to no index and no catch")
     return found
 
 
 def _rows(inquiry: Inquiry, variables: Mapping[str, xr.DataArray]) -> pd.DataFrame:
+    """The rows of the table of observations, with the fitted values, which a user's model may have changed."""
     numbers = np.concatenate([x[x.dims[-1]].to_numpy() for x in variables.values()])
-    return by_index(pd.DataFrame(inquiry.posterior_problem.observations).iloc[numbers])
+    rows = by_index(pd.DataFrame(inquiry.posterior_problem.observations).iloc[numbers])
+    if "extension" not in inquiry.run.summary:
+        return rows
+    fitted = np.concatenate([inquiry.require_posterior()["observed_data"][name].to_numpy() for name in variables])
+    return rows.assign(observed=np.where(rows["log_scale"], np.exp(np.minimum(fitted, 700)), fitted))
 
 
 def _pooled(values: xr.DataArray) -> Floats:

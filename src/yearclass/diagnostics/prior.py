@@ -20,8 +20,8 @@ from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.diagnostics.inquiry import Finding, Inquiry
 from yearclass.inference.prior_use import REPEATS_PRIOR
-from yearclass.terms.block_prior import draw_from_prior, prior_density, prior_table
-from yearclass.terms.blocks import Block
+from yearclass.model.block_priors import BlockPrior
+from yearclass.model.blocks import Block
 
 _SENSITIVE, _CORRELATED = 0.05, 0.3
 _POWERS = (0.99, 1.01)
@@ -32,8 +32,10 @@ _BINS = 30
 def prior_against_posterior(inquiry: Inquiry) -> Finding:
     """It fails where a prior or a bound matters to terminal SSB. Random effects, which have no bounds, are left out."""
     idata, rng = inquiry.require_posterior(), inquiry.rng("prior")
-    blocks = [block for block in inquiry.posterior_problem.blocks if block.bounded]
-    posterior, names = idata["posterior"].to_dataset(), [name for block in blocks for name in block.names]
+    posterior = idata["posterior"].to_dataset()
+    sampled = set(posterior["parameter"].to_numpy())
+    blocks = [block for block in inquiry.posterior_problem.blocks if block.bounded and block.names[0] in sampled]
+    names = [name for block in blocks for name in block.names]
     ssb = posterior["ssb"].isel(year=-1).sum("zone").to_numpy().ravel()
     draws = pd.DataFrame(
         posterior["parameter_values"].sel(parameter=names).to_numpy().reshape(len(ssb), -1), None, names
@@ -61,12 +63,11 @@ def prior_against_posterior(inquiry: Inquiry) -> Finding:
 
 def _prior_draws(blocks: Sequence[Block], rng: np.random.Generator) -> Iterator[tuple[str, Floats]]:
     for block in blocks:
-        yield from zip(block.names, block.natural(draw_from_prior(prior_table(block), rng, (20_000,))).T)
+        yield from zip(block.names, block.natural(BlockPrior.of(block).draw(20_000, rng)).T)
 
 
 def _log_prior(block: Block, draws: pd.DataFrame) -> Floats:
-    density = prior_density(block.working(draws[block.names].to_numpy()), prior_table(block), block.positive)
-    return np.asarray(density.eval(mode="FAST_COMPILE").sum(axis=1))
+    return BlockPrior.of(block).log_density(block.working(draws[block.names].to_numpy()))
 
 
 def _sensitivity(draws: pd.DataFrame, log_density: Floats) -> Floats:

@@ -27,7 +27,7 @@ from yearclass.inference.stock_size import RISE_AT_95
 from yearclass.methods import get_method
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
+from yearclass.model.problem import Problem
 
 _FACTORS = (1.05, 1.1, 1.2, 1.3, 1.45, 1.65, 2.0, 2.5, 3.2, 4.0)
 _FAR_ENOUGH, _NOTICEABLE = 3, 0.05
@@ -69,7 +69,7 @@ def _one_side(shared: tuple[str, Setup[Any], Estimate], side: int) -> tuple[floa
     name, setup, base = shared
     method = get_method(name)
     problem = method.point(setup)
-    free, threshold = bind(problem), RISE_AT_95 / problem.density_weight
+    free, threshold = bind(problem), RISE_AT_95 / problem.legacy.density_weight
     x = start_near(free, base) if method.searched else free.start
     centre, points = free.state(x)["ssb"][:, -1].sum(), []
     for factor in (1.0, *_FACTORS):
@@ -86,7 +86,7 @@ def _one_side(shared: tuple[str, Setup[Any], Estimate], side: int) -> tuple[floa
 
 def _components(problem: Problem, state: dict[str, Floats]) -> dict[str, float]:
     """The parts of the objective, with that of the indices split by index."""
-    parts = dict(zip(problem.coords["part"], state["objective_parts"].tolist()))
+    parts = dict(zip(problem.legacy.parts, state["objective_parts"].tolist()))
     del parts[PULL]
     found = {"terminal_ssb": float(state["ssb"][:, -1].sum()), TOTAL: sum(parts.values())}
     if "indices" in parts and "misfit" in state:

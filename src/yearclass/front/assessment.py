@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from yearclass.common.arrays import Tensor
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.progress import announce
 from yearclass.formats.inputs import existing, read_input
@@ -15,20 +16,26 @@ from yearclass.formats.settings import Choices, read_settings
 from yearclass.front import provenance
 from yearclass.front.arguments import require_seed, workers
 from yearclass.front.plan import Plan, default_method
+from yearclass.front.restocking import restocked
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
 from yearclass.methods.base import Settings
+from yearclass.model.priors import Prior, as_prior
 from yearclass.stock import Stock
-from yearclass.terms.priors import Prior
 
 if TYPE_CHECKING:
     import pymc as pm
+    import xarray as xr
 
     from yearclass.front.results import Bootstrap, Fit, Posterior
     from yearclass.inference.workers import Workers
     from yearclass.results.run import Run
 
-type PriorsByName = Mapping[str, Prior | Mapping[str, Any]]
+type PriorsByName = Mapping[str, Prior | Mapping[str, Any] | Tensor]
+"""A prior is a `Prior`, its settings, or one of PyMC's distributions, such as `pm.Gamma.dist(4, 20)`."""
+
+_MODEL_SEED = 0
+"""That of the fit from which `to_pymc` takes its starts and some of its bounds."""
 
 
 class Assessment:
@@ -52,13 +59,13 @@ class Assessment:
     def __init__(self, stock: Stock, method: str, *, priors: PriorsByName | None = None, **options: Any) -> None:
         if not isinstance(stock, Stock):
             raise InputError(f"expected a Stock, found {type(stock).__name__}; `yearclass.read` reads files")
-        choices = deepcopy(Choices(method=method, options=options, priors=dict(priors or {})))
+        choices = deepcopy(Choices(method=method, options=options, priors=_storable(priors or {})))
         self._plan = Plan(Reading(stock, method, ()), choices, choices)
 
     @property
     def stock(self) -> Stock:
         """The data as read, before any cut of years or ages."""
-        return self._plan.reading.stock
+        return self._plan.given_stock or self._plan.reading.stock
 
     @property
     def method(self) -> str:
@@ -91,7 +98,17 @@ class Assessment:
 
     def with_priors(self, priors: PriorsByName) -> "Assessment":
         """The same assessment with these priors too, by parameter name."""
-        return self._with(Choices(priors=dict(priors)))
+        return self._with(Choices(priors=_storable(priors)))
+
+    def with_stock(self, stock: Stock) -> "Assessment":
+        """The same method, settings and priors on other data, such as `stock.changed(natural_mortality=0.3)`.
+
+        The settings that a legacy program's files gave are kept too. An index that is gone counts as switched off, and
+        in a new year each yearly parameter follows the rule of the year before. Warnings say what was carried on.
+        """
+        if not isinstance(stock, Stock):
+            raise InputError(f"expected a Stock, found {type(stock).__name__}")
+        return _assessment(restocked(self._plan, stock))
 
     def _with(self, choices: Choices) -> "Assessment":
         return _assessment(self._plan.with_choices(deepcopy(choices)))
@@ -112,12 +129,30 @@ class Assessment:
         jobs: int | None = None,
         scheduler: Any = None,
         checkpoint: str | PathLike[str] | None = None,
+        model: "pm.Model | None" = None,
         **options: Any,
     ) -> "Posterior":
-        """Draw from the posterior by NUTS. `options` are other keys of `[sample]`; see `bootstrap` for the rest."""
+        """Draw from the posterior by NUTS. `options` are other keys of `[sample]`; see `bootstrap` for the rest.
+
+        `model` is this assessment's `to_pymc()`, with whatever you have added to it.
+        """
         chosen = self._plan.sample_options(draws=draws, chains=chains, **options)
         pool = workers(jobs, scheduler, checkpoint)
-        return self._sampled(self._fitted(seed), chosen, seed, pool)
+        require_seed(seed)
+        fitted = self._fitted(seed if model is None else _MODEL_SEED)
+        return self._sampled(fitted, chosen, seed, pool, model)
+
+    def posterior_from(self, idata: "xr.DataTree | xr.Dataset", *, model: "pm.Model | None" = None) -> "Posterior":
+        """The posterior that any sampler drew from this assessment's `to_pymc()`, or from an extension of it.
+
+        With the `model` too, the result has its log-likelihood, prior and predictions. Without it, it has those that
+        are in `idata`.
+        """
+        fitted = self._fitted(_MODEL_SEED)
+        from yearclass.front.results import Posterior
+        from yearclass.inference.outside_draws import posterior_from
+
+        return Posterior(posterior_from(fitted, self._plan.priors, idata, model), provenance=self._provenance(0))
 
     def bootstrap(
         self,
@@ -148,12 +183,12 @@ class Assessment:
         if kind not in ("posterior", "point"):
             raise InputError(unknown_name("model", kind, ("posterior", "point")))
         from yearclass.inference.fit import estimate_of
-        from yearclass.methods.model import to_model
+        from yearclass.model.pymc_model import to_model
 
         method, setup = get_method(self.method), self._plan.setup
         if kind == "point":
             return to_model(method.point(setup))
-        return to_model(method.posterior(setup, estimate_of(self._fitted(0)), self._plan.priors))
+        return to_model(method.posterior(setup, estimate_of(self._fitted(_MODEL_SEED)), self._plan.priors))
 
     def _fitted(self, seed: int, at: Path | None = None) -> "Run":
         require_seed(seed)
@@ -170,11 +205,13 @@ class Assessment:
         run = fit(get_method(self.method), setup, seed=seed, at=start)
         return replace(run, warnings=tuple(dict.fromkeys((*self.warnings, *run.warnings))))
 
-    def _sampled(self, fitted: "Run", options: SampleOptions, seed: int, pool: "Workers") -> "Posterior":
+    def _sampled(
+        self, fitted: "Run", options: SampleOptions, seed: int, pool: "Workers", model: Any = None
+    ) -> "Posterior":
         from yearclass.front.results import Posterior
         from yearclass.inference.sample import sample
 
-        run = sample(fitted, options, self._plan.priors, seed=seed, workers=pool)
+        run = sample(fitted, options, self._plan.priors, seed=seed, workers=pool, model=model)
         return Posterior(run, provenance=self._provenance(seed, sample=options.model_dump(mode="json")))
 
     def _noting_priors(self, run: "Run") -> "Run":
@@ -193,6 +230,17 @@ class Assessment:
 
     def __repr__(self) -> str:
         return f"<Assessment by {self.method} of {repr(self.stock)[1:]}"
+
+
+def _storable(priors: PriorsByName) -> dict[str, Any]:
+    """PyMC's distributions as priors that can be copied and saved. All others are checked when they are needed."""
+    found = {}
+    for name, given in priors.items():
+        try:
+            found[name] = as_prior(given) if type(given).__module__.startswith("pytensor") else given
+        except InputError as error:
+            raise InputError(f"the prior on '{name}': {error.cause}") from None
+    return found
 
 
 def _assessment(plan: Plan) -> Assessment:

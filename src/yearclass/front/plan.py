@@ -13,11 +13,11 @@ from yearclass.formats.settings import RESERVED_KEYS, Choices
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
 from yearclass.methods.base import BootstrapOptions, Settings, Setup
+from yearclass.model.priors import Prior, as_prior
 from yearclass.projection.options import ProjectionOptions
 from yearclass.stock import Stock, concerns
 from yearclass.stock.concerns.indices import HIGHEST_CV, as_percentage
 from yearclass.stock.ranges import cut
-from yearclass.terms.priors import Prior
 
 _TABLES: dict[str, type[Options]] = {
     "sample": SampleOptions,
@@ -56,6 +56,7 @@ class Plan:
 
     `as_read` are the choices that came with the data, and `set_aside` says which of them the method cannot use.
     `method_is_default` says that nobody named the method, so that it follows from the files and the options.
+    `given_stock` is the one that `with_stock` was given.
     """
 
     source: Reading
@@ -64,6 +65,7 @@ class Plan:
     checksums: Mapping[str, str] = field(default_factory=dict)
     set_aside: tuple[str, ...] = ()
     method_is_default: bool = False
+    given_stock: Stock | None = None
 
     def __post_init__(self) -> None:
         require_known(self.choices, self.method)
@@ -120,9 +122,7 @@ class Plan:
         for name, given in self.choices.priors.items():
             with self.choices.locating("priors"):
                 try:
-                    if not isinstance(given, Prior | Mapping):
-                        raise InputError(f"expected a distribution and its settings, found {given!r:.60}")
-                    priors[name] = given if isinstance(given, Prior) else Prior.parse(given)
+                    priors[name] = as_prior(given)
                 except InputError as error:
                     raise InputError(f"the prior on '{name}': {error.cause}") from None
         return priors

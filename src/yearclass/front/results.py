@@ -207,6 +207,18 @@ class Posterior(_WithDraws):
         assert self._run.idata is not None
         return self._run.idata
 
+    def to_arviz(self, *, seed: int | None = None) -> xr.DataTree:
+        """`idata`, with the groups `prior`, `log_prior` and `posterior_predictive` as well.
+
+        The prior is that of the parameters' own distributions, without any potentials; `log_prior` has those too. The
+        default seed is the result's.
+        """
+        if "ensemble" in self._run.summary:
+            raise InputError("an ensemble has no one model, and so no prior: use to_arviz on each of its members")
+        from yearclass.inference.predictive import completed
+
+        return completed(self._run, self._seed(seed))
+
 
 def _starts_alike(history: xr.Dataset, state: xr.Dataset) -> bool:
     """By the first year's recruits, which a projection never replaces."""

@@ -12,13 +12,14 @@ from nutpie.compiled_pyfunc import from_pyfunc
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import current_listener
-from yearclass.inference.engine import bind
+from yearclass.inference.extension import Extension
 from yearclass.inference.metropolis import metropolis
 from yearclass.inference.options import SampleOptions
+from yearclass.inference.target import Target
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Coordinates, Problem
+from yearclass.model.problem import Coordinates, Problem
 
 type Density = Callable[[Floats], tuple[float, Floats]]
 """A log density and its gradient."""
@@ -47,17 +48,22 @@ class Chains:
     priors: Priors
     options: SampleOptions
     seed: int
+    extension: Extension | None = None
 
     def problem(self) -> Problem:
-        """The posterior model."""
+        """The assessment's own posterior model."""
         return get_method(self.method).posterior(self.setup, self.fit, self.priors)
+
+    def target(self) -> Target:
+        """The model to sample."""
+        return Target.of(self.extension.problem if self.extension else self.problem(), self.extension)
 
 
 def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
     """One chain's `state` at each draw, and its sampler `statistics`."""
     rng = np.random.default_rng(np.random.SeedSequence(chains.seed, spawn_key=(number,)))
-    problem = chains.problem()
-    bound = bind(problem)
+    target = chains.target()
+    bound = target.functions
     listener, options = current_listener(), chains.options
     steps = options.tune + options.draws
 
@@ -68,14 +74,14 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
         value, gradient = bound.value_and_gradient(x)
         return -value, -gradient
 
-    if not problem.differentiable:
+    if not target.problem.differentiable:
         start = _dispersed_start(lambda x: (-bound.value(x), x), bound.start, 0.2, rng)
         draws, statistics = metropolis(bound.value, start, options, rng, report)
-    elif problem.coordinates is None:
+    elif (coordinates := target.coordinates()) is None:
         start = _dispersed_start(log_density, bound.start, 0.2, rng)
         draws, statistics = _nuts(log_density, start, "low_rank", options, rng, report)
     else:
-        draws, statistics = _thinned(log_density, problem.coordinates(problem), len(bound.start), options, rng, report)
+        draws, statistics = _thinned(log_density, coordinates, len(bound.start), options, rng, report)
     states = [bound.state(x) for x in draws]
     return {"state": {name: np.stack([x[name] for x in states]) for name in states[0]}, "statistics": statistics}
 

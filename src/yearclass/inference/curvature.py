@@ -33,7 +33,7 @@ def curvature(bound: Bound, x: Floats, on_bound: Booleans) -> Curvature:
     covariance, undetermined = np.full((len(x), len(x)), np.nan), np.zeros(len(x), dtype=bool)
     if not len(free):
         return Curvature(covariance, undetermined, False, True)
-    hessian, wider = (problem.density_weight * _hessian(bound, x, free, step) for step in (_STEP, 4 * _STEP))
+    hessian, wider = (problem.legacy.density_weight * _hessian(bound, x, free, step) for step in (_STEP, 4 * _STEP))
     if not (np.isfinite(hessian).all() and np.allclose(np.diag(hessian), np.diag(wider), rtol=0.05, atol=_FLAT)):
         return Curvature(covariance, undetermined, True, False)
     values, vectors = np.linalg.eigh(hessian)
@@ -54,9 +54,9 @@ def step_scales(bound: Bound, x: Floats) -> Floats:
 
 def _pinned(bound: Bound, x: Floats) -> Bound:
     problem = bound.problem
-    if problem.pinned is None:
+    if problem.legacy.pinned is None:
         return bound
-    return bind(replace(problem, data={**problem.data, **problem.pinned(problem, bound.state(x))}))
+    return bind(replace(problem, equations=problem.legacy.pinned(problem, bound.state(x))))
 
 
 def _hessian(bound: Bound, x: Floats, free: np.ndarray, step: float) -> Floats:

@@ -1,147 +1,53 @@
-"""A problem's PyMC model as functions of one flat vector. Each graph is built once, and its data are swapped."""
+"""A model as functions of one flat vector. A problem's graphs are built once for its form, and its data are swapped."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
-from pymc.logprob.utils import local_check_parameter_to_ninf_switch
-from pytensor.graph.fg import FunctionGraph
-from pytensor.graph.replace import clone_replace
-from pytensor.graph.rewriting.basic import MergeOptimizer, in2out
-from pytensor.graph.traversal import graph_inputs
+import pymc as pm
 from scipy import special
 
-from yearclass.common.arrays import Floats, Tensor
-from yearclass.inference.tape import TapeFunction
-from yearclass.methods.model import model_coords, model_data, to_model
-from yearclass.methods.problem import Problem
-from yearclass.terms.block_prior import LOWER, START, UPPER
+from yearclass.common.arrays import Floats, Integers, Tensor
+from yearclass.inference.graphs import Evaluate, Function, Graphs
+from yearclass.model.blocks import Block
+from yearclass.model.problem import Problem
+from yearclass.model.pymc_model import Contents, start_of, to_template
 
 LOG_LIKELIHOOD = "log_likelihood:"
 """In a posterior's state, this prefix and an observed variable's name give its pointwise log density."""
+_POINT_MARGIN, _POSTERIOR_MARGIN = 1e-6, 1e-3
 
 
-class _Engine:
-    """The graphs of one structure. A point model's cost is its objective; a posterior's is minus its log density."""
+class ModelFunctions:
+    """Any model's functions of a flat vector `x`, which holds a posterior's unconstrained values.
 
-    def __init__(self, problem: Problem) -> None:
-        self.model = model = to_model(problem)
-        self.is_point = problem.is_point
-        self.free = [model[block.variable] for block in problem.blocks]
-        self.variables = [pt.vector(block.variable) for block in problem.blocks]
-        self._shared = {name: model[name] for name in model_data(problem)}
-        self._shared |= {f"length_{dim}": model.dim_lengths[dim] for dim in model_coords(problem)}
-        self.data = {name: x.type(name) for name, x in self._shared.items()}
-        self._functions: dict[str, tuple[TapeFunction, list[str]]] = {}
-
-    def _on_inputs(self, graphs: list[Tensor]) -> list[Tensor]:
-        values = self.free if self.is_point else [self.model.rvs_to_values[x] for x in self.free]
-        swaps = dict(zip(values, self.variables)) | {self._shared[name]: x for name, x in self.data.items()}
-        return list(clone_replace(graphs, swaps, rebuild_strict=False))
-
-    @cached_property
-    def cost(self) -> list[Tensor]:
-        if self.is_point:
-            return self._on_inputs([self.model["objective"]])
-        return self._on_inputs([-_tidied([self.model.logp()])[0]])
-
-    @cached_property
-    def cost_and_gradient(self) -> list[Tensor]:
-        gradients = pt.grad(self.cost[0], self.variables, disconnected_inputs="ignore")
-        return [*self.cost, pt.concatenate(gradients) if gradients else pt.zeros(0)]
-
-    @cached_property
-    def state_names(self) -> list[str]:
-        names = [x.name for x in self.model.deterministics]
-        if self.is_point:
-            return names
-        return [*names, *(x.name for x in self.free), *(LOG_LIKELIHOOD + x.name for x in self.model.observed_RVs)]
-
-    @cached_property
-    def state(self) -> list[Tensor]:
-        model = self.model
-        if self.is_point:
-            return self._on_inputs(list(model.deterministics))
-        densities = _tidied(model.logp(model.observed_RVs, sum=False)) if model.observed_RVs else []
-        return self._on_inputs([*model.replace_rvs_by_values([*model.deterministics, *self.free]), *densities])
-
-    @cached_property
-    def observed(self) -> list[Tensor]:
-        return self._on_inputs([self.model.rvs_to_values[x] for x in self.model.observed_RVs])
-
-    def function(self, name: str) -> tuple[TapeFunction, list[str]]:
-        """One of the graphs as a function, and the names of the data that it reads."""
-        if name not in self._functions:
-            outputs = getattr(self, name)
-            read = set(graph_inputs(outputs))
-            data = {key: x for key, x in self.data.items() if x in read}
-            self._functions[name] = TapeFunction(self.variables, list(data.values()), outputs), list(data)
-        return self._functions[name]
-
-
-def _tidied(graphs: list[Tensor]) -> list[Tensor]:
-    """Invalid parameters of a distribution give a density of zero, not an exception; and repeated parts are joined."""
-    graph = FunctionGraph(outputs=graphs, clone=True, copy_inputs=False, copy_orphans=False)
-    in2out(local_check_parameter_to_ninf_switch).rewrite(graph)
-    MergeOptimizer().rewrite(graph)
-    return list(graph.outputs)
-
-
-_engines: dict[Hashable, _Engine] = {}
-
-
-class Bound:
-    """A problem's functions of a flat vector `x`.
-
-    For a point model `x` holds the blocks' working values, between `lower` and `upper`. For a posterior it holds their
-    unconstrained transforms.
+    Parameters
+    ----------
+    starts
+        The part of `x` for each free variable.
+    coords
+        The labels of each dimension.
+    swapped
+        Values that take the place of those of the model's shared variables.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        data = model_data(problem)
-        blocks = tuple((block.variable, block.bounded) for block in problem.blocks)
-        types = tuple((name, x.ndim, x.dtype.kind) for name, x in data.items())
-        key = problem.graph, problem.structure, problem.density_weight, blocks, types, tuple(problem.coords)
-        if key not in _engines:
-            _engines[key] = _Engine(problem)
-        self._engine = _engines[key]
-        self._data = data | {f"length_{dim}": np.array(len(x)) for dim, x in model_coords(problem).items()}
-        ends = np.cumsum([0, *(len(block.labels) for block in problem.blocks)])
-        self._slices = [slice(start, end) for start, end in pairwise(ends)]
-        table = np.hstack([np.empty((9, 0)), *(data[f"prior_{block.name}"] for block in problem.blocks)])
-        self.lower, self.upper = table[LOWER], table[UPPER]
-        self.start = self._from_working(table[START])
-
-    def _function(self, name: str) -> Callable[[Floats], Any]:
-        function, read = self._engine.function(name)
-        return function.bind([self.start[part] for part in self._slices], [self._data[key] for key in read])
-
-    @cached_property
-    def _cost(self) -> Callable[[Floats], Any]:
-        return self._function("cost")
-
-    @cached_property
-    def _cost_and_gradient(self) -> Callable[[Floats], Any]:
-        return self._function("cost_and_gradient")
-
-    @cached_property
-    def _state(self) -> Callable[[Floats], Any]:
-        return self._function("state")
+    def __init__(
+        self,
+        graphs: Graphs,
+        starts: Sequence[Floats],
+        coords: Mapping[str, Sequence[object]],
+        swapped: Mapping[Tensor, np.ndarray] | None = None,
+    ) -> None:
+        self.graphs, self.coords, self._starts, self._swapped = graphs, coords, starts, swapped or {}
+        self.start = np.concatenate([np.empty(0), *(np.ravel(start) for start in starts)])
+        ends = np.cumsum([0, *(np.size(start) for start in starts)])
+        self.places = {x.name: np.arange(*span) for x, span in zip(self.model.free_RVs, pairwise(ends))}
 
     @property
-    def dims(self) -> dict[str, tuple[str, ...]]:
-        """The dimensions of the model's variables."""
-        return dict(self._engine.model.named_vars_to_dims)
-
-    @property
-    def observed(self) -> dict[str, Floats]:
-        """The data of each observed variable."""
-        found = self._function("observed")(self.start)
-        return {x.name: np.array(value) for x, value in zip(self._engine.model.observed_RVs, found)}
+    def model(self) -> pm.Model:
+        """Its variables have the right names and dimensions, but may hold another problem's data."""
+        return self.graphs.model
 
     def value(self, x: Floats) -> float:
         """The objective of a point model, or minus a posterior's log density."""
@@ -152,30 +58,115 @@ class Bound:
         value, gradient = self._cost_and_gradient(x)
         return float(value), gradient
 
+    def free_values(self, x: Floats) -> dict[str, Floats]:
+        """The value of each free variable."""
+        if self.graphs.is_point:
+            return {name: x[places] for name, places in self.places.items()}
+        return dict(zip(self.places, self._free_values(x)))
+
     def state(self, x: Floats) -> dict[str, Floats]:
-        """The deterministics. A posterior adds each block's variable and the pointwise log-likelihoods."""
-        return dict(zip(self._engine.state_names, self._state(x)))
+        """The deterministics. A posterior adds each free variable and the pointwise log-likelihoods."""
+        if self.graphs.is_point:
+            return dict(zip(self._state_names, self._state(x)))
+        return self.state_at(self.free_values(x))
+
+    def state_at(self, values: Mapping[str, Floats]) -> dict[str, Floats]:
+        """A posterior's state, given the value of each free variable."""
+        return dict(zip(self._state_names, self._state(self.flattened(values)))) | dict(values)
+
+    def flattened(self, values: Mapping[str, Floats]) -> Floats:
+        """The free variables' values, end to end."""
+        return np.concatenate([np.empty(0), *(np.ravel(values[name]) for name in self.places)])
+
+    def of_values(self, function: Function) -> Evaluate:
+        """One of the graphs that take `flattened` values, for this model's data."""
+        return function.bind(list(self.free_values(self.start).values()), self._swapped)
+
+    @property
+    def observed(self) -> dict[str, Floats]:
+        """The data of each observed variable."""
+        found = self.of_values(self.graphs.observed)(self.flattened(self.free_values(self.start)))
+        return {x.name: np.array(value) for x, value in zip(self.model.observed_RVs, found)}
+
+    @cached_property
+    def _state_names(self) -> list[str]:
+        return [
+            *(x.name for x in self.model.deterministics),
+            *(LOG_LIKELIHOOD + x.name for x in self.model.observed_RVs),
+        ]
+
+    @cached_property
+    def _cost(self) -> Evaluate:
+        return self.graphs.cost.bind(self._starts, self._swapped)
+
+    @cached_property
+    def _cost_and_gradient(self) -> Evaluate:
+        return self.graphs.cost_and_gradient.bind(self._starts, self._swapped)
+
+    @cached_property
+    def _free_values(self) -> Evaluate:
+        return self.graphs.free_values.bind(self._starts, self._swapped)
+
+    @cached_property
+    def _state(self) -> Evaluate:
+        return self.of_values(self.graphs.state)
+
+
+_templates: dict[Hashable, tuple[Graphs, list[Tensor]]] = {}
+
+
+class Bound(ModelFunctions):
+    """The functions of a problem. For a point model, `x` holds the blocks' working values, from `lower` to `upper`.
+
+    `members` are the positions in `x` of the blocks' members, in order.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, found = problem, Contents.of(problem)
+        if found.form not in _templates:
+            model, variables = to_template(found)
+            _templates[found.form] = Graphs(model, problem.is_point), variables
+        (graphs, variables), coords = _templates[found.form], found.coords()
+        swapped = dict(zip(variables, found.arrays, strict=True))
+        swapped |= {graphs.model.dim_lengths[dim]: np.array(len(labels)) for dim, labels in coords.items()}
+        starts = [
+            self._moved(block, start_of(block, _POINT_MARGIN))[group.members]
+            for block, prior in zip(problem.blocks, found.priors)
+            for group in prior.groups
+        ]
+        super().__init__(graphs, starts, coords, swapped)
+        ends = np.cumsum([0, *(len(block.labels) for block in problem.blocks)])
+        self._slices = [slice(start, end) for start, end in pairwise(ends)]
+        orders = [
+            np.arange(len(b.labels)) if p.order is None else p.order for b, p in zip(problem.blocks, found.priors)
+        ]
+        self.members: Integers = np.concatenate([np.empty(0, np.int64), *(a + b for a, b in zip(ends, orders))])
+        self.lower = np.concatenate([np.empty(0), *(block.working(block.lower) for block in problem.blocks)])
+        self.upper = np.concatenate([np.empty(0), *(block.working(block.upper) for block in problem.blocks)])
 
     def split(self, x: Floats) -> dict[str, Floats]:
         """Each block's natural values."""
+        x = x[self.members]
         if not self.problem.is_point:
             bounded = np.isfinite(self.lower)
-            x = x.copy()
             x[bounded] = self.lower[bounded] + (self.upper - self.lower)[bounded] * special.expit(x[bounded])
         return {block.name: block.natural(x[part]) for block, part in zip(self.problem.blocks, self._slices)}
 
-    def join(self, parameters: dict[str, Floats]) -> Floats:
+    def join(self, parameters: Mapping[str, Floats]) -> Floats:
         """The inverse of `split`, moved inside the bounds."""
-        parts = [b.working(np.clip(parameters[b.name], b.lower, b.upper)) for b in self.problem.blocks]
-        return self._from_working(np.concatenate([np.empty(0), *parts]))
-
-    def _from_working(self, x: Floats) -> Floats:
-        if self.problem.is_point:
-            return x
-        bounded, x = np.isfinite(self.lower), x.copy()
-        share = (x - self.lower)[bounded] / (self.upper - self.lower)[bounded]
-        x[bounded] = special.logit(np.clip(share, 1e-3, 1 - 1e-3))
+        x = np.empty(len(self.members))
+        for block, part in zip(self.problem.blocks, self._slices):
+            working = block.working(np.clip(parameters[block.name], block.lower, block.upper))
+            x[self.members[part]] = self._moved(block, working)
         return x
+
+    def _moved(self, block: Block, working: Floats) -> Floats:
+        """Working values as they are in `x`."""
+        if self.problem.is_point or not block.bounded:
+            return working
+        lower, upper = block.working(block.lower), block.working(block.upper)
+        share = np.clip((working - lower) / (upper - lower), _POSTERIOR_MARGIN, 1 - _POSTERIOR_MARGIN)
+        return np.asarray(special.logit(share))
 
 
 def bind(problem: Problem) -> Bound:

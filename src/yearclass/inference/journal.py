@@ -13,10 +13,10 @@ import numpy as np
 from pydantic import BaseModel
 
 from yearclass.methods.estimate import Estimate
-from yearclass.terms.blocks import Block
-from yearclass.terms.priors import Prior
+from yearclass.model.blocks import Block
+from yearclass.model.priors import Prior, PymcPrior
 
-_RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Estimate, Block, Prior)}
+_RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Estimate, Block, Prior, PymcPrior)}
 
 
 class Journal:

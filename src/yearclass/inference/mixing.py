@@ -29,7 +29,7 @@ def mixing_summary(idata: xr.DataTree) -> dict[str, Any]:
         "max_rhat": float(rhat.max()),
         "min_ess_bulk": float(bulk.min()),
         "min_ess_tail": float(tail.min()),
-        "divergences": int(statistics["diverging"].sum()),
+        "divergences": int(statistics["diverging"].sum()) if "diverging" in statistics else 0,
         "draws": chains * draws,
         "chains": chains,
     }

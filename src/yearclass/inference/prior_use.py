@@ -7,8 +7,8 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.terms.block_prior import draw_from_prior, prior_table
-from yearclass.terms.blocks import Block
+from yearclass.model.block_priors import BlockPrior
+from yearclass.model.blocks import Block
 
 REPEATS_PRIOR = "repeats its prior"
 LEANS_ON_LOWER = "leans on the lower bound"
@@ -21,7 +21,7 @@ def prior_flags(blocks: Sequence[Block], draws: Floats) -> dict[str, str]:
     ends = np.cumsum([len(block.labels) for block in blocks])
     for block, values in zip(blocks, np.split(draws, ends[:-1], axis=1)):
         if block.bounded:
-            prior = block.natural(draw_from_prior(prior_table(block), np.random.default_rng(0), (4000,)))
+            prior = block.natural(BlockPrior.of(block).draw(4000, np.random.default_rng(0)))
             for i, name in enumerate(block.names):
                 in_logs = block.priors[i].distribution.startswith("log")
                 scaled: list[Any] = [

@@ -56,7 +56,7 @@ def refit(
         names = [name for block in bound.problem.blocks for name in block.names]
         steps = None if scales is None else np.array([scales.get(name, 0.3) for name in names])
         point = descend(bound.value_and_gradient, start_near(bound, near), *box, 1e-6, steps)
-        for start in suggested(bound.problem.rivals, bound, point.x):
+        for start in suggested(bound.problem.legacy.rivals, bound, point.x):
             point = min(point, descend(bound.value_and_gradient, start, *box, 1e-6, steps), key=lambda end: end.value)
         if thorough:
             point = min(point, search(bound, np.random.default_rng(0)).best, key=lambda end: end.value)

@@ -10,7 +10,7 @@ from yearclass.common.progress import announce
 from yearclass.inference.descent import Point, descend, settle
 from yearclass.inference.engine import Bound
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Starts
+from yearclass.model.problem import Starts
 
 SAME_OBJECTIVE = 5e-3
 """Two searches agree if their objectives are this close."""
@@ -79,7 +79,7 @@ def search(bound: Bound, rng: np.random.Generator) -> Search:
     for _ in range(4):
         previous, best = (
             best,
-            best_of([*suggested(bound.problem.restarts, bound, best.x), jittered(bound, best.x, rng)]),
+            best_of([*suggested(bound.problem.legacy.restarts, bound, best.x), jittered(bound, best.x, rng)]),
         )
         if best.value > previous.value - SAME_OBJECTIVE:
             break
@@ -116,6 +116,8 @@ def estimate_at(bound: Bound, x: Floats, converged: bool, convergence: str = "")
     """The estimate at a point."""
     problem, state, values = bound.problem, bound.state(x), bound.split(x)
     del state["objective"]
-    parts = dict(zip(problem.coords["part"], state.pop("objective_parts").tolist()))
+    parts = dict(zip(problem.legacy.parts, state.pop("objective_parts").tolist()))
     blocks = tuple(replace(block, start=values[block.name]) for block in problem.blocks)
-    return Estimate(state, blocks, problem.observations, parts, len(x) + problem.concentrated, converged, convergence)
+    return Estimate(
+        state, blocks, problem.observations, parts, len(x) + problem.legacy.concentrated, converged, convergence
+    )

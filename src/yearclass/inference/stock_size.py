@@ -71,7 +71,7 @@ def searched_range(bound: Bound, x: Floats, errors: Curvature) -> Range | None:
         return None
     scales = step_scales(bound, x)
     points = [x, *_one_side(bound, x, -slope, scales), *_one_side(bound, x, slope, scales)]
-    cost = bound.problem.density_weight * np.array([bound.value(point) for point in points])
+    cost = bound.problem.legacy.density_weight * np.array([bound.value(point) for point in points])
     return range_of(np.exp([log_ssb(point) for point in points]), cost)
 
 
@@ -85,7 +85,7 @@ def _standard_error(slope: Floats, errors: Curvature) -> float:
 
 def _one_side(bound: Bound, x: Floats, slope: Floats, scales: Floats) -> list[Floats]:
     """Minima ever further along `slope`, until one is beyond the range. A linear pull needs no new graph."""
-    limit = bound.value(x) + RISE_AT_95 / bound.problem.density_weight
+    limit = bound.value(x) + RISE_AT_95 / bound.problem.legacy.density_weight
     points = [x]
     for factor in _FACTORS:
 

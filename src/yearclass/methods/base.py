@@ -12,9 +12,9 @@ from yearclass.common import limits
 from yearclass.common.arrays import Floats
 from yearclass.common.options import Options
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
+from yearclass.model.priors import Prior
+from yearclass.model.problem import Problem
 from yearclass.stock import Stock
-from yearclass.terms.priors import Prior
 
 type Priors = Mapping[str, Prior]
 
@@ -130,6 +130,17 @@ class Method[S: Settings](ABC):
     def peel(self, setup: Setup[S], years: int) -> Setup[S]:
         """The same assessment without its last `years` years."""
         return self.prepare(setup.stock.until(int(setup.stock.years[-1]) - years), setup.settings)
+
+    def restocked(self, settings: S, old: Stock, new: Stock) -> tuple[S, list[str]]:
+        """The settings that were given for `old`, as they apply to `new`, and warnings."""
+        ends = {name: getattr(settings, name, None) for name in ("last_year", "tuning_years")}
+        idle = [name for name, end in ends.items() if end and np.max(end) == old.years[-1] < new.years[-1]]
+        warnings = [
+            f"The setting {name} still ends in {old.years[-1]}, so it leaves the new years out." for name in idle
+        ]
+        if getattr(settings, "last_year_f", None) and new.years[-1] != old.years[-1]:
+            warnings.append(f"last_year_f was given for {old.years[-1]}, and now applies to {new.years[-1]}.")
+        return settings, warnings
 
     def dynamics(self, setup: Setup[S]) -> Dynamics:
         """The timing and mixing of the fitted model."""

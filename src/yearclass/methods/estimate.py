@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
-from yearclass.methods.problem import Columns
-from yearclass.terms.blocks import Block
+from yearclass.model.blocks import Block
+from yearclass.model.problem import Columns
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,6 +47,7 @@ def ensemble(members: Mapping[str, Run], weights: Sequence[float] | None = None)
         residuals=lead.residuals.iloc[:0],
         tables={"ensemble": table, "comparison": side_by_side({heaviest: lead, **members})},
         priors={},
+        extension=None,
         summary=_summary(members, picks, lead) | {"ensemble": table.to_dict("records")},
         warnings=_warnings(members, shares, heaviest),
     )
@@ -136,7 +137,8 @@ def _summary(members: Mapping[str, Run], picks: Sequence[Integers], lead: Run) -
         "converged": all(x["converged"] for x in samplers),
     }
     sentence = f"See the warnings of {listed(stuck)}." if stuck else "That holds for every member."
-    return {**lead.summary, "converged": not stuck, "convergence": sentence, "sampler": sampler, "seconds": {}}
+    shared = {name: value for name, value in lead.summary.items() if name != "extension"}
+    return {**shared, "converged": not stuck, "convergence": sentence, "sampler": sampler, "seconds": {}}
 
 
 def _warnings(members: Mapping[str, Run], shares: Floats, heaviest: str) -> tuple[str, ...]:

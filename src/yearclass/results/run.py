@@ -42,6 +42,9 @@ class Run:
         stage, and `sampler` or `bootstrap`. All of it is JSON.
     warnings
         Whole sentences.
+    extension
+        The user's model, an `inference.extension.Extension`, for as long as it is at hand. It is not saved; `summary`
+        then has the list `extension`, and `idata` has the groups that need the model.
     """
 
     kind: Literal["fit", "posterior", "bootstrap"]
@@ -57,3 +60,4 @@ class Run:
     priors: Priors = field(default_factory=dict)
     draws: xr.Dataset | None = None
     idata: xr.DataTree | None = None
+    extension: Any = None

@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from yearclass.methods.estimate import Estimate
+from yearclass.model.blocks import Block
 from yearclass.results.run import QUANTILES, Run
 from yearclass.results.series import DERIVED
-from yearclass.terms.blocks import Block
 
 QUANTILE_COLUMNS = tuple(f"q{round(100 * p):02}" for p in QUANTILES)
 _OBSERVATION_COLUMNS = ("series", "kind", "zone", "year", "age", "observed", "log_scale", "used")
@@ -46,6 +46,9 @@ def posterior_parameter_table(
 ) -> pd.DataFrame:
     """The fit's table, with rows for what only the posterior estimates, quantiles, and `posterior_flag`."""
     sampled = _block_table(blocks).assign(estimate=np.nan, flag="")
+    added = [name for name in values["parameter"].to_numpy().tolist() if name not in set(sampled["name"])]
+    if added:
+        sampled = pd.concat([sampled, pd.DataFrame({"name": added, "flag": ""})], ignore_index=True)
     table = pd.concat([parameters, sampled[~sampled["name"].isin(parameters["name"])]], ignore_index=True)
     return with_quantiles(table, values).assign(posterior_flag=[flags.get(name, "") for name in table["name"]])
 

@@ -15,6 +15,7 @@ from yearclass.common.errors import InputError
 from yearclass.formats.vpa2box import read, recognise
 from yearclass.inference.engine import bind
 from yearclass.methods.vpa2box import VPA2BOX
+from yearclass.model.values import contents
 
 CONTROL, DATA, PARAMETERS = "control.c1", "data.d1", "parameters.p1"
 CATCH = "1993 22236 45097 45047 29711 18832 37352"
@@ -218,7 +219,7 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(tmp_path, name, file, d
     (tmp_path / file).write_bytes(data.draw(mutations(whole) | retyped(whole)))
     with suppress(InputError):
         recognise(control)
-        assert all(np.isfinite(x).all() for x in VPA2BOX.point(prepared(control)).data.values())
+        assert all(np.isfinite(x).all() for x in contents(VPA2BOX.point(prepared(control)).equations)[1])
 
 
 @pytest.mark.parametrize(("value", "warned"), [("-1", True), ("-9", False)])

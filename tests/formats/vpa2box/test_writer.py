@@ -11,6 +11,7 @@ from vpa2box_files import prepared
 from yearclass.formats.vpa2box import read, write
 from yearclass.inference.engine import bind
 from yearclass.methods.vpa2box import VPA2BOX
+from yearclass.model.values import contents
 from yearclass.stock import Index, Stock
 
 
@@ -29,10 +30,10 @@ def test_each_case_gives_the_same_model(tmp_path, name):
     back, losses = again(setup_of(name), tmp_path)
     assert "changes" not in losses
     assert back.settings == setup_of(name).settings.changed(last_age=None)
-    found, wanted = VPA2BOX.point(back).data, VPA2BOX.point(setup_of(name)).data
-    assert found.keys() == wanted.keys()
-    for key, values in wanted.items():
-        np.testing.assert_allclose(found[key], values, rtol=1e-12, err_msg=key)
+    (form, found), (wanted_form, wanted) = (contents(VPA2BOX.point(x).equations) for x in (back, setup_of(name)))
+    assert form == wanted_form
+    for array, values in zip(found, wanted, strict=True):
+        np.testing.assert_allclose(array, values, rtol=1e-12)
 
 
 @st.composite

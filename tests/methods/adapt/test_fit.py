@@ -28,10 +28,10 @@ from yearclass.inference.fit import estimate_of, fit
 from yearclass.inference.refit import refit
 from yearclass.methods.adapt import ADAPT
 from yearclass.methods.base import BootstrapOptions
-from yearclass.methods.model import to_model
 from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
-from yearclass.terms.priors import Prior
+from yearclass.model.priors import Prior
+from yearclass.model.pymc_model import to_model
 
 
 def equivalent(weighting):

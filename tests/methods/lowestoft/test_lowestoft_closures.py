@@ -13,7 +13,7 @@ from yearclass.inference.options import SampleOptions
 from yearclass.inference.sample import sample
 from yearclass.methods.base import BootstrapOptions
 from yearclass.methods.lowestoft.closures import closed_cells
-from yearclass.terms.priors import Prior
+from yearclass.model.priors import Prior
 
 TUNED = METHODS[:3]
 CATCHES = {"none": {}, "one fish": {"token": 0.001}, "a fiftieth": {"share": 0.02}}

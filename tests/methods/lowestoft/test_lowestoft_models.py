@@ -12,8 +12,8 @@ from yearclass.inference.engine import bind
 from yearclass.inference.fit import fit
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.sample import sample
-from yearclass.methods.model import to_model
-from yearclass.terms.priors import Prior
+from yearclass.model.priors import Prior
+from yearclass.model.pymc_model import to_model
 
 METHODS = ("xsa", "laurec-shepherd", "hybrid", "separable", "vpa", "cohort")
 POWER = {"first_constant_q_age": 2, "q_plateau_age": 5, "fleet_weights": {"Autumn survey": 0.5}}

@@ -7,7 +7,7 @@ import pytest
 from lowestoft_cases import NEEDED, REAL, REAL_CASES, SIMULATED_CASES, real_case, simulated_case
 from shared_cases import needs_case, outside
 
-from yearclass.methods.lowestoft.models import estimate_at_start
+from yearclass.methods.lowestoft.least_squares import estimate_at_start
 
 STORED = ["cod-north-sea-2004-xsa", "plaice-irish-sea-2003-xsa"]
 KEYS = {"N": "numbers", "F": "f", "ssb": "ssb"}

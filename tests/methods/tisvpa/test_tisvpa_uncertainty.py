@@ -6,15 +6,17 @@ import pytest
 from scipy import stats
 from tisvpa_stocks import prepared, stored, truth
 
+from yearclass.common.errors import InputError
 from yearclass.inference.engine import bind
 from yearclass.inference.fit import fit
 from yearclass.inference.metropolis import metropolis
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.sample import sample
-from yearclass.methods.model import to_model
 from yearclass.methods.tisvpa import TISVPA
+from yearclass.methods.tisvpa.laplace import approximate
 from yearclass.methods.tisvpa.parameters import outer_blocks
-from yearclass.terms.priors import Prior
+from yearclass.model.priors import Prior
+from yearclass.model.pymc_model import to_model
 
 COARSE = {"terminal_effort_min": 0.5, "terminal_effort_max": 2.5, "terminal_effort_step": 0.25}
 
@@ -151,3 +153,84 @@ def test_metropolis_crosses_between_minima():
     draws, _ = metropolis(cost, np.zeros(2), SampleOptions(draws=3000), np.random.default_rng(0), lambda done: None)
     assert np.mean(draws.sum(axis=1) > 0) == pytest.approx(0.307, abs=0.04)
     assert np.std(draws[:, 0] - draws[:, 1]) == pytest.approx(np.sqrt(2), rel=0.06)
+
+
+@pytest.fixture(scope="module")
+def exact():
+    """Noise-free data with an age-structured survey, and their fit."""
+    true = truth()
+    stock = true.stock(true.survey())
+    return stock, TISVPA.solve(prepared(stock, **COARSE))
+
+
+@pytest.mark.parametrize(("df", "sd_factor"), [(1, 1.0), (2, 1.0), (10, np.sqrt(10 / 8))])
+def test_student_t_df_sets_the_tails_and_the_samplers_guide(exact, df, sd_factor):
+    stock, best = exact
+    problem = TISVPA.posterior(prepared(stock, student_t_df=df, **COARSE), best, {})
+    bound = bind(problem)
+    state = bound.state(bound.start + 0.05)
+    residuals = np.log(problem.observations["observed"] / state["predicted"])
+    scale = state["observation_sd"][(problem.observations["kind"] == "index") * 1]
+    np.testing.assert_allclose(state["log_likelihood:log_observed"], stats.t.logpdf(residuals, df, scale=scale))
+    np.testing.assert_allclose(state["sd"], scale * sd_factor)
+    assert approximate(problem).information == pytest.approx((df + 1) / (df + 3))
+
+
+def test_student_t_df_is_said_to_be_idle_under_the_robust_loss(exact):
+    def warned(**options):
+        return any("student_t_df" in warning for warning in prepared(exact[0], **options).warnings)
+
+    assert warned(student_t_df=8, posterior="robust_loss")
+    assert not warned(student_t_df=8) and not warned(posterior="robust_loss")
+
+
+def test_the_guides_slopes_are_those_of_the_posterior_model(elaborate):
+    """With weights divided out, the guide's residuals and slopes are the graph's, at standard deviations of 1."""
+    here, bound = approximate(elaborate), bind(elaborate)
+    moving = [block for block in elaborate.blocks if not block.name.endswith("_sd")]
+    ends = np.cumsum([len(block.labels) for block in moving])[:-1]
+
+    def log_predicted(x):
+        values = {block.name: block.natural(part) for block, part in zip(moving, np.split(x, ends))}
+        values |= {block.name: np.ones(len(block.labels)) for block in elaborate.blocks if block not in moving}
+        return np.log(bound.state(bound.join(values))["predicted"])
+
+    residuals = np.log(elaborate.observations["observed"]) - log_predicted(here.mode)
+    weight = np.sqrt(5 / (4 * here.sd[here.series] ** 2 + residuals**2))
+    np.testing.assert_allclose(here.misfits, residuals * weight, atol=1e-8)
+    direction = np.random.default_rng(0).normal(size=len(here.mode))
+    np.testing.assert_allclose(here.slopes @ direction / weight, slope(log_predicted, here.mode, direction), atol=1e-3)
+
+
+def test_a_prior_on_catchability_is_a_normal_one_on_its_logarithm(exact):
+    stock, best = exact
+    priors = {
+        "catchability": Prior(distribution="lognormal", median=0.01, sd=0.5),
+        "catchability[survey, 2]": Prior(distribution="lognormal", median=2.0, sd=0.1),
+    }
+    blocks = TISVPA.posterior(prepared(stock, **COARSE), best, priors).blocks
+    (block,) = (block for block in blocks if block.name == "log_catchability")
+    found = dict(zip(block.labels, block.priors))
+    assert found.pop("survey, 2") == Prior(distribution="normal", median=np.log(2.0), sd=0.1)
+    assert set(found.values()) == {Prior(distribution="normal", median=np.log(0.01), sd=0.5)}
+
+
+LOGNORMAL = {"distribution": "lognormal", "median": 1.0, "sd": 1.0}
+
+
+@pytest.mark.parametrize(
+    ("priors", "scale", "message"),
+    [
+        ({"catchability": LOGNORMAL | {"distribution": "normal"}}, "relative", "must be lognormal"),
+        ({"catchability": LOGNORMAL | {"upper": 2.0}}, "relative", "without 'lower' or 'upper'"),
+        ({"catchability": LOGNORMAL | {"median": None}}, "relative", "'catchability' needs a 'median'"),
+        ({"catchability[survey, 99]": LOGNORMAL}, "relative", r"'catchability\[survey, 99\]'"),
+        ({"catchability": LOGNORMAL, "log_catchability": LOGNORMAL}, "relative", "two priors"),
+        ({"catchability": LOGNORMAL}, "absolute", "no index has an estimated catchability"),
+    ],
+)
+def test_a_prior_on_catchability_that_cannot_be_met_is_refused(exact, priors, scale, message):
+    stock, best = exact
+    setup = prepared(stock, fleet_scales=[scale], **COARSE)
+    with pytest.raises(InputError, match=message):
+        TISVPA.posterior(setup, best, {name: Prior(**prior) for name, prior in priors.items()})

@@ -10,7 +10,7 @@ from yearclass.inference.engine import bind
 from yearclass.inference.fit import fit
 from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.methods.vpa2box.faults import ANOTHER_ANSWER
-from yearclass.methods.vpa2box.layout import PARTS
+from yearclass.methods.vpa2box.parameter_blocks import PARTS
 
 
 def at_start(setup):

@@ -9,7 +9,7 @@ from yearclass.diagnostics.diagnose import diagnose
 from yearclass.inference.fit import estimate_of, fit
 from yearclass.inference.refit import refit, replicate_scales
 from yearclass.methods.vpa2box import VPA2BOX
-from yearclass.methods.vpa2box.layout import PARTS
+from yearclass.methods.vpa2box.parameter_blocks import PARTS
 
 FAULTS = sorted(set(SIMULATED) - set(SOUND))
 

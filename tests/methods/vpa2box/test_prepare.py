@@ -10,6 +10,7 @@ from yearclass.inference.fit import fit
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.sample import sample
 from yearclass.methods.vpa2box import VPA2BOX
+from yearclass.model.values import contents
 from yearclass.stock import Index
 
 
@@ -24,9 +25,10 @@ def test_preparing_again_through_json_changes_nothing(name, legacy):
     setup = setup_of(name, legacy=legacy)
     again = VPA2BOX.prepare(setup.stock, VPA2BOX.settings.parse(setup.settings.model_dump(mode="json")))
     assert again.settings == setup.settings
-    first, second = VPA2BOX.point(setup).data, VPA2BOX.point(again).data
-    for key in first:
-        np.testing.assert_allclose(np.asarray(second[key], float), np.asarray(first[key], float), atol=1e-12)
+    first, second = (contents(VPA2BOX.point(each).equations)[1] for each in (setup, again))
+    assert first
+    for before, after in zip(first, second, strict=True):
+        np.testing.assert_allclose(np.asarray(after, float), np.asarray(before, float), atol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from vpa2box_cases import answer, fitted, setup_of
 
 from yearclass.inference.engine import bind
 from yearclass.inference.fit import estimate_of, fit
-from yearclass.methods.model import to_model
 from yearclass.methods.vpa2box import VPA2BOX
-from yearclass.terms.priors import Prior
+from yearclass.model.priors import Prior
+from yearclass.model.pymc_model import to_model
 
 UNCOMPILED = {"mode": "FAST_COMPILE"}
 EVERY_KIND = [

@@ -1,7 +1,7 @@
 """A whole inner fit as a PyTensor Op, which has no gradient."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,29 +14,24 @@ from yearclass.common.arrays import Floats
 
 
 class InnerFitOp(Op):
-    """Calls `function` on a mapping of the inputs by `names`. `outputs` names its results and their dimensions."""
+    """Calls `function` on the inputs. `ndims` holds the number of dimensions of each of its results."""
 
-    __props__ = ("function", "names", "outputs")
+    __props__ = ("function", "ndims")
 
-    def __init__(
-        self,
-        function: Callable[[Mapping[str, Any]], Mapping[str, Floats]],
-        names: tuple[str, ...],
-        outputs: tuple[tuple[str, int], ...],
-    ) -> None:
-        self.function, self.names, self.outputs = function, names, outputs
+    def __init__(self, function: Callable[..., Sequence[Floats]], ndims: tuple[int, ...]) -> None:
+        self.function, self.ndims = function, ndims
 
     def __str__(self) -> str:
         return "inner_fit"
 
     def make_node(self, *inputs: Any) -> Apply:
-        outputs = [pt.tensor(dtype="float64", shape=(None,) * ndim) for _, ndim in self.outputs]
+        outputs = [pt.tensor(dtype="float64", shape=(None,) * ndim) for ndim in self.ndims]
         return Apply(self, [pt.as_tensor_variable(x) for x in inputs], outputs)
 
     def perform(self, node: Apply, inputs: Sequence[np.ndarray], output_storage: Any) -> None:
-        results = self.function({name: np.array(x, order="C") for name, x in zip(self.names, inputs)})
-        for storage, (name, _) in zip(output_storage, self.outputs):
-            storage[0] = np.array(results[name], dtype=float)
+        results = self.function(*(np.array(x, order="C") for x in inputs))
+        for storage, result in zip(output_storage, results, strict=True):
+            storage[0] = np.array(result, dtype=float)
 
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> Any:
         raise NotImplementedError("the inner fit has no gradient: use a search or a sampler that needs none")

@@ -16,9 +16,9 @@ from yearclass.formats.output.plain import plain, stock_from, table_from
 from yearclass.formats.output.record import FORMAT_VERSION, Record
 from yearclass.methods import get_method
 from yearclass.methods.base import Dynamics, Setup
+from yearclass.model.priors import as_prior
 from yearclass.results.check import Check
 from yearclass.results.run import Run
-from yearclass.terms.priors import Prior
 
 _CHUNK_BYTES = 200_000
 
@@ -80,7 +80,12 @@ def read_record(path: Path) -> Record:
 def _describe(run: Run, groups: dict[str, xr.Dataset]) -> dict[str, Any]:
     """The run as JSON. Its arrays go into `groups`."""
     groups["point"] = run.point
-    sampled = {} if run.idata is None else {name: node.to_dataset() for name, node in run.idata.children.items()}
+    idata = run.idata
+    if run.extension is not None:  # The user's model cannot be saved, so all that needs it is made now.
+        from yearclass.inference.predictive import completed
+
+        idata = completed(run, run.summary["seed"])
+    sampled = {} if idata is None else {name: node.to_dataset() for name, node in idata.children.items()}
     groups |= {name: _with_plain_attributes(data) for name, data in sampled.items()}
     shared = []
     if run.draws is not None:
@@ -148,7 +153,7 @@ def _run(tree: xr.DataTree, stored: dict[str, Any]) -> Run:
         summary=stored["summary"],
         warnings=tuple(stored["warnings"]),
         tables=_tables(stored["tables"]),
-        priors={name: Prior.parse(prior) for name, prior in stored["priors"].items()},
+        priors={name: as_prior(prior) for name, prior in stored["priors"].items()},
         draws=draws,
         idata=xr.DataTree.from_dict(sampled) if sampled else None,
     )

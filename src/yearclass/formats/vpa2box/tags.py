@@ -7,7 +7,7 @@ from pathlib import Path
 from yearclass.common import limits
 from yearclass.formats.fortran import ListFile, Record
 from yearclass.formats.vpa2box.blocks import block
-from yearclass.methods.vpa2box.tag_table import tag_conflict
+from yearclass.methods.vpa2box.tag_rows import tag_conflict
 from yearclass.stock import Stock, TagRelease
 
 _BY_MODEL_YEAR = -2

@@ -7,7 +7,7 @@ from yearclass.methods.adapt import prepare, problem, resample
 from yearclass.methods.adapt.settings import AdaptSettings
 from yearclass.methods.base import BootstrapOptions, Method, Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
+from yearclass.model.problem import Problem
 from yearclass.stock import Stock
 
 type Ready = Setup[AdaptSettings]
@@ -46,6 +46,9 @@ class Adapt(Method[AdaptSettings]):
         from yearclass.methods.adapt.statistics import with_statistics
 
         return with_statistics(estimate, setup.settings)
+
+    def restocked(self, settings: AdaptSettings, old: Stock, new: Stock) -> tuple[AdaptSettings, list[str]]:
+        return prepare.restocked(settings, old, new)
 
     def peel(self, setup: Ready, years: int) -> Ready:
         return prepare.peel(setup, years)

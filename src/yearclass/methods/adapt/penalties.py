@@ -1,33 +1,68 @@
-"""The stock-recruit penalties of A.16 and A.17."""
+"""What ADAPT adds to VPA-2BOX's objective: the stock-recruit penalties of A.16 and A.17."""
 
-import pymc as pm
-import pytensor.tensor as pt
+from dataclasses import dataclass
 
-from yearclass.common.arrays import Tensor
-from yearclass.methods.problem import Tensors
-from yearclass.methods.vpa2box.graph.model import Assembly
-from yearclass.terms.penalties import beverton_holt, innovations, lognormal_penalty
+from yearclass.common.arrays import Array
+from yearclass.methods.vpa2box.equations.penalties import in_part
+from yearclass.methods.vpa2box.equations.population import ZonedPopulation
+from yearclass.model.penalties import beverton_holt, innovations, lognormal_penalty
+from yearclass.model.tensors import pm, pt
 
 
-def residual_penalty(residuals: Tensor, rho: Tensor, sigma: Tensor) -> Tensor:
+def residual_penalty(residuals: Array, rho: Array, sigma: Array) -> Array:
     """A.16. `sigma` is the marginal standard deviation, and the first residual has no term of its own."""
     return lognormal_penalty(innovations(residuals, rho) / pt.sqrt(1 - pt.sqr(rho)), sigma).sum()
 
 
-def add_stock_recruit(curve: str, assembly: Assembly, parameters: Tensors, data: Tensors) -> None:
-    """Add the penalty, and name the curve."""
-    recruits, ssb = assembly.population.numbers[0, :, 0], assembly.population.ssb[0]
-    parents, rho, sigma = ssb[data["parent_rows"]], data["recruit_rho"], data["recruit_sigma"]
-    if "ceiling_rows" in data:
-        alpha = parameters["recruit_alpha_fraction"][0] * recruits[data["ceiling_rows"]].mean()
-    else:
-        alpha = parameters["recruit_alpha"][0]
-    if curve == "two_line":
-        critical = pm.Deterministic("critical_ssb", ssb[data["critical_rows"]].mean())
-        expected = alpha * pt.minimum(parents / critical, 1.0)
-    else:
-        beta = parameters["recruit_beta"][0]
-        expected = beverton_holt(parents, alpha, beta)
-        assembly.curve = pt.stack([alpha, beta, rho, sigma * pt.sqrt(1 - pt.sqr(rho))])[None]
-    residuals = pt.log(recruits[data["recruit_rows"]] / expected)
-    assembly.penalties.append(("recruitment", residual_penalty(residuals, rho, sigma)))
+@dataclass(frozen=True, eq=False)
+class BevertonHolt:
+    """R = alpha S / (beta + S)."""
+
+    beta: Array
+
+
+@dataclass(frozen=True, eq=False)
+class TwoLines:
+    """Recruitment rises in proportion to SSB up to the mean SSB of the `critical_years`, and is alpha above that."""
+
+    critical_years: Array
+
+
+@dataclass(frozen=True, eq=False)
+class CurvePenalty:
+    """Autocorrelated departures from a curve. Years are positions among the stock's.
+
+    With `ceiling_years`, `alpha` is a fraction of the mean recruitment in those years, which moves with the fit.
+    """
+
+    curve: BevertonHolt | TwoLines
+    alpha: Array
+    ceiling_years: Array | None
+    recruit_years: Array
+    parent_years: Array
+    rho: Array
+    sigma: Array
+
+    def costs(self, population: ZonedPopulation, ssb: Array) -> tuple[Array, Array]:
+        recruits, parents, curve = population.numbers[0, :, 0], ssb[0][self.parent_years], self.curve
+        alpha = self.alpha if self.ceiling_years is None else self.alpha * recruits[self.ceiling_years].mean()
+        if isinstance(curve, TwoLines):
+            critical = pm.Deterministic("critical_ssb", ssb[0][curve.critical_years].mean())
+            expected = alpha * pt.minimum(parents / critical, 1.0)
+        else:
+            expected = beverton_holt(parents, alpha, curve.beta)
+            innovation_sd = self.sigma * pt.sqrt(1 - pt.sqr(self.rho))
+            parameters = pt.stack([alpha, curve.beta, self.rho, innovation_sd])[None]
+            pm.Deterministic("stock_recruit", parameters, dims=("zone", "curve_parameter"))
+        residuals = pt.log(recruits[self.recruit_years] / expected)
+        return in_part("recruitment", residual_penalty(residuals, self.rho, self.sigma))
+
+
+@dataclass(frozen=True, eq=False)
+class RatioConstant:
+    """VPA-2BOX's term for the prior on an F-ratio has ln sd, which A.18 leaves out. This takes it away again."""
+
+    log_sd: Array
+
+    def costs(self, population: ZonedPopulation, ssb: Array) -> tuple[Array, Array]:
+        return in_part("f_ratio", -self.log_sd)

@@ -158,18 +158,36 @@ def _all_years(stock: Stock, given: tuple[RatioBlock, ...], notes: list[str]) ->
     return sorted(blocks, key=lambda block: block.years)
 
 
-def peel(setup: Setup[AdaptSettings], years: int) -> Setup[AdaptSettings]:
-    """Drop the last years. The terminal ages stay, and every span of years ends with the data."""
-    settings, last = setup.settings, int(setup.stock.years[-1]) - years
+def restocked(settings: AdaptSettings, old: Stock, new: Stock) -> tuple[AdaptSettings, list[str]]:
+    """The last block of F-ratios goes on into any new years. Spans that the new data cut short end with them."""
+    old_last, last = int(old.years[-1]), int(new.years[-1])
+    settings = _from_year(int(new.years[0]), settings)
+    if last < old_last:
+        return _until_year(last, settings), []
+    ending = [block for block in settings.f_ratios if block.years[1] == old_last < last]
+    blocks = [block.changed(years=(block.years[0], last)) if block in ending else block for block in settings.f_ratios]
+    warnings = [f"The block of F-ratios from {block.years[0]} now ends in {last}." for block in ending]
+    return settings.changed(f_ratios=blocks), warnings
+
+
+def _until_year(last: int, settings: AdaptSettings) -> AdaptSettings:
+    """Every span of years ends with the data."""
 
     def cut(span: tuple[int, int] | None) -> tuple[int, int] | None:
         return span and (min(span[0], last), min(span[1], last))
 
     blocks = [block.changed(years=cut(block.years)) for block in settings.f_ratios if block.years[0] <= last]
-    curve = None
-    if (own := settings.stock_recruit) and own.in_fit:
-        curve = own.changed(**{name: cut(getattr(own, name)) for name in _CURVE_SPANS})
+    if curve := settings.stock_recruit:
+        curve = curve.changed(**{name: cut(getattr(curve, name)) for name in _CURVE_SPANS})
+    return settings.changed(f_ratios=blocks, stock_recruit=curve)
+
+
+def peel(setup: Setup[AdaptSettings], years: int) -> Setup[AdaptSettings]:
+    """Drop the last years. The terminal ages stay, and every span of years ends with the data."""
+    settings, last = setup.settings, int(setup.stock.years[-1]) - years
     shorter, unset = setup.stock.until(last), settings.changed(terminal_ages=None, linked_ages=())
     if (ends_closed(setup.stock) or ends_closed(shorter)) and settings == _with_default_ages(setup.stock, unset, []):
         settings = unset  # The default links allow for a closure, and so suit only their own year.
-    return prepare(shorter, settings.changed(f_ratios=blocks, stock_recruit=curve))
+    if settings.stock_recruit and not settings.stock_recruit.in_fit:
+        settings = settings.changed(stock_recruit=None)
+    return prepare(shorter, _until_year(last, settings))

@@ -1,64 +1,39 @@
 """VPA-2BOX's problems, with ADAPT's own penalties added."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from yearclass.methods.adapt.penalties import BevertonHolt, CurvePenalty, RatioConstant, TwoLines
 from yearclass.methods.adapt.preset import as_vpa2box, default_rules
 from yearclass.methods.adapt.settings import AdaptSettings, StockRecruit, recruit_years
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem, Tensors
 from yearclass.methods.vpa2box import posterior
 from yearclass.methods.vpa2box.problem import make_problem
-from yearclass.methods.vpa2box.structure import Structure
-from yearclass.stock import Stock
-from yearclass.terms.blocks import Block
-from yearclass.terms.priors import Prior
+from yearclass.model.blocks import Block
+from yearclass.model.priors import Prior
+from yearclass.model.problem import Problem
+from yearclass.model.values import Estimated
 
-CURVE_BLOCKS = ("recruit_alpha", "recruit_alpha_fraction", "recruit_beta")
-"""Under a ceiling, which moves with the fit, alpha is estimated as a fraction of it."""
 _CURVE_SPAN = 1e4
 _BETA_SD = 1.8
 """That of ln beta if the share of alpha that the curve reaches at the highest SSB is uniform, as in projections."""
 
 
-@dataclass(frozen=True)
-class AdaptStructure:
-    """VPA-2BOX's structure, and the curve of a stock-recruit penalty in the fit."""
-
-    engine: Structure
-    curve: str | None
-
-
-def graph(structure: AdaptStructure, parameters: Tensors, data: Tensors) -> None:
-    """Fill the current model."""
-    from yearclass.methods.adapt.penalties import add_stock_recruit
-    from yearclass.methods.vpa2box.graph.model import assemble, declare
-
-    assembly = assemble(structure.engine, {name: x for name, x in parameters.items() if name not in CURVE_BLOCKS}, data)
-    if structure.curve:
-        add_stock_recruit(structure.curve, assembly, parameters, data)
-    if structure.engine.point:
-        assembly.penalties.append(("f_ratio", data["ratio_offset"]))
-    declare(structure.engine, assembly, data)
-
-
 def point_problem(setup: Setup[AdaptSettings]) -> Problem:
     """The objective of A.9, A.16, A.18 and A.19."""
-    problem = _extended(make_problem(as_vpa2box(setup)), setup)
-    # VPA-2BOX's term for a prior has ln sd, which A.18 leaves out.
-    offset = -np.log([block.prior_sd for block in setup.settings.f_ratios if block.prior_sd]).sum()
-    return replace(problem, data={**problem.data, "ratio_offset": offset})
+    own = _curve_blocks(setup)
+    constant = RatioConstant(np.log([block.prior_sd for block in setup.settings.f_ratios if block.prior_sd]).sum())
+    return _with_curve(make_problem(as_vpa2box(setup), more_penalties=(*_curve_penalty(setup, own), constant)), own)
 
 
 def posterior_problem(setup: Setup[AdaptSettings], fit: Estimate, priors: Priors) -> Problem:
     """The same model with q free, and with the fixed F-ratios varying as they do in the bootstrap."""
     own = [_for_sampling(block, fit).with_priors(priors) for block in _curve_blocks(setup)]
     others = {name: prior for name, prior in priors.items() if name not in [block.name for block in own]}
-    problem = posterior.posterior_problem(as_vpa2box(setup, posterior=True), fit, others)
-    return replace(_extended(problem, setup), blocks=(*problem.blocks, *own))
+    engine = as_vpa2box(setup, posterior=True)
+    return _with_curve(posterior.posterior_problem(engine, fit, others, _curve_penalty(setup, own)), own)
 
 
 def _for_sampling(block: Block, fit: Estimate) -> Block:
@@ -74,18 +49,11 @@ def _penalised(setup: Setup[AdaptSettings]) -> StockRecruit | None:
     return curve if curve and curve.in_fit else None
 
 
-def _extended(problem: Problem, setup: Setup[AdaptSettings]) -> Problem:
-    assert isinstance(problem.structure, Structure)
-    curve = _penalised(setup)
-    problem = replace(problem, graph=graph, structure=AdaptStructure(problem.structure, curve.curve if curve else None))
-    if curve is None:
+def _with_curve(problem: Problem, blocks: list[Block]) -> Problem:
+    if not blocks:
         return problem
-    return replace(
-        problem,
-        blocks=(*problem.blocks, *_curve_blocks(setup)),
-        data={**problem.data, **_curve_data(setup.stock, curve)},
-        coords={**problem.coords, "curve_parameter": ["alpha", "beta", "rho", "sigma"]},
-    )
+    coords = {**problem.coords, "curve_parameter": ["alpha", "beta", "rho", "sigma"]}
+    return replace(problem, blocks=(*problem.blocks, *blocks), coords=coords)
 
 
 def _curve_blocks(setup: Setup[AdaptSettings]) -> list[Block]:
@@ -102,16 +70,23 @@ def _curve_blocks(setup: Setup[AdaptSettings]) -> list[Block]:
     return [alpha, around_default("recruit_beta")] if curve.curve == "beverton_holt" else [alpha]
 
 
-def _curve_data(stock: Stock, curve: StockRecruit) -> dict[str, Any]:
-    def rows(span: tuple[int, int]) -> np.ndarray:
+def _curve_penalty(setup: Setup[AdaptSettings], blocks: list[Block]) -> tuple[CurvePenalty, ...]:
+    if (curve := _penalised(setup)) is None:
+        return ()
+    stock = setup.stock
+
+    def positions(span: tuple[int, int]) -> np.ndarray:
         return np.arange(span[0], span[1] + 1) - stock.years[0]
 
-    recruits = rows(recruit_years(stock, curve))
-    data = {
-        "recruit_rows": recruits,
-        "parent_rows": recruits - stock.ages[0],
-        "recruit_rho": curve.rho,
-        "recruit_sigma": curve.sigma,
-    }
-    spans = {"ceiling_rows": curve.ceiling_years, "critical_rows": curve.critical_years}
-    return data | {name: rows(span) for name, span in spans.items() if span}
+    recruits = positions(recruit_years(stock, curve))
+    critical = curve.critical_years
+    penalty = CurvePenalty(
+        curve=TwoLines(positions(critical)) if critical else BevertonHolt(Estimated.of(blocks[1], 0)),
+        alpha=Estimated.of(blocks[0], 0),
+        ceiling_years=positions(curve.ceiling_years) if curve.ceiling_years else None,
+        recruit_years=recruits,
+        parent_years=recruits - stock.ages[0],
+        rho=float(curve.rho),
+        sigma=float(curve.sigma),
+    )
+    return (penalty,)

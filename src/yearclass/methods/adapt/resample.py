@@ -7,7 +7,7 @@ from yearclass.methods.adapt.settings import AdaptSettings, RatioBlock
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box import resample as vpa2box
-from yearclass.methods.vpa2box.index_table import observed_rows
+from yearclass.methods.vpa2box.index_rows import observed_rows
 from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
 
 

@@ -13,12 +13,12 @@ from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.fixed_point import FALSE_STOP, meaning_of_stop
 from yearclass.methods.lowestoft.preparation import Draft, begin
 from yearclass.methods.lowestoft.settings import IteratedSettings, LowestoftSettings, TuningSettings
-from yearclass.methods.problem import Columns
+from yearclass.model.problem import Columns
 from yearclass.stock import Stock
 
 
 class LowestoftMethod[S: LowestoftSettings](Method[S]):
-    """A method whose answer comes from its own iteration. What needs Numba is imported on first use."""
+    """A method whose answer comes from its own iteration. Its models are imported on first use."""
 
     searched = False
 
@@ -47,8 +47,8 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
 
     def finish(self, setup: Setup[S], estimate: Estimate) -> Estimate:
         from yearclass.methods.lowestoft.closure_review import closure_warnings
-        from yearclass.methods.lowestoft.shrinkage_review import shrinkage_warnings
         from yearclass.methods.lowestoft.tables import output_tables
+        from yearclass.methods.lowestoft.tuned.shrinkage_review import shrinkage_warnings
 
         tables, warnings = self.review(setup)
         standard = output_tables(setup, estimate.state)

@@ -13,13 +13,14 @@ F = ln(1 + C / L), and a borrowed F is at most half of that.
 """
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from yearclass.common.arrays import Booleans, Floats, Integers, Tensor
+from yearclass.common.arrays import Array, Booleans, Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.methods.lowestoft.cohorts import Cohorts
+from yearclass.model.tensors import namespace
 
 _YEARS, _AGES = 5, 3
 _HIGHEST_F = 5.0
@@ -39,6 +40,8 @@ class BorrowedF:
     def of(cls, cohorts: Cohorts, borrowing: Booleans) -> Self:
         """For the marked cohorts, each of which has a fished cell. The fished cells of the others lend."""
         chosen, n_true = np.flatnonzero(borrowing), cohorts.n_true
+        if not len(chosen):
+            return cls(chosen, chosen, chosen, np.empty((0, 0)), np.empty(0))
         year, age = (x[chosen] for x in cohorts.last_fished)
         weights = np.zeros((len(chosen), *cohorts.catch.shape))
         lends = cohorts.fished[:, :n_true] & ~borrowing[cohorts.at(*np.indices((cohorts.n_years, n_true)))]
@@ -53,14 +56,14 @@ class BorrowedF:
         lenders = np.flatnonzero(weights.any(axis=0))
         return cls(chosen, cohorts.cell(year, age), lenders, weights[:, lenders], _ceiling(cohorts, year, age))
 
+    def log_target(self, f: Array) -> Array:
+        """ln F for each cohort's last fished cell."""
+        xp = namespace(f)
+        return xp.minimum((self.weights * xp.log(f.ravel()[self.lenders])).sum(axis=1), xp.log(self.ceiling))
+
     def target(self, f: Floats) -> Floats:
-        """The F of each cohort's last fished cell."""
-        return np.exp(log_borrowed_f(np, f, self.lenders, self.weights, self.ceiling))
-
-
-def log_borrowed_f(xp: Any, f: Tensor, lenders: Tensor, weights: Tensor, ceiling: Tensor) -> Tensor:
-    """The logarithm of each borrowed F."""
-    return xp.minimum((weights * xp.log(f.ravel()[lenders])).sum(axis=1), xp.log(ceiling))
+        """That F."""
+        return np.exp(self.log_target(f))
 
 
 def _ceiling(cohorts: Cohorts, year: Integers, age: Integers) -> Floats:

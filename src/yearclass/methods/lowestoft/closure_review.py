@@ -13,7 +13,6 @@ from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_words import described
 from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.cohorts import Cohorts
-from yearclass.methods.lowestoft.equations import spawning_data
 from yearclass.methods.lowestoft.preparation import ENOUGH_ITERATIONS
 from yearclass.methods.lowestoft.settings import IteratedSettings
 from yearclass.stock import Stock
@@ -128,5 +127,5 @@ def _closed_first_years(cohorts: Cohorts, estimate: Estimate) -> list[str]:
 
 def _plus_group_matters(stock: Stock, estimate: Estimate) -> Booleans:
     """By year, whether the last age holds a noticeable share of the spawners."""
-    spawners = estimate.state["numbers"][0] * spawning_data(stock)["spawning_weight"]
+    spawners = (estimate.state["numbers"] * stock.maturity * stock.stock_weight)[0]
     return spawners[:, -1] > _NOTICEABLE * spawners.sum(axis=1)

@@ -3,6 +3,7 @@
 Every test compares catches with other catches, so none depends on their unit.
 """
 
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -26,12 +27,18 @@ _TOKEN_ALONE = 0.001
 
 def closed_cells(stock: Stock) -> Booleans:
     """By year and age, whether the catch is 0 or a token: alone, with the rest of its year, or with the older ages."""
-    catch = stock.catch[0]
+    return _closed_cells(stock.catch[0].astype(float).tobytes(), len(stock.ages), stock.plus_group).copy()
+
+
+@lru_cache(maxsize=8)
+def _closed_cells(catch_bytes: bytes, n_ages: int, plus_group: bool) -> Booleans:
+    """Remembered, as a fit asks many times, and each replicate of a tuned method has the same catches."""
+    catch = np.frombuffer(catch_bytes).reshape(-1, n_ages)
     relative = catch / usual_catch(catch)
-    best = _best_of_year_class(relative, stock.plus_group)
+    best = _best_of_year_class(relative, plus_group)
     alone = relative < np.where(best < _TOKEN_ALONE, _TOKEN_ALONE, _TOKEN * best)
     at_unfished_age = (_upper_quartile(relative) < _AGE_DROP) & (relative < _DROP)
-    in_closed_year = _closed_together(relative, _DROP, catch.shape[1])
+    in_closed_year = _closed_together(relative, _DROP, n_ages)
     return (catch == 0) | alone | at_unfished_age | in_closed_year | _closed_at_old_ages(relative, best)
 
 

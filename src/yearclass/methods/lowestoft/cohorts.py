@@ -1,4 +1,4 @@
-"""Where each cohort ends, and how a back-calculation starts it."""
+"""Where each cohort ends, and in which of its cells it was fished."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -40,12 +40,12 @@ class Cohorts:
     def __len__(self) -> int:
         return len(self.year)
 
-    @property
+    @cached_property
     def catch(self) -> Floats:
         """`[year, age]`, with any plus group."""
         return self.stock.catch[0]
 
-    @property
+    @cached_property
     def m(self) -> Floats:
         """`[year, age]`, with any plus group."""
         return self.stock.natural_mortality[0]
@@ -55,7 +55,7 @@ class Cohorts:
         """The year in which each was age 0."""
         return self.stock.years[self.year] - self.stock.ages[self.age]
 
-    @property
+    @cached_property
     def recent(self) -> Integers:
         """Those that end in the last year below the oldest true age, youngest first, so one an age."""
         return np.arange(len(self) - 1, self.n_years - 1, -1)
@@ -67,6 +67,11 @@ class Cohorts:
     def cell(self, year: Any, age: Any) -> Any:
         """A cell's place in a flattened table."""
         return year * len(self.stock.ages) + age
+
+    @cached_property
+    def last_cell(self) -> Integers:
+        """The place of each one's last cell in a flattened table."""
+        return self.cell(self.year, self.age)
 
     @cached_property
     def last_caught(self) -> Integers:
@@ -100,6 +105,11 @@ class Cohorts:
     def ever_fished(self) -> Booleans:
         """Whether each has a fished cell."""
         return self.last_fished[1] >= 0
+
+    @property
+    def recent_fished(self) -> Integers:
+        """Those of `recent` that have a fished cell."""
+        return self.recent[self.ever_fished[self.recent]]
 
     @property
     def ends_closed(self) -> Booleans:
@@ -138,25 +148,6 @@ class Cohorts:
             )
         return np.append(usable, self.n_years - 1)[found]
 
-    def starts(
-        self, kinds: Any, *, exact: bool, mean_ages: int = 0, skip_zeros: bool = False, moved: Booleans | None = None
-    ) -> dict[str, Any]:
-        """The data of a back-calculation whose terminal values are of these kinds.
-
-        The cohorts marked in `moved` take their terminal F at their last fished cell, and are carried on from there.
-        """
-        kinds = np.array(np.broadcast_to(kinds, len(self)), dtype=np.int64)
-        carried = self.carried(moved)
-        worked_catch = np.where(carried, 0.0, self.catch)
-        data = {
-            "m": np.array(self.m),
-            "catch": worked_catch,
-            "kinds": kinds,
-            "mean_years": self.mean_years(mean_ages, kinds, worked_catch) if mean_ages else self.year.copy(),
-            "switches": np.array([self.n_true, exact, mean_ages, skip_zeros], dtype=np.int64),
-        }
-        return data | self.carrying(carried)
-
     def carried(self, moved: Booleans | None = None) -> Integers:
         """By year and age, the cells whose numbers come from the year before or after, and not from their catch."""
         carried = np.zeros(self.catch.shape, dtype=np.int64)
@@ -169,13 +160,6 @@ class Cohorts:
             carried[:, -1] = FORWARD * ~measured
             carried[: measured.argmax(), -1] = BACKWARD
         return carried
-
-    def carrying(self, carried: Integers) -> dict[str, Any]:
-        """The data of `carry_closed`, which are none if no cell is carried."""
-        if not carried.any():
-            return {}
-        plus_group = np.array([self.stock.plus_group], dtype=np.int64)
-        return {"carried": carried, "whole_catch": np.array(self.catch), "plus_group": plus_group}
 
     def oldest_rule(self, settings: OldestFSettings) -> tuple[Floats, Integers]:
         """Terminal values and kinds, with the oldest age's filled in from the settings and the rest an F of 0."""
@@ -193,11 +177,3 @@ class Cohorts:
                 caught_in = year - (self.age[cohort] - last)
                 message += f". That cell has no catch, so give the F of {caught_in} at age {self.stock.ages[last]}"
             raise InputError(message)
-
-
-def placed(count: int, *groups: Integers) -> Integers:
-    """The index that puts values in place: first those of each group of positions, then `count` defaults."""
-    chosen = np.concatenate([np.empty(0, np.int64), *groups])
-    index = np.arange(count) + len(chosen)
-    index[chosen] = np.arange(len(chosen))
-    return index

@@ -9,7 +9,7 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.settings import IteratedSettings
-from yearclass.methods.problem import Columns
+from yearclass.model.problem import Columns
 from yearclass.stock import Stock
 
 _WORTH_SAYING = 0.005
@@ -100,15 +100,6 @@ def meaning_of_stop(legacy: bool, tables: Mapping[str, Columns]) -> str:
         f"{cause}Going on to convergence changes last-year SSB by {change:+.2%}: "
         f"for that, try max_iterations = {FIXED_POINT.iterations}."
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Solution[Step]:
-    """The last iteration, and last-year F in the one before."""
-
-    step: Step
-    ending: Ending
-    previous_f: Floats
 
 
 def compare(

@@ -1,19 +1,25 @@
 """Output tables 1 to 17 (user guide, section 11), with the means of section 6.4."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.methods.base import Setup
-from yearclass.methods.lowestoft.equations import spawning_data, spawning_share
 from yearclass.methods.lowestoft.settings import FMean, NumbersMean
-from yearclass.methods.lowestoft.tuning_tables import as_columns
-from yearclass.methods.problem import Columns
+from yearclass.model.population import surviving
+from yearclass.model.problem import Columns
+from yearclass.model.spawning import Spawning
+from yearclass.model.tensors import mean_survival
+from yearclass.model.values import with_arrays
 from yearclass.stock import Stock
 from yearclass.stock.landings import sum_of_products
-from yearclass.terms.tensors import mean_survival
+
+
+def as_columns(records: Sequence[Mapping[str, Any]]) -> Columns:
+    """A table from its rows."""
+    return {name: np.array([record[name] for record in records]) for name in (records[0] if records else ())}
 
 
 def tidy(years: Integers, ages: Integers, **tables: Floats) -> Columns:
@@ -27,7 +33,7 @@ def f_mean(mean: FMean, stock: Stock, f: Floats, m: Floats) -> Floats:
     z = f + m
     weights = np.ones_like(f)
     if mean.kind != "fbar":
-        present = mean_survival(z, np)
+        present = mean_survival(z)
         if stock.plus_group:
             present[:, -1] = 1 / np.maximum(z[:, -1], 1e-12)
         weights = np.exp(z - z.cumsum(axis=1)) * present * (f if mean.kind == "fbarc" else 1)
@@ -43,7 +49,8 @@ def output_tables(setup: Setup[Any], state: Mapping[str, Floats]) -> dict[str, C
     reference = next(iter(by_year.values()))
     relative_f = f / np.where(reference > 0, reference, np.nan)[:, None]
     weight = stock.stock_weight[0] / stock.biomass_divisor
-    spawners = numbers * stock.maturity[0] * spawning_share(np, f, m, spawning_data(stock))
+    spawning = with_arrays(Spawning.of(stock), {})
+    spawners = numbers * stock.maturity[0] * surviving(f, m, spawning.f_before, spawning.m_before, spawning.duration)[0]
     at_age = {
         "01_catch_numbers": stock.catch[0],
         "02_catch_weights": None if stock.catch_weight is None else stock.catch_weight[0],

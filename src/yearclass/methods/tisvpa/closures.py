@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.words import listed
-from yearclass.methods.tisvpa.layout import alive
+from yearclass.methods.tisvpa.catch_cells import alive
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.token_catches import cohort_starts, find_closures
 from yearclass.stock import Stock

@@ -9,14 +9,13 @@ from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.tisvpa.inner import InnerFit, inner_data
-from yearclass.methods.tisvpa.losses import LOSSES
+from yearclass.methods.tisvpa.catch_cells import factor_year_classes
+from yearclass.methods.tisvpa.inner import InnerFit
+from yearclass.methods.tisvpa.inner_inputs import InnerInputs
 from yearclass.methods.tisvpa.observations import survey_table
 from yearclass.methods.tisvpa.search import local_minima, neighbours, point_at
 from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.methods.tisvpa.state import inner_parameters
 from yearclass.methods.tisvpa.surface import Surface
-from yearclass.methods.tisvpa.tables import factor_year_classes
 
 _EXTREME_FACTOR = 3.0
 _REMEDY = "Raise max_iterations or smoother, or try another procedure."
@@ -40,7 +39,7 @@ def convergence(surface: Surface, settings: TisvpaSettings, inner: InnerFit) -> 
 
 
 def _statuses(surface: Surface) -> Counter[str]:
-    return Counter(surface.height(x).status for x in surface.points())
+    return Counter(surface.at(x).status for x in surface.points())
 
 
 def fit_warnings(surface: Surface, setup: Setup[TisvpaSettings], best: Floats, inner: InnerFit) -> Iterator[str]:
@@ -74,12 +73,12 @@ def scan_likelihood(setup: Setup[TisvpaSettings], estimate: Estimate) -> tuple[F
     the square of an absolute deviation, so the user's weights do not matter. The catches are left out: their residuals
     shrink or grow with terminal effort even where it is wrong, and would feign a precision that is not there.
     """
-    scan, data = estimate.tables["scan"], inner_data(setup, survey_table(setup))
-    surveyed = np.diff(np.r_[0, data["survey_used"].cumsum()][data["fleet_start"]])
-    freedom = np.maximum(surveyed - inner_parameters(data)[1:], 0) * (data["part_weight"][1:] > 0)
+    scan, inputs = estimate.tables["scan"], InnerInputs.arrays_of(setup, survey_table(setup))
+    surveyed = np.array([inputs.survey_used[rows].sum() for rows in inputs.fleet_rows])
+    freedom = np.maximum(surveyed - inputs.parameter_counts()[1:], 0) * (inputs.part_weight[1:] > 0)
     if not freedom.any():
         return None
-    power = np.where(data["part_loss"][1:] == LOSSES.index("amd"), 2, 1)
+    power = np.array([2 if kind == "amd" else 1 for kind in inputs.options.losses[1:]])
     losses = scan["loss"].reshape(len(freedom) + 2, -1)[1:-1]
     solved = np.isfinite(losses).all(axis=0)
     cost = (freedom * power / 2) @ np.log(np.maximum(losses[:, solved], 1e-300))
@@ -90,7 +89,8 @@ def _generation_warnings(setup: Setup[TisvpaSettings], inner: InnerFit) -> Itera
     factors = inner.factors[1:] / inner.factors[0]
     extreme = np.abs(np.log(factors)) > np.log(_EXTREME_FACTOR)
     if extreme.any():
-        found = [f"{born} ({g:.3g})" for born, g in zip(factor_year_classes(setup)[extreme], factors[extreme])]
+        year_classes = factor_year_classes(setup.stock, setup.settings)
+        found = [f"{born} ({g:.3g})" for born, g in zip(year_classes[extreme], factors[extreme])]
         yield (
             f"Extreme generation factors, over {_EXTREME_FACTOR:g} times above or below the other cells: year class "
             f"{listed(found)}. A young cohort's factor trades against its size, so raise generation_min_points "

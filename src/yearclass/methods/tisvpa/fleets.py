@@ -35,8 +35,8 @@ def prepare_fleets(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, Tisvp
             _check_options(index, settings, number)
             rows, left_out = index_rows(index, stock, settings, number)
             warnings += [f"The index '{index.name}' is not used {where}." for where in left_out]
-            reason = "" if len(rows["observed"]) else "none of its values can be fitted"
-            fitted = fitted or bool(rows["used"].any())
+            reason = "" if len(rows) else "none of its values can be fitted"
+            fitted = fitted or bool(rows.used.any())
         if reason:
             warnings.append(f"The index '{index.name}' is not used: {reason}.")
             indices[number] = index.changed(active=False)

@@ -1,79 +1,25 @@
 """The stock and the loss at one terminal effort and M. The search and the point model both evaluate this."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.dynamics.separable.backward import BY_POINTS, back_calculate
+from yearclass.dynamics.separable.backward import back_calculate
 from yearclass.dynamics.separable.direct import least_squares
 from yearclass.dynamics.separable.iteration import iterate, separable_fraction
 from yearclass.dynamics.separable.surveys import surveyed
-from yearclass.methods.base import Setup
-from yearclass.methods.problem import Columns
 from yearclass.methods.tisvpa.closures import carry_survivors
-from yearclass.methods.tisvpa.layout import generations, informative, periods, true_ages
-from yearclass.methods.tisvpa.losses import COMPARISONS, LOSSES, compare, loss
-from yearclass.methods.tisvpa.observations import CATCH
-from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.stock import Stock
+from yearclass.methods.tisvpa.inner_inputs import InnerInputs
+from yearclass.methods.tisvpa.losses import compare, loss
+from yearclass.model.population import Population
 
-type Data = Mapping[str, Any]
 type Status = Literal["converged", "not converged", "impossible"]
 """`impossible` means that a fraction caught is not between 0 and 1."""
 
-_PROCEDURES = ("arithmetic", "weighted", "logarithmic", "direct")
-
-
-def part_names(setup: Setup[TisvpaSettings]) -> list[str]:
-    """The parts of the loss. An index whose name is taken by the catches or the total is marked."""
-    names = [index.name for index in setup.stock.active_indices]
-    return [CATCH, *(f"{name} (index)" if name in (CATCH, "total") else name for name in names)]
-
-
-def spawning_weight(stock: Stock) -> Floats:
-    """What one fish adds to SSB, by `[year, age]`."""
-    return (stock.stock_weight * stock.maturity)[0] / stock.biomass_divisor
-
-
-def inner_data(setup: Setup[TisvpaSettings], surveys: Columns) -> dict[str, Any]:
-    """All that `fit_inner` reads, as arrays and numbers, so that it can be the data of a PyMC model."""
-    stock, settings = setup.stock, setup.settings
-    active = [number for number, index in enumerate(stock.indices) if index.active]
-    controls = {"catch_controlled": 1.0, "effort_controlled": 0.0, "mixed_by_points": BY_POINTS}
-    series = np.zeros(len(surveys["year"]), dtype=np.int64)
-    for number in active:
-        mine = surveys["fleet"] == number
-        series[mine] = np.unique(surveys["age"][mine], return_inverse=True)[1]
-
-    def each(option: str) -> list[Any]:
-        return [settings.fleet(option, number) for number in active]
-
-    return {
-        "catch": np.array(stock.catch[0]),
-        "spawning_weight": spawning_weight(stock),
-        "informative": informative(stock),
-        "unfished": (stock.catch[0] == 0) & (not settings.legacy),
-        "period": periods(stock, settings),
-        "generation": generations(stock, settings)[:, : true_ages(stock)].copy(),
-        "redistribute": settings.generation_model == "redistribution",
-        "control": controls.get(settings.version, settings.catch_control_weight),
-        "procedure": _PROCEDURES.index(settings.procedure),
-        "catch_time": settings.catch_time,
-        "smoother": settings.smoother,
-        "tolerance": settings.iteration_tolerance,
-        "max_iterations": settings.max_iterations,
-        "central_elements": settings.central_elements,
-        "part_loss": np.array([LOSSES.index(kind) for kind in (settings.catch_loss, *each("losses"))]),
-        "part_weight": np.array([settings.catch_weight, *each("weights")]),
-        "fleet_relative": np.array([scale == "relative" for scale in each("scales")], dtype=bool),
-        "fleet_comparison": np.array([COMPARISONS.index(kind) for kind in each("comparisons")], dtype=np.int64),
-        "fleet_start": np.searchsorted(surveys["fleet"], [*active, len(stock.indices)]),
-        "survey_series": series,
-        **{f"survey_{name}": surveys[name] for name in ("year", "time", "weight", "observed", "used")},
-    }
+_PROCEDURES = ("arithmetic", "weighted", "logarithmic")
+"""In the order of the codes that `iterate` takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,39 +50,44 @@ class InnerFit:
     predicted: list[Floats]
     residuals: list[Floats]
 
+    @property
+    def population(self) -> Population:
+        """The stock. An impossible fit has no F, which is then given as 0 so that the scan still shows an SSB."""
+        return Population(self.numbers[None], np.where(np.isfinite(self.f), self.f, 0.0)[None], self.m[None])
+
 
 @np.errstate(all="ignore")
-def fit_inner(data: Data, terminal_effort: float, m: Floats) -> InnerFit:
+def fit_inner(inputs: InnerInputs, terminal_effort: float, m: Floats) -> InnerFit:
     """Run the inner loop from its flat start, so that the result depends on nothing but the arguments."""
-    catch, n_true = data["catch"], data["generation"].shape[1]
-    raised = catch * np.exp(data["catch_time"] * m)
+    catch, n_true = inputs.catch, inputs.generation.shape[1]
+    raised = catch * np.exp(inputs.catch_time * m)
     tables = raised[:, :n_true].copy(), np.exp(m[:, :n_true])
-    converged, f, s, g = _factors(data, *tables, terminal_effort)
+    converged, f, s, g = _factors(inputs, *tables, terminal_effort)
     fraction, numbers, ratio = np.empty((3, len(catch), n_true))
-    separable_fraction(f, s, g, data["period"], data["generation"], bool(data["redistribute"]), fraction)
-    back_calculate(*tables, fraction, float(data["control"]), numbers, ratio)
+    separable_fraction(f, s, g, inputs.period, inputs.generation, inputs.options.redistribute, fraction)
+    back_calculate(*tables, fraction, float(inputs.control), numbers, ratio)
     fraction, numbers, mortality = _with_plus_group(fraction, numbers, raised, m)
     plus_group = n_true < catch.shape[1]
-    if data["unfished"].any():
-        carry_survivors(numbers, mortality, m, data["unfished"].astype(bool), plus_group)
-    predicted, residuals = _indices(data, numbers, mortality, m, plus_group)
-    predicted.insert(0, fraction * numbers * np.exp(-data["catch_time"] * m))
+    if inputs.unfished.any():
+        carry_survivors(numbers, mortality, m, inputs.unfished.astype(bool), plus_group)
+    predicted, residuals = _indices(inputs, numbers, mortality, m, plus_group)
+    predicted.insert(0, fraction * numbers * np.exp(-inputs.catch_time * m))
     residuals.insert(0, np.log(ratio).ravel())
-    k = int(data["central_elements"])
-    parts = data["part_weight"] * [loss(r, LOSSES[kind], k) for r, kind in zip(residuals, data["part_loss"])]
+    k = int(inputs.central_elements)
+    parts = inputs.part_weight * [loss(r, kind, k) for r, kind in zip(residuals, inputs.options.losses)]
     possible = ((fraction > 0) & (fraction < 1)).all() and np.isfinite(parts).all() and np.isfinite(numbers).all()
     status: Status = "impossible" if not possible else "converged" if converged else "not converged"
     return InnerFit(status, parts, f, s, g, fraction, numbers, mortality, m, predicted, residuals)
 
 
-def _factors(data: Data, raised: Floats, growth: Floats, effort: float) -> tuple[bool, Floats, Floats, Floats]:
-    period, generation, control = data["period"], data["generation"], float(data["control"])
+def _factors(inputs: InnerInputs, raised: Floats, growth: Floats, effort: float) -> tuple[bool, Floats, Floats, Floats]:
+    period, generation, control = inputs.period, inputs.generation, float(inputs.control)
     f, g = np.full(len(raised), effort), np.ones(generation.max() + 1)
     s = np.full((period[-1] + 1, raised.shape[1]), 1 / raised.shape[1])
-    stop = float(data["tolerance"]), int(data["max_iterations"])
-    direct = _PROCEDURES[data["procedure"]] == "direct"
-    procedure = _PROCEDURES.index("logarithmic") if direct else int(data["procedure"])
-    options = bool(data["redistribute"]), control, procedure, float(data["smoother"])
+    stop = float(inputs.tolerance), int(inputs.max_iterations)
+    direct = inputs.options.procedure == "direct"
+    procedure = _PROCEDURES.index("logarithmic" if direct else inputs.options.procedure)
+    options = inputs.options.redistribute, control, procedure, float(inputs.smoother)
     # The direct search needs only a rough start.
     converged = iterate(raised, growth, period, generation, *options, *((1e-3, 200) if direct else stop), f, s, g)
     if direct:
@@ -158,14 +109,14 @@ def _with_plus_group(fraction: Floats, numbers: Floats, raised: Floats, m: Float
     return fraction, numbers, np.ascontiguousarray(f)
 
 
-def _indices(data: Data, numbers: Floats, f: Floats, m: Floats, plus_group: bool) -> tuple[list[Floats], list[Floats]]:
-    year, starts = data["survey_year"], data["fleet_start"]
-    seen = surveyed(
-        numbers, f, m, year, data["survey_time"], data["survey_weight"], float(data["catch_time"]), plus_group
-    )
-    observed, used, series = data["survey_observed"], data["survey_used"].astype(bool), data["survey_series"]
+def _indices(
+    inputs: InnerInputs, numbers: Floats, f: Floats, m: Floats, plus_group: bool
+) -> tuple[list[Floats], list[Floats]]:
+    year, options = inputs.survey_year, inputs.options
+    seen = surveyed(numbers, f, m, year, inputs.survey_time, inputs.survey_weight, float(inputs.catch_time), plus_group)
+    observed, used, series = inputs.survey_observed, inputs.survey_used.astype(bool), inputs.survey_series
     results = [
-        compare(observed[own], seen[own], used[own], year[own], series[own], relative, COMPARISONS[kind])
-        for own, relative, kind in zip(map(slice, starts, starts[1:]), data["fleet_relative"], data["fleet_comparison"])
+        compare(observed[own], seen[own], used[own], year[own], series[own], relative, comparison)
+        for own, relative, comparison in zip(inputs.fleet_rows, options.relative, options.comparisons)
     ]
     return [predicted for predicted, _ in results], [residuals for _, residuals in results]

@@ -1,24 +1,29 @@
 """A Gaussian approximation to the Student-t posterior. It only guides the sampler, so it need not be accurate."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import cast
 
 import numpy as np
 from scipy import linalg
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.dynamics.separable.forward import run_forward
-from yearclass.methods.problem import Problem
+from yearclass.methods.tisvpa.cohorts import ForwardCohorts, RandomEffects
 from yearclass.methods.tisvpa.effects import RANDOM
-from yearclass.methods.tisvpa.parameters import natural_mortality
-from yearclass.terms.blocks import Block
-
-DEGREES_OF_FREEDOM = 4.0
-INFORMATION = (DEGREES_OF_FREEDOM + 1) / (DEGREES_OF_FREEDOM + 3)
-"""The curvature of a Student-t density, as a share of what its weights in least squares imply."""
-FORWARD_DATA = ("layout", "cells", "rows", "times", "weight")
+from yearclass.model.blocks import Block
+from yearclass.model.errors import Observations, Predictor
+from yearclass.model.population import Population
+from yearclass.model.posterior import PosteriorEquations
+from yearclass.model.problem import Problem
+from yearclass.model.values import with_arrays
 
 _ROUNDS = 30
 _STEP = 1e-6
+_STALE = 0.03
+"""The slopes are found again once the cost has fallen by this much for each effect."""
+_OF_SURVEYS = ("log_catchability", "survey_year_effect")
+"""The effects that leave the population as it is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,8 @@ class Linearised:
         and the place of that in `sd`.
     prior_mean, prior_precision, process
         For each effect. `process` is the place in `sd` of its standard deviation, or -1 if its prior is fixed.
+    information
+        The curvature of the Student-t density, as a share of what its weights in least squares imply.
     """
 
     mode: Floats
@@ -44,43 +51,94 @@ class Linearised:
     prior_mean: Floats
     prior_precision: Floats
     process: Integers
+    information: float
 
 
-class _Model:
+class _LeastSquares:
+    """The posterior's own equations in NumPy, as functions of one vector `x`: the effects, then the logs of M's blocks.
+
+    Random effects are on their natural scale there, so the equations are given standard deviations of 1.
+    """
+
     def __init__(self, problem: Problem) -> None:
-        self.data, effects = problem.data, [block for block in problem.blocks if not block.bounded]
-        self.deviations = problem.blocks[len(effects) : len(effects) + 2]
-        self.mortality = problem.blocks[len(effects) + 2 :]
-        blocks, n_series = [*effects, *self.mortality], len(self.deviations[0].labels)
-        self.start, self.lower, self.upper = (
-            np.concatenate([block.working(getattr(block, name)) for block in blocks])
-            for name in ("start", "lower", "upper")
-        )
-        self.mean, self.spread = np.hstack([_moments(block) for block in blocks])
-        random = [block.name for block in effects if block.name in RANDOM]
-        places = [n_series + random.index(block.name) if block.name in random else -1 for block in blocks]
-        self.process = np.repeat(places, [len(block.labels) for block in blocks])
-        self.series = self.data["part"][self.data["used"]]
-        self.arrays = [np.ascontiguousarray(self.data[name]) for name in FORWARD_DATA]
+        effects = [block for block in problem.blocks if not block.bounded]
+        observation_sd, process_sd, *mortality = problem.blocks[len(effects) :]
+        self.deviations, self.blocks = (observation_sd, process_sd), [*effects, *mortality]
+        self.unit_sd = {block.name: np.ones(len(block.labels)) for block in self.deviations}
+        sizes = [len(block.labels) for block in self.blocks]
+        self.spans = [slice(*span) for span in pairwise(np.cumsum([0, *sizes]))]
+        self.start = np.concatenate([block.working(block.start) for block in self.blocks])
+        self.lower = np.concatenate([block.working(block.lower) for block in self.blocks])
+        self.upper = np.concatenate([block.working(block.upper) for block in self.blocks])
+        self.mean, self.spread = np.hstack([_moments(block) for block in self.blocks])
+        processes = {name: len(observation_sd.labels) + place for place, name in enumerate(process_sd.labels)}
+        self.process = np.repeat([processes.get(RANDOM.get(block.name, ""), -1) for block in self.blocks], sizes)
+
+        equations = cast(PosteriorEquations, problem.equations)
+        observations = cast(Observations, equations.evidence[0])
+        self.dynamics, self.predictors = cast(ForwardCohorts, equations.dynamics), observations.predictors
+        places = np.arange(len(observation_sd.labels), dtype=float)  # As standard deviations, they name each series.
+        (errors,) = with_arrays(observations.errors, {observation_sd.name: places})
+        self.log_observed, self.fitted = errors.observed.data, errors.observed.fitted
+        self.series = np.asarray(errors.sd, dtype=np.int64)[self.fitted]
+        self.df = float(cast(float, errors.student_t_df))
+
+    def parameters(self, x: Floats) -> dict[str, Floats]:
+        """The natural values of every block."""
+        return self.unit_sd | {block.name: block.natural(x[span]) for block, span in zip(self.blocks, self.spans)}
 
     def residuals(self, x: Floats) -> Floats:
-        n = len(x) - len(self.mortality)
-        m = natural_mortality({block.name: np.exp(x[n + i :]) for i, block in enumerate(self.mortality)}, self.data)
-        return self.data["log_observed"] - run_forward(x[:n], m, *self.arrays)[0][self.data["used"]]
+        """Of the logarithm of each fitted observation."""
+        dynamics, predictors = with_arrays((self.dynamics, self.predictors), self.parameters(x))
+        return self.log_observed - self._log_predicted(predictors, dynamics.population())
+
+    def slopes(self, x: Floats) -> Floats:
+        """The derivatives of the log predictions, by `[observation, x]`. Each step remakes only the part it moves."""
+        parameters = self.parameters(x)
+        dynamics, predictors = with_arrays((self.dynamics, self.predictors), parameters)
+        population = dynamics.population()
+
+        def moved(block: Block, values: Floats) -> tuple[Sequence[Predictor], Population]:
+            if block.name == "selectivity_drift":  # Most effects are drifts, so they take a short cut.
+                return predictors, replace(dynamics, drift=RandomEffects(values, 1.0)).population()
+            if block.name in _OF_SURVEYS:
+                return with_arrays(self.predictors, parameters | {block.name: values}), population
+            return predictors, with_arrays(self.dynamics, parameters | {block.name: values}).population()
+
+        stepped = [
+            self._log_predicted(*moved(block, values))
+            for block, span in zip(self.blocks, self.spans)
+            for values in block.natural(x[span] + _STEP * np.eye(len(block.labels)))
+        ]
+        return (np.array(stepped) - self._log_predicted(predictors, population)).T / _STEP
+
+    def _log_predicted(self, predictors: Sequence[Predictor], population: Population) -> Floats:
+        return np.log(np.concatenate([predictor.predicted(population) for predictor in predictors])[self.fitted])
 
     def prior_precision(self, sd: Floats) -> Floats:
+        """For each member of `x`."""
         return (self.spread * np.append(sd, 1.0)[self.process]) ** -2.0
 
     def cost(self, x: Floats, sd: Floats) -> float:
-        squares, nu = (self.residuals(x) / sd[self.series]) ** 2, DEGREES_OF_FREEDOM
-        return float((nu + 1) * np.log1p(squares / nu).sum() + self.prior_precision(sd) @ (x - self.mean) ** 2)
+        """Minus twice the log density at these standard deviations, without its constants."""
+        squares = (self.residuals(x) / sd[self.series]) ** 2
+        misfit = (self.df + 1) * np.log1p(squares / self.df).sum()
+        return float(misfit + self.prior_precision(sd) @ (x - self.mean) ** 2)
 
-    def linearise(self, x: Floats, sd: Floats) -> Linearised:
-        residuals, nu = self.residuals(x), DEGREES_OF_FREEDOM
-        weight = np.sqrt((nu + 1) / (nu * sd[self.series] ** 2 + residuals**2))
-        slopes = np.array([residuals - self.residuals(moved) for moved in x + _STEP * np.eye(len(x))]) * weight / _STEP
+    def linearise(self, x: Floats, sd: Floats, slopes: Floats) -> Linearised:
+        """Each observation is weighted as in iteratively reweighted least squares."""
+        residuals = self.residuals(x)
+        weight = np.sqrt((self.df + 1) / (self.df * sd[self.series] ** 2 + residuals**2))
         return Linearised(
-            x, sd, slopes.T, residuals * weight, self.series, self.mean, self.prior_precision(sd), self.process
+            mode=x,
+            sd=sd,
+            slopes=slopes * weight[:, None],
+            misfits=residuals * weight,
+            series=self.series,
+            prior_mean=self.mean,
+            prior_precision=self.prior_precision(sd),
+            process=self.process,
+            information=(self.df + 1) / (self.df + 3),
         )
 
 
@@ -100,23 +158,27 @@ def _moments(block: Block) -> Floats:
 @np.errstate(all="ignore")
 def approximate(problem: Problem) -> Linearised:
     """Alternate a Gauss-Newton step in the effects with an update of the standard deviations."""
-    model = _Model(problem)
+    model = _LeastSquares(problem)
     x, sd = model.start, np.concatenate([block.start for block in model.deviations])
     lowest, highest = (np.concatenate([getattr(b, end) for b in model.deviations]) for end in ("lower", "upper"))
+    slopes, gained = model.slopes(x), 0.0
     for _ in range(_ROUNDS):
-        here = model.linearise(x, sd)
+        if gained > _STALE * len(x):
+            slopes, gained = model.slopes(x), 0.0
+        here = model.linearise(x, sd, slopes)
         covariance = linalg.inv(
-            INFORMATION * here.slopes.T @ here.slopes + np.diag(here.prior_precision), assume_a="pos"
+            here.information * here.slopes.T @ here.slopes + np.diag(here.prior_precision), assume_a="pos"
         )
         step = covariance @ (here.slopes.T @ here.misfits - here.prior_precision * (x - here.prior_mean))
         cost = model.cost(x, sd)
         trials = (np.clip(x + step / 2**halvings, model.lower, model.upper) for halvings in range(20))
         x = next((trial for trial in trials if model.cost(trial, sd) <= cost), x)
         gain = cost - model.cost(x, sd)
+        gained += gain
         sd = np.clip(_updated_sd(here, covariance, x), lowest * 1.01, highest / 1.01) if gain < len(x) else sd
         if gain < 0.5 and np.abs(np.log(sd / here.sd)).max() < 0.03:
             break
-    return model.linearise(x, sd)
+    return model.linearise(x, sd, model.slopes(x))
 
 
 def _updated_sd(here: Linearised, covariance: Floats, x: Floats) -> Floats:
@@ -125,7 +187,7 @@ def _updated_sd(here: Linearised, covariance: Floats, x: Floats) -> Floats:
     place = np.concatenate([here.series, here.process[random]])
     misfits = here.misfits - here.slopes @ (x - here.mode)
     squares = np.concatenate([misfits**2, (here.prior_precision * x**2)[random]]) * here.sd[place] ** 2
-    of_data = INFORMATION * ((here.slopes @ covariance) * here.slopes).sum(axis=1)
+    of_data = here.information * ((here.slopes @ covariance) * here.slopes).sum(axis=1)
     leverage = np.concatenate([of_data, (np.diag(covariance) * here.prior_precision)[random]])
     is_index = (np.arange(n) > 0) & (np.arange(n) < here.process[random].min())
     count, typical = np.where(is_index, 3, 1), np.where(is_index, 0.25, 0.05)

@@ -3,9 +3,7 @@
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
-
-LOSSES = ("sse", "mdn", "amd")
-COMPARISONS = ("abundance", "weighted_proportions", "proportions")
+from yearclass.methods.tisvpa.settings import Comparison, Loss
 
 
 def central_mean(values: Floats, k: int) -> float:
@@ -14,7 +12,7 @@ def central_mean(values: Floats, k: int) -> float:
     return float(np.sort(values)[skipped : len(values) - skipped].mean())
 
 
-def loss(residuals: Floats, kind: str, k: int) -> float:
+def loss(residuals: Floats, kind: Loss, k: int) -> float:
     """The sum of squares, the median of squares, or the absolute median deviation."""
     if kind == "sse" or not len(residuals):
         return float(residuals @ residuals)
@@ -24,7 +22,13 @@ def loss(residuals: Floats, kind: str, k: int) -> float:
 
 
 def compare(
-    observed: Floats, seen: Floats, used: Booleans, year: Integers, series: Integers, relative: bool, comparison: str
+    observed: Floats,
+    seen: Floats,
+    used: Booleans,
+    year: Integers,
+    series: Integers,
+    relative: bool,
+    comparison: Comparison,
 ) -> tuple[Floats, Floats]:
     """The predictions of one index from the fish `seen`, and the residuals that enter its loss.
 

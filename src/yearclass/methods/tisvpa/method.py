@@ -8,9 +8,9 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
 from yearclass.methods.tisvpa.prepare import peel, prepare
 from yearclass.methods.tisvpa.settings import TisvpaBootstrap, TisvpaSettings
+from yearclass.model.problem import Problem
 from yearclass.stock import Stock
 
 

@@ -1,25 +1,71 @@
 """The catches and the index values that are fitted, as one flat table. Both models use the same rows."""
 
+from dataclasses import dataclass, fields
+from typing import Self
+
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
-from yearclass.methods.problem import Columns
+from yearclass.methods.tisvpa.catch_cells import fished
 from yearclass.methods.tisvpa.closures import with_fish
 from yearclass.methods.tisvpa.settings import TisvpaSettings
+from yearclass.model.problem import Columns
 from yearclass.stock import Index, Stock
 
 CATCH = "catch"
 """The name of the catches among the series and the parts of the loss."""
 
 
-def index_rows(index: Index, stock: Stock, settings: TisvpaSettings, number: int) -> tuple[Columns, list[str]]:
-    """The values of one index that can be predicted, and a phrase for each kind that cannot.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurveyRows:
+    """Index values that can be predicted, one a row.
 
-    `year` counts from the stock's first; `cell` is the place in the flattened values; `weight[row, age]` turns numbers
-    into what the index measures.
+    Parameters
+    ----------
+    fleet, cell
+        The index's place among all those of the stock, and the value's place in its flattened table.
+    year, age, time
+        The year counts from the stock's first. The age is NaN for several. The time is the middle of the survey.
+    used
+        False for a value that is held out of the fit.
+    weight
+        By `[row, age]`: what turns numbers into what the index measures.
     """
+
+    fleet: Integers
+    cell: Integers
+    year: Integers
+    age: Floats
+    time: Floats
+    observed: Floats
+    used: Booleans
+    weight: Floats
+
+    @classmethod
+    def joined(cls, tables: list[Self], n_ages: int) -> Self:
+        """The rows of any number of tables, end to end."""
+        whole, real = np.empty(0, dtype=np.int64), np.empty(0)
+        empty = cls(
+            fleet=whole, cell=whole, year=whole, age=real, time=real, observed=real, used=np.empty(0, dtype=bool),
+            weight=np.empty((0, n_ages)),
+        )  # fmt: skip
+        names = [field.name for field in fields(cls)]
+        return cls(**{name: np.concatenate([getattr(table, name) for table in (empty, *tables)]) for name in names})
+
+    def __len__(self) -> int:
+        return len(self.observed)
+
+
+def part_names(setup: Setup[TisvpaSettings]) -> list[str]:
+    """The parts of the loss. An index whose name is taken by the catches or the total is marked."""
+    names = [index.name for index in setup.stock.active_indices]
+    return [CATCH, *(f"{name} (index)" if name in (CATCH, "total") else name for name in names)]
+
+
+def index_rows(index: Index, stock: Stock, settings: TisvpaSettings, number: int) -> tuple[SurveyRows, list[str]]:
+    """The values of one index that can be predicted, and a phrase for each kind that cannot."""
     values = index.values.ravel()
     cell = np.flatnonzero(~np.isnan(values))
     line, column = np.divmod(cell, len(index.ages) if index.by_age else 1)
@@ -29,14 +75,13 @@ def index_rows(index: Index, stock: Stock, settings: TisvpaSettings, number: int
     weight = _weights(index, stock, settings.fleet("stocks", number), line, year, age)
     used = ~np.isin(years, index.held_out)
     last_year = stock.years[-1] + settings.survey_year_after
+    counts_fish = ((weight > 0) & with_fish(stock, settings)[year]).any(axis=1)
     reasons = {
         f"outside {stock.years[0]}-{last_year}": (years < stock.years[0]) | (years > last_year),
         "outside the true ages": (age < stock.ages[0]) | (age > stock.ages[-1] - stock.plus_group),
         "where it is not above 0": values[cell] <= 0,
         "where it counts recruits that no catch has reached": (years > stock.years[-1]) & (weight[:, 0] > 0),
-        "where the fit has none of the fish that it counts": ~((weight > 0) & with_fish(stock, settings)[year]).any(
-            axis=1
-        ),
+        "where the fit has none of the fish that it counts": ~counts_fish,
     }
     keep, left_out = np.ones(len(cell), dtype=bool), []
     for reason, bad in reasons.items():
@@ -45,8 +90,17 @@ def index_rows(index: Index, stock: Stock, settings: TisvpaSettings, number: int
         keep &= ~bad
     if settings.fleet("scales", number) == "relative":
         keep &= np.isin(column, column[keep & used])  # With every year held out, an age has no catchability.
-    rows = {"cell": cell, "year": year, "age": age, "observed": values[cell], "used": used, "weight": weight}
-    return {name: x[keep] for name, x in rows.items()}, left_out
+    rows = SurveyRows(
+        fleet=np.full(keep.sum(), number),
+        cell=cell[keep],
+        year=year[keep],
+        age=age[keep],
+        time=np.full(keep.sum(), np.mean(index.timing)),
+        observed=values[cell[keep]],
+        used=used[keep],
+        weight=weight[keep],
+    )
+    return rows, left_out
 
 
 def _weights(index: Index, stock: Stock, fish: str, line: Integers, year: Integers, age: Floats) -> Floats:
@@ -69,39 +123,26 @@ def _cells(years: Integers, ages: Floats) -> str:
     return listed((year if np.isnan(age) else f"age {age:.0f} in {year}" for year, age in zip(years, ages)), most=5)
 
 
-def survey_table(setup: Setup[TisvpaSettings]) -> Columns:
-    """The rows of every active index. `fleet` is the index's place among all those of the stock."""
+def survey_table(setup: Setup[TisvpaSettings]) -> SurveyRows:
+    """The rows of every active index."""
     stock = setup.stock
-    whole, real = np.empty(0, dtype=np.int64), np.empty(0)
-    tables: list[Columns] = [{
-        "cell": whole, "year": whole, "fleet": whole, "age": real, "observed": real, "time": real,
-        "used": np.empty(0, dtype=bool), "weight": np.empty((0, len(stock.ages))),
-    }]  # fmt: skip
-    for number, index in enumerate(stock.indices):
-        if index.active:
-            rows = index_rows(index, stock, setup.settings, number)[0]
-            count = len(rows["year"])
-            tables.append({**rows, "fleet": np.full(count, number), "time": np.full(count, np.mean(index.timing))})
-    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    active = [(number, index) for number, index in enumerate(stock.indices) if index.active]
+    tables = [index_rows(index, stock, setup.settings, number)[0] for number, index in active]
+    return SurveyRows.joined(tables, len(stock.ages))
 
 
-def fished(stock: Stock) -> Booleans:
-    """The cells of `[year, age]` that are rows of the table: a zero catch is a fact, and is not fitted."""
-    return stock.catch[0] > 0
-
-
-def observation_columns(stock: Stock, surveys: Columns) -> Columns:
+def observation_columns(stock: Stock, surveys: SurveyRows) -> Columns:
     """The table that results show: the catches by year and age, then the indices."""
     year, age = np.nonzero(fished(stock))
     names = np.array([index.name for index in stock.indices], dtype=str)
-    total = len(year) + len(surveys["year"])
+    total = len(year) + len(surveys)
     return {
-        "series": np.concatenate([np.full(len(year), CATCH), names[surveys["fleet"]]]),
+        "series": np.concatenate([np.full(len(year), CATCH), names[surveys.fleet]]),
         "kind": np.where(np.arange(total) < len(year), "catch", "index"),
         "zone": np.ones(total, dtype=np.int64),
-        "year": stock.years[0] + np.concatenate([year, surveys["year"]]),
-        "age": np.concatenate([stock.ages[age], surveys["age"]]),
-        "observed": np.concatenate([stock.catch[0, year, age], surveys["observed"]]),
+        "year": stock.years[0] + np.concatenate([year, surveys.year]),
+        "age": np.concatenate([stock.ages[age], surveys.age]),
+        "observed": np.concatenate([stock.catch[0, year, age], surveys.observed]),
         "log_scale": np.ones(total, dtype=bool),
-        "used": np.concatenate([np.ones(len(year), dtype=bool), surveys["used"]]),
+        "used": np.concatenate([np.ones(len(year), dtype=bool), surveys.used]),
     }

@@ -6,9 +6,9 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import Setup
+from yearclass.methods.tisvpa.catch_cells import true_ages
 from yearclass.methods.tisvpa.closures import closure_warnings, without_tokens, yearly_effort
 from yearclass.methods.tisvpa.fleets import prepare_fleets
-from yearclass.methods.tisvpa.layout import true_ages
 from yearclass.methods.tisvpa.parameters import scan_axes
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.stock import Index, Stock
@@ -167,6 +167,7 @@ def _idle_warnings(settings: TisvpaSettings) -> list[str]:
         "version = 'mixed'": (settings.version == "mixed", "catch_control_weight"),
         "a generation_model": (settings.generation_model != "none", "generation_"),
         "a mortality_model that estimates M": (settings.mortality_model != "known", "natural_mortality_"),
+        "posterior = 'student_t'": (settings.posterior == "student_t", "student_t_df"),
     }
     changed = settings.model_dump(exclude_defaults=True)
     return [

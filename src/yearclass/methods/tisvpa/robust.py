@@ -1,45 +1,57 @@
 """A posterior from the legacy loss itself: a density of exp(-weight x loss) over terminal effort and M."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-import pymc as pm
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Array, Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce, listening
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem, Tensors
-from yearclass.methods.tisvpa.parameters import outer_blocks, sampled_mortality
-from yearclass.methods.tisvpa.point import add_inner_fit, point_problem
+from yearclass.methods.tisvpa.mortality import sampled_mortality
+from yearclass.methods.tisvpa.parameters import outer_blocks
+from yearclass.methods.tisvpa.point import LegacyFit, point_problem
 from yearclass.methods.tisvpa.resample import from_residuals
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.surface import Surface
-from yearclass.terms.blocks import apply_priors
+from yearclass.model.blocks import apply_priors
+from yearclass.model.problem import Equations, Problem
+from yearclass.model.tensors import pm
+from yearclass.model.values import Data
 
 _REPLICATES = 40
 _LEVEL = 0.9
 
 
+@dataclass(frozen=True, eq=False)
+class RobustEquations(Equations):
+    """The log density is minus `weight` times the loss of the legacy fit."""
+
+    fit: LegacyFit
+    weight: Array
+
+    def declare(self) -> None:
+        loss = pm.Deterministic("loss", self.fit.declare().sum())
+        weight = pm.Deterministic("loss_weight", self.weight.copy())
+        pm.Potential("weighted_loss", -weight * loss)
+
+
 def robust_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors) -> Problem:
     """The point model under priors, which are flat in the logarithm over the scan unless the user gives others."""
     point = point_problem(setup)
-    mortality, mortality_data, priors = sampled_mortality(setup, fit, priors)
-    blocks = apply_priors([outer_blocks(setup.settings, fit.parameters)[0], *mortality], priors)
+    terminal_effort, *_ = outer_blocks(setup.settings, fit.parameters)
+    mortality, mortality_blocks, priors = sampled_mortality(setup, fit, priors)
+    blocks = apply_priors([terminal_effort, *mortality_blocks], priors)
+    weight = Data("loss_weight", np.array(loss_weight(setup, fit)), ())
     return replace(
         point,
-        graph=_graph,
+        equations=RobustEquations(LegacyFit.of(setup, mortality), weight),
         blocks=blocks,
-        data={**point.data, **mortality_data, "loss_weight": loss_weight(setup, fit)},
-        coords={name: labels for name, labels in point.coords.items() if name != "part"},
+        coords={**point.coords, "part": point.legacy.parts},
+        objective=None,
     )
-
-
-def _graph(structure: None, parameters: Tensors, data: Tensors) -> None:
-    loss = pm.Deterministic("loss", add_inner_fit(parameters, data).sum())
-    pm.Potential("weighted_loss", -pm.Deterministic("loss_weight", data["loss_weight"] * 1.0) * loss)
 
 
 @lru_cache(maxsize=1)
@@ -72,4 +84,4 @@ def _share_below(surface: Surface, ssb: float, weights: Floats) -> Floats:
         return np.zeros(len(weights))
     losses, points = losses[solved], points[solved]
     mass = np.exp(-weights[:, None] * (losses - losses.min())) / points.prod(axis=1)
-    return mass @ (np.array([surface.height(x).terminal_ssb for x in points]) < ssb) / mass.sum(axis=1)
+    return mass @ (np.array([surface.at(x).terminal_ssb for x in points]) < ssb) / mass.sum(axis=1)

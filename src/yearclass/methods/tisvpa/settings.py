@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from yearclass.methods.base import BootstrapOptions, Settings
 
 Loss = Literal["sse", "mdn", "amd"]
+Procedure = Literal["arithmetic", "weighted", "logarithmic", "direct"]
+Comparison = Literal["abundance", "weighted_proportions", "proportions"]
 Weight = Annotated[float, Field(ge=0)]
 
 
@@ -32,7 +34,7 @@ class TisvpaSettings(Settings):
     """Whether cohorts are rebuilt from the catches, from the separable fractions, or from a mixture of the two."""
     catch_control_weight: float = Field(default=0.5, ge=0, le=1)
     """The weight of the catch-controlled numbers in the `mixed` version."""
-    procedure: Literal["arithmetic", "weighted", "logarithmic", "direct"] = "logarithmic"
+    procedure: Procedure = "logarithmic"
     """How effort and selectivity are found at each terminal effort."""
     smoother: float = Field(default=0.5, ge=0, lt=1)
     """The share of the old value that each iteration keeps. Raise it if the iterations oscillate."""
@@ -71,7 +73,7 @@ class TisvpaSettings(Settings):
     """Whether each index has its catchability estimated (the default), or fixed at 1."""
     fleet_stocks: tuple[Literal["whole", "mature", "immature"], ...] | None = None
     """The fish that each index counts. The default is `whole`."""
-    fleet_comparisons: tuple[Literal["abundance", "weighted_proportions", "proportions"], ...] | None = None
+    fleet_comparisons: tuple[Comparison, ...] | None = None
     """What is compared for each index by age. The default is `abundance`; proportions cancel year effects."""
 
     terminal_effort_min: float | None = Field(default=None, gt=0)
@@ -94,6 +96,8 @@ class TisvpaSettings(Settings):
 
     posterior: Literal["student_t", "robust_loss"] = "student_t"
     """What `sample` draws from: the Student-t model, or the chosen loss itself, weighted by a bootstrap."""
+    student_t_df: float = Field(default=4.0, ge=1)
+    """Degrees of freedom of the errors of the catches and the indices in the Student-t posterior."""
 
     def fleet(self, option: str, number: int) -> Any:
         """One index's entry in the list `fleet_<option>` of prepared settings."""

@@ -9,12 +9,11 @@ from yearclass.common.errors import InputError
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.findings import convergence, fit_warnings
-from yearclass.methods.tisvpa.inner import part_names
-from yearclass.methods.tisvpa.observations import observation_columns
+from yearclass.methods.tisvpa.observations import observation_columns, part_names
 from yearclass.methods.tisvpa.parameters import outer_blocks
 from yearclass.methods.tisvpa.search import downhill, local_minima, point_at, refine
 from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.methods.tisvpa.state import inner_parameters, state_of
+from yearclass.methods.tisvpa.state import state_of
 from yearclass.methods.tisvpa.surface import Surface
 from yearclass.methods.tisvpa.tables import factor_table, scan_table
 
@@ -25,11 +24,11 @@ def solve(setup: Setup[TisvpaSettings], near: Estimate | None = None) -> Estimat
     best = _minimum(surface, setup.settings, near)
     inner = surface.inner_fit(best)
     estimate = Estimate(
-        state=state_of(surface.data, inner),
+        state=state_of(surface.inputs, inner) | {"ssb": surface.ssb(inner)},
         blocks=outer_blocks(setup.settings, dict(zip(surface.names, best))),
         observations=observation_columns(setup.stock, surface.surveys),
         objective_parts=dict(zip(part_names(setup), inner.parts.tolist())),
-        n_parameters=len(best) + sum(inner_parameters(surface.data)),
+        n_parameters=len(best) + sum(surface.inputs.parameter_counts()),
         converged=inner.status == "converged",
     )
     if near is not None:
@@ -45,7 +44,8 @@ def solve(setup: Setup[TisvpaSettings], near: Estimate | None = None) -> Estimat
 
 def _minimum(surface: Surface, settings: TisvpaSettings, near: Estimate | None) -> Floats:
     """A median has many minima, so even its refits scan the whole range; a sum of squares goes downhill."""
-    rough = bool(surface.data["part_loss"][surface.data["part_weight"] > 0].any())
+    inputs = surface.inputs
+    rough = any(kind != "sse" and weight > 0 for kind, weight in zip(inputs.options.losses, inputs.part_weight))
     start = None
     if settings.terminal_effort_guess is not None:
         start = [settings.terminal_effort_guess, settings.natural_mortality_guess, 1.0]

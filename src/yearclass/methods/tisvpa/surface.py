@@ -8,16 +8,19 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.common.progress import announce
 from yearclass.methods.base import Setup
-from yearclass.methods.tisvpa.inner import InnerFit, Status, fit_inner, inner_data
+from yearclass.methods.tisvpa.inner import InnerFit, Status, fit_inner
+from yearclass.methods.tisvpa.inner_inputs import InnerInputs
+from yearclass.methods.tisvpa.mortality import Mortality
 from yearclass.methods.tisvpa.observations import survey_table
-from yearclass.methods.tisvpa.parameters import mortality_data, natural_mortality, scan_axes
+from yearclass.methods.tisvpa.parameters import scan_axes
 from yearclass.methods.tisvpa.search import grid, point_at
 from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.methods.tisvpa.state import ssb_of
+from yearclass.model.spawning import Spawning
+from yearclass.model.values import with_arrays
 
 
 @dataclass(frozen=True, eq=False)
-class Height:
+class ScanPoint:
     """What is remembered of an inner fit."""
 
     status: Status
@@ -33,29 +36,36 @@ class Surface:
 
     def __init__(self, setup: Setup[TisvpaSettings]) -> None:
         self.surveys = survey_table(setup)
-        self.data = inner_data(setup, self.surveys) | mortality_data(setup)
+        self.inputs = InnerInputs.arrays_of(setup, self.surveys)
+        self.spawning = with_arrays(Spawning.of(setup.stock, by_zone=False), {})
+        self.mortality = Mortality.of(setup)
         self.names = list(scan_axes(setup.settings))
         self.axes = [grid(*axis) for axis in scan_axes(setup.settings).values()]
         self.shape = tuple(len(axis) for axis in self.axes)
         self.accepted: tuple[Status, ...] = ("converged",)
-        self._heights: dict[bytes, Height] = {}
+        self._points: dict[bytes, ScanPoint] = {}
 
     def inner_fit(self, x: Floats) -> InnerFit:
         """The whole solution."""
-        return fit_inner(self.data, float(x[0]), natural_mortality(dict(zip(self.names, x[:, None])), self.data))
+        mortality = with_arrays(self.mortality, dict(zip(self.names, x[:, None])))
+        return fit_inner(self.inputs, float(x[0]), mortality.table())
 
-    def height(self, x: Floats) -> Height:
+    @np.errstate(all="ignore")
+    def ssb(self, inner: InnerFit) -> Floats:
+        """By zone and year."""
+        return self.spawning.biomass(inner.population)
+
+    def at(self, x: Floats) -> ScanPoint:
         """Its status, the parts of its loss and its last SSB."""
-        if (key := x.tobytes()) not in self._heights:
+        if (key := x.tobytes()) not in self._points:
             inner = self.inner_fit(x)
-            with np.errstate(all="ignore"):
-                self._heights[key] = Height(inner.status, inner.parts, float(ssb_of(self.data, inner)[-1]))
-        return self._heights[key]
+            self._points[key] = ScanPoint(inner.status, inner.parts, float(self.ssb(inner)[0, -1]))
+        return self._points[key]
 
     def loss(self, x: Floats) -> float:
         """The total."""
-        height = self.height(x)
-        return float(height.parts.sum()) if height.status in self.accepted else np.inf
+        point = self.at(x)
+        return float(point.parts.sum()) if point.status in self.accepted else np.inf
 
     def points(self) -> Iterator[Floats]:
         """The whole grid, with the last parameter changing fastest."""

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from yearclass.common.arrays import Floats, Integers
+from yearclass.common.arrays import Floats
 from yearclass.methods.base import Setup
-from yearclass.methods.problem import Columns
-from yearclass.methods.tisvpa.inner import InnerFit, part_names
-from yearclass.methods.tisvpa.layout import generations, true_ages, year_classes
+from yearclass.methods.tisvpa.catch_cells import factor_year_classes, true_ages
+from yearclass.methods.tisvpa.inner import InnerFit
+from yearclass.methods.tisvpa.observations import part_names
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.surface import Surface
+from yearclass.model.problem import Columns
 
 
 def scan_table(surface: Surface, setup: Setup[TisvpaSettings]) -> Columns:
@@ -19,7 +20,7 @@ def scan_table(surface: Surface, setup: Setup[TisvpaSettings]) -> Columns:
     names = [*part_names(setup), "total"]
     totals = surface.scan().reshape(int(np.prod(surface.shape[:2])), -1)
     points = np.array(list(surface.points()))[np.arange(len(totals)) * totals.shape[1] + totals.argmin(axis=1)]
-    losses = np.column_stack([[surface.height(x).parts for x in points], totals.min(axis=1)])
+    losses = np.column_stack([[surface.at(x).parts for x in points], totals.min(axis=1)])
     losses[np.isinf(losses[:, -1])] = np.inf
     m = points[:, 1] if points.shape[1] > 1 else np.full(len(points), setup.stock.natural_mortality.mean())
     return {
@@ -27,13 +28,8 @@ def scan_table(surface: Surface, setup: Setup[TisvpaSettings]) -> Columns:
         "natural_mortality": np.tile(m, len(names)),
         "part": np.repeat(names, len(points)),
         "loss": losses.T.ravel(),
-        "terminal_ssb": np.tile([surface.height(x).terminal_ssb for x in points], len(names)),
+        "terminal_ssb": np.tile([surface.at(x).terminal_ssb for x in points], len(names)),
     }
-
-
-def factor_year_classes(setup: Setup[TisvpaSettings]) -> Integers:
-    """The year class of each generation factor."""
-    return np.unique(year_classes(setup.stock)[generations(setup.stock, setup.settings) > 0])
 
 
 def factor_table(setup: Setup[TisvpaSettings], inner: InnerFit, effort: Floats) -> Columns:
@@ -43,7 +39,7 @@ def factor_table(setup: Setup[TisvpaSettings], inner: InnerFit, effort: Floats) 
     groups = [
         ("effort", setup.stock.years, effort),
         *((name, ages, values) for name, values in zip(names, inner.selectivity)),
-        ("generation", factor_year_classes(setup), inner.factors[1:]),
+        ("generation", factor_year_classes(setup.stock, setup.settings), inner.factors[1:]),
     ]
     return {
         "factor": np.concatenate([np.full(len(labels), name) for name, labels, _ in groups]),

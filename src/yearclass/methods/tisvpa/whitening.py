@@ -11,9 +11,9 @@ import numpy as np
 from scipy import linalg, special
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.problem import Problem
-from yearclass.methods.tisvpa.laplace import INFORMATION, approximate
-from yearclass.methods.tisvpa.stages import stages
+from yearclass.methods.tisvpa.laplace import approximate
+from yearclass.methods.tisvpa.whitening_steps import stages
+from yearclass.model.problem import Problem
 
 _SPREAD = 0.2
 """A first guess at the posterior spread of a bounded parameter's unconstrained value."""
@@ -33,7 +33,7 @@ class Whitening:
         self.centre = special.logit(np.clip(share, 0.02, 0.98))
         self.process = np.where(here.process[:n] >= 0, here.process[:n], len(here.sd))
         self.counts = np.bincount(self.process, minlength=len(here.sd) + 1)[:-1]
-        curvature = INFORMATION * here.slopes[:, :n].T @ here.slopes
+        curvature = here.information * here.slopes[:, :n].T @ here.slopes
         precision = curvature[:, :n] + np.diag(here.prior_precision[:n])
         self.steps, self.basis = stages(here, precision, sizes.get("survey_year_effect", 0))
         self.shift = -linalg.solve(precision, curvature[:, n:] / self.mortality, assume_a="pos")

@@ -82,7 +82,7 @@ def recruit_years(stock: Stock, settings: Vpa2boxSettings) -> np.ndarray:
 
 def _check_values(stock: Stock, settings: Vpa2boxSettings) -> None:
     rules, names = settings.parameters, by_zone(stock, settings)
-    for role, roles_names in names.items():
+    for role, roles_names in names._asdict().items():
         for name in (name for row in roles_names for name in row):
             rule = rules[source_of(name, rules)]
             if rule.estimated or rule.value is None:
@@ -96,7 +96,7 @@ def _check_values(stock: Stock, settings: Vpa2boxSettings) -> None:
             if role == "transfer" and settings.mixing == "sexes" and moves:
                 raise InputError(f"the sexes never mix, so {name} must be fixed at 0")
     if settings.stock_recruit_penalty:
-        for alpha, _, rho, _ in names["curve"]:
+        for alpha, _, rho, _ in names.curve:
             if not rules[rho].estimated and abs(rules[source_of(rho, rules)].value or 0) >= 1:
                 raise InputError(f"expected a value between -1 and 1 for {rho}")
             if not rules[alpha].estimated and (rules[source_of(alpha, rules)].value or 0) <= 0:

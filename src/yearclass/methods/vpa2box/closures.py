@@ -62,7 +62,7 @@ def _token_warnings(stock: Stock, settings: Vpa2boxSettings, closures: Closures,
     if not tokens.any():
         return
     rules, defaults = settings.parameters, default_rules(stock, settings)
-    terminal = [name for row in by_zone(stock, settings)["terminal"] for name in row]
+    terminal = [name for row in by_zone(stock, settings).terminal for name in row]
     effort = dict(zip(terminal, closures.effort[:, -1, :-1].ravel().tolist()))
     marked = ruled_by(tokens, stock, settings)
     marked += [name for name in effort if name not in marked and rules[name].of in marked]
@@ -99,7 +99,7 @@ def for_peel(stock: Stock, shorter: Stock, settings: Vpa2boxSettings) -> Vpa2box
     """The settings without default last-year rules, if either stock ends in a closure: they suit only their year."""
     if settings.legacy or not (ends_closed(stock) or ends_closed(shorter)):
         return settings
-    defaults, terminal = default_rules(stock, settings), np.ravel(by_zone(stock, settings)["terminal"])
+    defaults, terminal = default_rules(stock, settings), np.ravel(by_zone(stock, settings).terminal)
     if any(settings.parameters[name] != defaults[name] for name in terminal):
         return settings
     return settings.changed(parameters={name: x for name, x in settings.parameters.items() if name not in terminal})

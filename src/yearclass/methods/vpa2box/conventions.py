@@ -7,9 +7,9 @@ import numpy as np
 
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.vpa2box.index_table import input_errors, observed_rows
+from yearclass.methods.vpa2box.equations.population import LEGACY_F_CAP
+from yearclass.methods.vpa2box.index_rows import input_errors, observed_rows
 from yearclass.methods.vpa2box.names import CURVE, split_name
-from yearclass.methods.vpa2box.population_table import LEGACY_F_CAP
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import ABUNDANCE, RELATIVE, SIZES
 

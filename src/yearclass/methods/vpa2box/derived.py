@@ -10,10 +10,12 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.methods.base import Setup
-from yearclass.methods.vpa2box.index_table import IndexCells, observed_rows
+from yearclass.methods.vpa2box.index_cells import index_model
+from yearclass.methods.vpa2box.index_rows import observed_rows
 from yearclass.methods.vpa2box.rules import source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.uses import working_rules
+from yearclass.model.penalties import beverton_holt
 from yearclass.stock import Index
 
 type State = Mapping[str, Floats]
@@ -77,8 +79,6 @@ def by_origin(state: State) -> Floats:
 
 def expected_recruits(setup: Setup[Vpa2boxSettings], state: State) -> Floats:
     """`[zone, year]` from the stock-recruit curve; NaN where the parents are before the first year."""
-    from yearclass.terms.penalties import beverton_holt
-
     ssb, curve, lag = state["ssb"], state["stock_recruit"], int(setup.stock.ages[0])
     parents = np.concatenate([np.full((*ssb.shape[:-1], lag), np.nan), ssb], axis=-1)[..., : ssb.shape[-1]]
     return np.asarray(beverton_holt(parents, curve[..., :1], curve[..., 1:2]))
@@ -86,16 +86,12 @@ def expected_recruits(setup: Setup[Vpa2boxSettings], state: State) -> Floats:
 
 def selectivity(setup: Setup[Vpa2boxSettings], index: Index, f: Floats) -> Floats:
     """`[observation, age]` of one index, over the stock's ages."""
-    import pytensor.tensor as pt
-
-    from yearclass.methods.vpa2box.graph.predictions import selectivity_patterns
-    from yearclass.terms.tensors import evaluated
-
     rows = observed_rows(index)
     if index.selectivity == "given":
         table = np.ones(1) if index.selectivity_at_age is None else index.selectivity_at_age[rows]
         table = np.maximum(np.nan_to_num(table, nan=1.0), 0)
     else:
-        data = IndexCells(setup.stock.changed(indices=[index]), setup.settings).data
-        table = evaluated(selectivity_patterns(pt.constant(f), {key: pt.constant(x) for key, x in data.items()}))
+        shares = index_model(setup.stock.changed(indices=[index]), setup.settings).cells.catch_shares
+        assert shares is not None
+        table = shares.selectivity(f)
     return np.broadcast_to(table, (int(rows.sum()), f.shape[-1]))

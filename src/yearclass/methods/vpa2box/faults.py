@@ -5,8 +5,8 @@ import numpy as np
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.token_catches import is_negligible
-from yearclass.methods.vpa2box.layout import needed_by
 from yearclass.methods.vpa2box.names import by_zone, split_name
+from yearclass.methods.vpa2box.parameter_blocks import needed_by
 from yearclass.methods.vpa2box.rules import source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import SHARES
@@ -24,7 +24,7 @@ def differs(cause: str, here: str) -> str:
 def input_faults(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
     """The faults that the data and settings would meet."""
     rules, found = settings.parameters, []
-    transfers = [rules[source_of(name, rules)] for name in by_zone(stock, settings)["transfer"][0]]
+    transfers = [rules[source_of(name, rules)] for name in by_zone(stock, settings).transfer[0]]
     if len(stock.zones) == 1 and any(rule.estimated or rule.value for rule in transfers):
         found.append(
             differs("with one zone it lets the transferred fish leave", "transfer is ignored, as its guide says")
@@ -104,9 +104,9 @@ def _tiny_f(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     stock, state = setup.stock, estimate.state
     if len(stock.zones) == 2 and setup.settings.mixing == "overlap":
         return []
-    from yearclass.terms.tensors import mean_survival
+    from yearclass.model.tensors import mean_survival
 
-    true_f = stock.catch / (state["numbers"] * mean_survival(state["f"] + state["m"], np))
+    true_f = stock.catch / (state["numbers"] * mean_survival(state["f"] + state["m"]))
     tiny = (true_f < 1e-7) & (setup.settings.legacy | ~is_negligible(stock.catch))
     if not (cells := np.argwhere(tiny[:, :-1, :-2])).size:
         return []

@@ -1,25 +1,28 @@
 """Selectivity is F over the largest F. That maximum puts kinks in the objective, and can give it several minima."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
-from yearclass.methods.problem import Problem
+from yearclass.common.arrays import Booleans, Floats
+from yearclass.methods.vpa2box.equations.objective import LegacyObjective
+from yearclass.methods.vpa2box.equations.penalties import VulnerabilityWalk
+from yearclass.model.problem import Problem
 
 
 def _promoted(
     problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats], shares: tuple[float, float]
 ) -> list[dict[str, Floats]]:
     """For each age whose last F is between these shares of the largest, a start that makes it the most fished."""
-    if "vulnerability_rows" not in problem.data:
+    dynamics = _objective(problem).dynamics
+    if not any(isinstance(term, VulnerabilityWalk) for term in dynamics.terms):
         return []
     starts, f = [], state["f"][:, -1, :-1]
     relative = f / f.max(axis=1, keepdims=True)
     for name in best.keys() & {"terminal_f", "survivors"}:
         for i in range(len(best[name])):
-            own = relative[problem.data["terminal_position"] == i]
+            own = relative[dynamics.terminal.position == i]
             if len(own) and shares[0] <= own[0] <= shares[1]:
                 values = best[name].copy()
                 values[i] *= (1.3 / own[0]) ** (1 if name == "terminal_f" else -1)
@@ -41,17 +44,26 @@ def restarts(problem: Problem, best: Mapping[str, Floats], state: Mapping[str, F
     return starts
 
 
-def pinned(problem: Problem, state: Mapping[str, Floats]) -> dict[str, Any]:
-    """Data that allow only the ages that hold each maximum now."""
-    data, f = problem.data, state["f"].ravel()
-    rows = {}
-    if "vulnerability_rows" in data:
-        rows["vulnerability_allowed"] = f[data["vulnerability_rows"]]
-    if "pattern_allowed" in data:
-        shares = data["share_of_catch"] * f[data["share_rates"]]
-        allowed = data["pattern_allowed"]
-        rows["pattern_allowed"] = np.bincount(data["share_pattern"], shares, allowed.size).reshape(allowed.shape)
-    return {
-        name: np.arange(x.shape[1]) == np.where(data[name], x, -np.inf).argmax(axis=1, keepdims=True)
-        for name, x in rows.items()
-    }
+def pinned(problem: Problem, state: Mapping[str, Floats]) -> LegacyObjective:
+    """The objective in which only the ages that hold each maximum now are allowed to."""
+    objective, f = _objective(problem), state["f"]
+    terms = tuple(
+        replace(term, allowed=_at_largest(f.ravel()[term.rates], term.allowed))
+        if isinstance(term, VulnerabilityWalk)
+        else term
+        for term in objective.dynamics.terms
+    )
+    indices = objective.indices
+    if indices is not None and (shares := indices.model.cells.catch_shares) is not None:
+        held = replace(shares, allowed=_at_largest(shares.partial_f(f), shares.allowed))
+        indices = replace(indices, model=replace(indices.model, cells=replace(indices.model.cells, catch_shares=held)))
+    return replace(objective, dynamics=replace(objective.dynamics, terms=terms), indices=indices)
+
+
+def _at_largest(rows: Floats, allowed: Booleans) -> Booleans:
+    return np.arange(rows.shape[1]) == np.where(allowed, rows, -np.inf).argmax(axis=1, keepdims=True)
+
+
+def _objective(problem: Problem) -> LegacyObjective:
+    assert isinstance(problem.equations, LegacyObjective)
+    return problem.equations

@@ -7,14 +7,14 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
-from yearclass.methods.vpa2box import prepare, resample
+from yearclass.methods.vpa2box import other_data, prepare, resample
 from yearclass.methods.vpa2box.conventions import convention_warnings
 from yearclass.methods.vpa2box.faults import fitted_faults
 from yearclass.methods.vpa2box.posterior import posterior_problem
 from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
 from yearclass.methods.vpa2box.statistics import statistics_table
+from yearclass.model.problem import Problem
 from yearclass.stock import Stock
 
 type Ready = Setup[Vpa2boxSettings]
@@ -60,6 +60,9 @@ class Vpa2box(Method[Vpa2boxSettings]):
 
     def peel(self, setup: Ready, years: int) -> Ready:
         return prepare.peel(setup, years)
+
+    def restocked(self, settings: Vpa2boxSettings, old: Stock, new: Stock) -> tuple[Vpa2boxSettings, list[str]]:
+        return other_data.restocked(settings, old, new)
 
     def dynamics(self, setup: Ready) -> Dynamics:
         return Dynamics(mixing=setup.settings.mixing if len(setup.stock.zones) == 2 else "none")

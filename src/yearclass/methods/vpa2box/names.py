@@ -1,5 +1,7 @@
 """The names of the parameters, such as `f_ratio[1995]`, or `f_ratio[zone 2, 1995]` where there are two zones."""
 
+from typing import NamedTuple
+
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.stock import Stock
 
@@ -28,20 +30,30 @@ def terminal_group(terminal: str) -> str:
     return "terminal_f" if terminal == "f" else "survivors"
 
 
-def by_zone(stock: Stock, settings: Vpa2boxSettings) -> dict[str, list[list[str]]]:
-    """The names of the population's parameters, `[zone][year or age]`, for each role."""
+class PopulationParameters(NamedTuple):
+    """The names of the parameters in each role, by zone and then by year or age."""
+
+    terminal: list[list[str]]
+    ratio: list[list[str]]
+    m: list[list[str]]
+    transfer: list[list[str]]
+    curve: list[list[str]]
+
+
+def by_zone(stock: Stock, settings: Vpa2boxSettings) -> PopulationParameters:
+    """The names of the population's parameters."""
     zones, ages = len(stock.zones), stock.ages.tolist()
 
     def names(group: str, labels: list[int]) -> list[list[str]]:
         return [[in_zone(group, zone, zones, label) for label in labels] for zone in range(1, zones + 1)]
 
-    return {
-        "terminal": names(terminal_group(settings.terminal), ages[:-1]),
-        "ratio": names("f_ratio", stock.years.tolist()),
-        "m": names("natural_mortality", ages),
-        "transfer": names("transfer", ages),
-        "curve": [[in_zone(group, zone, zones) for group in CURVE] for zone in range(1, zones + 1)],
-    }
+    return PopulationParameters(
+        terminal=names(terminal_group(settings.terminal), ages[:-1]),
+        ratio=names("f_ratio", stock.years.tolist()),
+        m=names("natural_mortality", ages),
+        transfer=names("transfer", ages),
+        curve=[[in_zone(group, zone, zones) for group in CURVE] for zone in range(1, zones + 1)],
+    )
 
 
 def tag_names(stock: Stock) -> dict[str, list[list[str]]]:

@@ -7,16 +7,18 @@ import numpy as np
 from yearclass.common.errors import InputError
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Problem
 from yearclass.methods.token_catches import find_closures, is_negligible
 from yearclass.methods.vpa2box.closures import default_rules
+from yearclass.methods.vpa2box.equations.population import Penalty
 from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
+from yearclass.methods.vpa2box.parameter_blocks import COMMON_NAMES
 from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.rules import Rules, ruled_by, source_of
 from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
 from yearclass.methods.vpa2box.uses import is_concentrated, working_rules
-from yearclass.terms.blocks import apply_priors, mortality_block
-from yearclass.terms.priors import Prior
+from yearclass.model.blocks import apply_priors, by_own_names, mortality_block
+from yearclass.model.priors import Prior
+from yearclass.model.problem import Problem
 
 _Q_SPAN = 1e5
 _NATURAL_LIMITS = {
@@ -29,19 +31,21 @@ _NATURAL_LIMITS = {
 """Upper bounds for parameters that a prior frees."""
 
 
-def posterior_problem(setup: Setup[Vpa2boxSettings], fit: Estimate, priors: Priors) -> Problem:
+def posterior_problem(
+    setup: Setup[Vpa2boxSettings], fit: Estimate, priors: Priors, more_penalties: tuple[Penalty, ...] = ()
+) -> Problem:
     """The problem to sample."""
     rules = working_rules(setup.stock, setup.settings) | _unconcentrated(setup, fit)
     fitted = fit.by_name
-    mean_m, priors = None, dict(priors)
-    m_names = [name for row in by_zone(setup.stock, setup.settings)["m"] for name in row]
+    mean_m, priors = None, by_own_names(priors, {common: own for own, common in COMMON_NAMES.items()})
+    m_names = [name for row in by_zone(setup.stock, setup.settings).m for name in row]
     if not any(rules[source_of(name, rules)].estimated or name in priors for name in m_names):
         mean_m, priors = mortality_block(setup.stock.natural_mortality, priors)
     closed = _closed_rules(setup, rules, priors)
     rules, priors, multiples = _under_priors(rules, fitted, priors, closed)
     if multiples:
         setup = _with_own_terminal(setup, fit, rules, multiples)
-    problem = make_problem(setup, rules, fitted, mean_m)
+    problem = make_problem(setup, rules, fitted, mean_m, more_penalties)
     own = [block for block in problem.blocks if block is not mean_m]
     priors |= {name: prior for block in own for name, prior in zip(block.names, block.priors) if name in closed}
     return replace(problem, blocks=(*apply_priors(own, priors), *problem.blocks[len(own) :]))
@@ -77,7 +81,7 @@ def _unconcentrated(setup: Setup[Vpa2boxSettings], fit: Estimate) -> Rules:
             sd = float(fit.state["sd"][row])
             rules[name_of("index_sd", index.name)] = Parameter(rule="free", value=sd, lower=sd / 30, upper=sd * 100)
     if settings.stock_recruit_penalty and settings.stock_recruit_penalty.concentrate_sigma:
-        for names, sigma in zip(by_zone(stock, settings)["curve"], fit.state["stock_recruit"][:, 3].tolist()):
+        for names, sigma in zip(by_zone(stock, settings).curve, fit.state["stock_recruit"][:, 3].tolist()):
             rules[names[3]] = Parameter(rule="free", value=sigma, lower=sigma / 30, upper=sigma * 100)
     return rules
 
@@ -115,7 +119,7 @@ def _with_own_terminal(
     """Ages whose last F followed another age's become parameters of their own, which start at the fit."""
     numbers, f, m = (fit.state[name][:, -1] for name in ("numbers", "f", "m"))
     values = f if setup.settings.terminal == "f" else numbers * np.exp(-f - m)
-    for names, row in zip(by_zone(setup.stock, setup.settings)["terminal"], values.tolist()):
+    for names, row in zip(by_zone(setup.stock, setup.settings).terminal, values.tolist()):
         rules |= {name: rules[name].changed(value=value) for name, value in zip(names, row) if name in multiples}
     parameters = setup.settings.parameters | {name: rules[name] for name in multiples}
     return replace(setup, settings=setup.settings.changed(parameters=parameters))

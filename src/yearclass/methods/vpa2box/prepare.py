@@ -1,9 +1,6 @@
 """From a stock and settings as given to a setup that is ready to fit."""
 
 from dataclasses import replace
-from itertools import compress
-
-import numpy as np
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
@@ -11,10 +8,11 @@ from yearclass.methods.base import Setup
 from yearclass.methods.vpa2box.checks import check_combination
 from yearclass.methods.vpa2box.closures import closure_warnings, for_peel
 from yearclass.methods.vpa2box.faults import input_faults, peel_faults
-from yearclass.methods.vpa2box.layout import needed_by
-from yearclass.methods.vpa2box.names import TAG_GROUPS, by_zone, split_name
+from yearclass.methods.vpa2box.names import by_zone
+from yearclass.methods.vpa2box.other_data import cut_to
+from yearclass.methods.vpa2box.parameter_blocks import needed_by
 from yearclass.methods.vpa2box.problem import make_problem
-from yearclass.methods.vpa2box.rules import complete_rules, source_of, without
+from yearclass.methods.vpa2box.rules import complete_rules, source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
 from yearclass.methods.vpa2box.uses import uses, working_rules
@@ -25,7 +23,7 @@ from yearclass.stock.ranges import since
 def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
     """Tidy the data, give every parameter a rule, and refuse what is impossible."""
     if (later := since(stock, settings.first_year)) is not stock:
-        stock, settings = later, _cut_to(later, stock, settings)
+        stock, settings = later, cut_to(later, stock, settings)
     stock, changes = tidy(stock, settings)
     rules, notes = complete_rules(stock, settings, changes.siblings)
     settings = settings.changed(parameters=rules)
@@ -43,7 +41,7 @@ def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
 def _with_fixed_m(stock: Stock, settings: Vpa2boxSettings) -> Stock:
     """The stock's M, where a rule fixes it at another value."""
     m, rules = stock.natural_mortality.copy(), working_rules(stock, settings)
-    for zone, names in enumerate(by_zone(stock, settings)["m"]):
+    for zone, names in enumerate(by_zone(stock, settings).m):
         for age, name in enumerate(names):
             source, own = rules[source_of(name, rules)], settings.parameters[name]
             if not source.estimated and (own.value is not None or own.rule == "same"):
@@ -71,17 +69,5 @@ def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
     """Drop the last years with their F-ratios and q. Terminal parameters and penalty windows move back."""
     stock = setup.stock.until(int(setup.stock.years[-1]) - years)
     settings = for_peel(setup.stock, stock, setup.settings)
-    peeled = prepare(stock, _cut_to(stock, setup.stock, settings).changed(scale_indices=False))
+    peeled = prepare(stock, cut_to(stock, setup.stock, settings).changed(scale_indices=False))
     return replace(peeled, warnings=(*peeled.warnings, *peel_faults(setup.stock, setup.settings, int(stock.years[-1]))))
-
-
-def _cut_to(shorter: Stock, stock: Stock, settings: Vpa2boxSettings) -> Vpa2boxSettings:
-    """The settings without the F-ratios and q of the years that `shorter` lacks, nor those of tags if it has none."""
-    lost = ~np.isin(stock.years, shorter.years)
-    dropped = {name for row in by_zone(stock, settings)["ratio"] for name in compress(row, lost)}
-    endings = tuple(f", {year}]" for year in stock.years[lost])
-    dropped |= {name for name in settings.parameters if name.startswith("q[") and name.endswith(endings)}
-    rules, tags = without(settings.parameters, dropped & settings.parameters.keys()), settings.tag_likelihood
-    if not shorter.tags:
-        rules, tags = {name: rule for name, rule in rules.items() if split_name(name)[0] not in TAG_GROUPS}, None
-    return settings.changed(parameters=rules, tag_likelihood=tags)

@@ -1,32 +1,42 @@
 """A stock and its settings as the problem of either model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from yearclass.common.arrays import Array, Integers
 from yearclass.methods.base import Setup
-from yearclass.methods.problem import Problem, Tensors
-from yearclass.methods.vpa2box.index_table import IndexCells, count_scale, input_errors, observed_rows, used_rows
-from yearclass.methods.vpa2box.kinks import pinned, restarts, rivals
-from yearclass.methods.vpa2box.layout import PARTS, Layout
-from yearclass.methods.vpa2box.names import by_zone, tag_names
-from yearclass.methods.vpa2box.population_table import penalty_data, population_data
-from yearclass.methods.vpa2box.rules import Rules, source_of
+from yearclass.methods.vpa2box import kinks
+from yearclass.methods.vpa2box.equations.indices import IndexErrors
+from yearclass.methods.vpa2box.equations.objective import IndexFit, LegacyObjective
+from yearclass.methods.vpa2box.equations.penalties import penalties_of
+from yearclass.methods.vpa2box.equations.population import Penalty, Recursion, tracked_ages
+from yearclass.methods.vpa2box.equations.tags import TagReturns
+from yearclass.methods.vpa2box.index_cells import index_model
+from yearclass.methods.vpa2box.index_rows import index_observations, input_errors, observed_rows, used_rows
+from yearclass.methods.vpa2box.parameter_blocks import PARTS, ParameterBlocks
+from yearclass.methods.vpa2box.rules import Rules
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
-from yearclass.methods.vpa2box.structure import Structure
-from yearclass.methods.vpa2box.tag_table import tag_data
-from yearclass.methods.vpa2box.uses import index_names, is_concentrated, uses, variance_floors, working_rules
-from yearclass.stock import Index, Stock
-from yearclass.terms.blocks import Block
-
-
-def graph(structure: Structure, parameters: Tensors, data: Tensors) -> None:
-    """Fill the current model."""
-    from yearclass.methods.vpa2box.graph.model import assemble, declare
-
-    declare(structure, assemble(structure, parameters, data), data)
+from yearclass.methods.vpa2box.tag_rows import tag_returns
+from yearclass.methods.vpa2box.tidy import ABUNDANCE, RELATIVE
+from yearclass.methods.vpa2box.uses import (
+    IndexParameters,
+    index_names,
+    is_concentrated,
+    is_scaled,
+    uses,
+    variance_floors,
+    working_rules,
+)
+from yearclass.model.blocks import Block
+from yearclass.model.errors import Errors, Evidence, GivenErrors, Observations, Observed
+from yearclass.model.indices import IndexModel
+from yearclass.model.posterior import PosteriorEquations
+from yearclass.model.problem import Columns, Equations, Objective, Problem
+from yearclass.model.spawning import Spawning
+from yearclass.stock import Index
 
 
 def make_problem(
@@ -34,162 +44,121 @@ def make_problem(
     rules: Rules | None = None,
     fitted: Mapping[str, float] | None = None,
     mean_m: Block | None = None,
+    more_penalties: tuple[Penalty, ...] = (),
 ) -> Problem:
     """The point model; or, given the posterior's `rules` and the `fitted` values, the posterior model."""
     stock, settings, point = setup.stock, setup.settings, fitted is None
     rules = rules or working_rules(stock, settings)
-    layout = Layout(rules, uses(stock, settings, point), variance_floors(stock, settings, rules), fitted)
-    cells = IndexCells(stock, settings)
-    observations = _index_observations(stock)
-    data = population_data(stock, settings) | penalty_data(stock, settings) | cells.data
-    data |= _population_parameters(stock, settings, layout) | layout.prior_terms()
-    coords: dict[str, Any] = {"zone": range(1, len(stock.zones) + 1), "year": stock.years, "age": stock.ages}
-    families = _add_families(setup, layout, point, data, coords)
+    parameters = ParameterBlocks(rules, uses(stock, settings, point), variance_floors(stock, settings, rules), fitted)
+    penalties = (*penalties_of(stock, settings, parameters, in_posterior=not point), *more_penalties)
+    dynamics = Recursion.of(stock, settings, parameters, mean_m, penalties)
+    spawning = Spawning.of(stock, np.array(settings.expanded_maturity) if settings.expanded_maturity else None)
+
+    observations, rows = index_observations(stock), dict[str, Integers]()
+    indices = _Indices(setup, parameters, observations, point) if stock.active_indices else None
+    if indices is not None:
+        rows |= indices.fitted_rows
+    tags: TagReturns | None = None
     if settings.tag_likelihood:
-        observations = _add_tags(setup, layout, observations, data, coords)
-    if "age_column" in data:
-        coords["expanded_age"] = stock.ages[0] + np.arange(len(data["age_column"]))
+        tags, returns = tag_returns(stock, settings, parameters)
+        rows["tag_observation"] = len(observations.get("observed", ())) + np.flatnonzero(returns["used"])
+        observations = (
+            {name: np.concatenate([observations[name], x]) for name, x in returns.items()} if indices else returns
+        )
+
+    equations: Equations
+    objective = None
+    if point:
+        equations = LegacyObjective(dynamics, spawning, indices.legacy_fit() if indices else None, tags)
+        concentrated = sum(is_concentrated(index, settings) for index in stock.active_indices)
+        objective = Objective(PARTS, 1.0, concentrated, kinks.restarts, kinks.rivals, kinks.pinned)
+    else:
+        evidence: list[Evidence | None] = [indices.evidence() if indices else None, tags]
+        equations = PosteriorEquations(dynamics, spawning, tuple(data for data in evidence if data is not None))
+    blocks = (*parameters.blocks, *([mean_m] if mean_m else []))
+    return Problem(equations, blocks, _coords(setup, tags), observations, rows, objective)
+
+
+def _coords(setup: Setup[Vpa2boxSettings], tags: TagReturns | None) -> dict[str, Any]:
+    stock, settings = setup.stock, setup.settings
+    coords: dict[str, Any] = {"zone": range(1, len(stock.zones) + 1), "year": stock.years, "age": stock.ages}
+    if (tracked := tracked_ages(stock, settings)) > len(stock.ages):
+        coords["expanded_age"] = stock.ages[0] + np.arange(tracked)
     if settings.stock_recruit_penalty:
         coords["curve_parameter"] = ["alpha", "beta", "rho", "sigma"]
-    if settings.student_t_df and not point:
-        data["student_t_df"] = settings.student_t_df
-    if mean_m is not None:
-        data["input_mean_m"] = stock.natural_mortality.mean()
-    data["constants"] = layout.constants
-    curve = settings.stock_recruit_penalty
-    structure = Structure(
-        point=point,
-        legacy=settings.legacy,
-        mixing="none" if len(stock.zones) == 1 else "overlap" if settings.mixing == "overlap" else "diffusion",
-        m_estimated="m_position" in data,
-        m_scaled=mean_m is not None,
-        expanded="age_column" in data,
-        spawning_all_year=any(stock.spawning_all_year),
-        families=families,
-        measures=cells.measures - {"numbers", "biomass", "ssb"},
-        selectivity_follows_f="pattern_allowed" in data,
-        concentrate_q=settings.concentrate_q and point,
-        concentrate_variance=settings.concentrate_variance,
-        variance_scaling=settings.variance_scaling,
-        student_t="student_t_df" in data,
-        tags=settings.tag_likelihood,
-        curve_errors=curve.errors if curve else None,
-        concentrate_sigma=bool(curve and curve.concentrate_sigma and point),
-    )
-    problem = Problem(graph, structure, (*layout.blocks, *([mean_m] if mean_m else [])), data, coords, observations)
-    if not point:
-        return problem
-    concentrated = sum(is_concentrated(x, settings) for x in stock.active_indices)
-    return replace(
-        problem,
-        data=data | {"no_parts": np.zeros(len(PARTS))},
-        coords=coords | {"part": PARTS},
-        concentrated=concentrated,
-        restarts=restarts,
-        rivals=rivals,
-        pinned=pinned,
-    )
+    if tags is not None:
+        coords |= {"release": [tag.name for tag in stock.tags], "slot": range(tags.counted.shape[1] + 1)}
+    return coords
 
 
-def _population_parameters(stock: Stock, settings: Vpa2boxSettings, layout: Layout) -> dict[str, Any]:
-    names = by_zone(stock, settings)
-    data = {f"{role}_position": layout.positions(names[role]) for role in ("terminal", "ratio", "transfer", "curve")}
-    estimated = np.array([[source_of(name, layout.rules) in layout.estimated for name in row] for row in names["m"]])
-    data["m_known"] = np.where(estimated[:, None], 0.0, stock.natural_mortality)
-    if estimated.any():
-        data["m_position"] = np.where(estimated, layout.positions(names["m"]), layout.constant(0.0))
-    if len(stock.zones) == 1:
-        data["transfer_position"] = np.full_like(data["transfer_position"], layout.constant(0.0))
-    return data
+class _Indices:
+    """The index model of a stock, and the errors of each family of likelihood."""
 
+    def __init__(self, setup: Setup[Vpa2boxSettings], parameters: ParameterBlocks, table: Columns, point: bool) -> None:
+        self.settings, self.parameters, self.table, self.point = setup.settings, parameters, table, point
+        self.indices = indices = setup.stock.active_indices
+        self.sizes = [int(observed_rows(index).sum()) for index in indices]
+        family_of_row = np.repeat([index.likelihood for index in indices], self.sizes)
+        self.rows = {family: np.flatnonzero(family_of_row == family) for family in sorted(set(family_of_row.tolist()))}
+        self.order = np.argsort(np.concatenate(list(self.rows.values()))) if len(self.rows) > 1 else None
+        self.model: IndexModel = index_model(setup.stock, setup.settings)
+        if not (point and self.settings.concentrate_q):
+            self.model = replace(self.model, catchability=self._by_row(indices, lambda names: names.q))
+        self.errors = tuple(self._errors(family, rows) for family, rows in self.rows.items())
 
-def _index_observations(stock: Stock) -> dict[str, np.ndarray]:
-    tables = []
-    for index in stock.active_indices:
-        rows = observed_rows(index)
-        count = int(rows.sum())
-        tables.append({
-            "series": np.full(count, index.name),
-            "kind": np.full(count, "index"),
-            "zone": np.full(count, index.zone),
-            "year": index.years[rows],
-            "age": np.full(count, float(index.first_age) if index.first_age == index.last_age else np.nan),
-            "observed": index.values[rows] * count_scale(index),
-            "log_scale": np.full(count, index.likelihood == "lognormal"),
-            "used": used_rows(index),
-        })  # fmt: skip
-    return _stacked(tables)
+    @property
+    def fitted_rows(self) -> dict[str, Integers]:
+        """The rows of each observed variable."""
+        return {f"{family}_observation": rows[self.table["used"][rows]] for family, rows in self.rows.items()}
 
+    def evidence(self) -> Observations:
+        """For the posterior."""
+        errors: tuple[Errors, ...] = self.errors
+        return Observations((self.model,), errors, self.order)
 
-def _stacked(tables: list[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
-    tables = [table for table in tables if table]
-    return {name: np.concatenate([table[name] for table in tables]) for name in (tables[0] if tables else ())}
-
-
-def _add_families(
-    setup: Setup[Vpa2boxSettings], layout: Layout, point: bool, data: dict[str, Any], coords: dict[str, Any]
-) -> tuple[tuple[str, bool], ...]:
-    """Add the rows of each likelihood, under its name."""
-    by_family: dict[str, list[dict[str, np.ndarray]]] = {}
-    first = 0
-    for index in setup.stock.active_indices:
-        tables = by_family.setdefault(index.likelihood, [])
-        tables.append(_family_rows(index, setup.settings, layout, point, first, len(tables)))
-        first += len(tables[-1]["rows"])
-    families = []
-    for family, tables in sorted(by_family.items()):
-        columns = _stacked(tables)
-        fitted = np.flatnonzero(columns["used"])
-        observed = columns["observed"][fitted]
-        columns |= {
-            "fitted": fitted,
-            "data": np.log(observed) if family == "lognormal" else observed,
-            "count": np.bincount(columns["series"], columns["used"]),
-        }
-        data |= {f"{family}_{name}": column for name, column in columns.items()}
-        coords[f"{family}_observation"] = columns["rows"][fitted]
-        families.append((family, bool(columns["sd" if family == "lognormal" else "cv"].any())))
-    if families:
-        data["family_order"] = np.argsort(np.concatenate([data[f"{family}_rows"] for family, _ in families]))
-    return tuple(families)
-
-
-def _family_rows(
-    index: Index, settings: Vpa2boxSettings, layout: Layout, point: bool, first: int, series: int
-) -> dict[str, np.ndarray]:
-    used, (cv, sd), scale = used_rows(index), input_errors(index, settings), count_scale(index)
-    names = index_names(index, settings, point)
-    positions = {
-        f"{role}_position": np.broadcast_to(
-            layout.positions(names[role]) if names[role] else layout.constant(1.0), len(used)
+    def legacy_fit(self) -> IndexFit:
+        """For the point model."""
+        settings, measures = self.settings, {index.measure for index in self.indices}
+        has_q = np.repeat([is_concentrated(index, settings) for index in self.indices], self.sizes)
+        return IndexFit(
+            model=self.model,
+            families=self.errors,
+            order=self.order,
+            solves_q=settings.concentrate_q,
+            solves_variance=settings.concentrate_variance,
+            has_q=None if measures <= set(ABUNDANCE) else has_q,
+            skips_negative=settings.legacy and bool(measures & set(RELATIVE)),
         )
-        for role in names
-    }
-    return {
-        "rows": first + np.arange(len(used)),
-        "series": np.full(len(used), series),
-        "observed": np.where(used, index.values[observed_rows(index)] * scale, 1.0),
-        "used": used.astype(float),
-        "cv": cv,
-        "sd": sd,
-        "count_scale": scale,
-        "has_q": np.full(len(used), is_concentrated(index, settings)),
-        **positions,
-    }
 
+    def _errors(self, family: str, rows: Integers) -> IndexErrors:
+        settings, in_logs = self.settings, family == "lognormal"
+        indices = [index for index in self.indices if index.likelihood == family]
+        used = self.table["used"][rows]
+        series = np.repeat(np.arange(len(indices)), [len(used_rows(index)) for index in indices])
+        cv, sd = (np.concatenate(x) for x in zip(*(input_errors(index, settings) for index in indices)))
+        name = "log_observed" if in_logs else f"{family}_data"
+        has_index_sd = settings.concentrate_variance and not self.point
+        return IndexErrors(
+            name="log_index" if in_logs else f"{family}_index",
+            family=family,
+            observed=Observed.of(self.table["observed"][rows], used, in_logs, f"{family}_observation", name),
+            rows=rows if len(self.rows) > 1 else None,
+            given=GivenErrors(cv, sd, settings.variance_scaling == "add", bool((sd if in_logs else cv).any())),
+            sd=self._by_row(indices, lambda names: names.variance_scale)
+            if is_scaled(family, settings.legacy)
+            else None,
+            student_t_df=None if self.point else settings.student_t_df,
+            legacy=settings.legacy,
+            series=series,
+            used=used.astype(float),
+            counts=np.bincount(series, used),
+            index_sd=self._by_row(indices, lambda names: names.index_sd) if has_index_sd else None,
+        )
 
-def _add_tags(
-    setup: Setup[Vpa2boxSettings],
-    layout: Layout,
-    observations: dict[str, np.ndarray],
-    data: dict[str, Any],
-    coords: dict[str, Any],
-) -> dict[str, np.ndarray]:
-    arrays, returns = tag_data(setup.stock, setup.settings)
-    fitted = np.flatnonzero(returns["used"])
-    counts = returns["observed"][fitted]
-    data |= arrays | {f"{group}_position": layout.positions(names) for group, names in tag_names(setup.stock).items()}
-    data |= {"tag_fitted": fitted, "tag_data": np.log(counts) if returns["log_scale"].all() else counts}
-    coords["tag_observation"] = len(observations.get("observed", ())) + fitted
-    coords |= {"release": [tag.name for tag in setup.stock.tags], "slot": range(arrays["tag_counts"].shape[1])}
-    return _stacked([observations, returns])
+    def _by_row(self, indices: Sequence[Index], role: Callable[[IndexParameters], list[str]]) -> Array:
+        """A parameter at each observation of these indices, or 1 where there is none."""
+        names: list[str] = []
+        for index in indices:
+            own, count = role(index_names(index, self.settings, self.point)) or [""], int(observed_rows(index).sum())
+            names += own if len(own) == count else own * count
+        return self.parameters.values(names, 1.0)

@@ -8,7 +8,7 @@ from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.vpa2box.index_table import count_scale, observed_rows
+from yearclass.methods.vpa2box.index_rows import count_scale, observed_rows
 from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.rules import source_of
 from yearclass.methods.vpa2box.settings import CatchError, Vpa2boxBootstrap, Vpa2boxSettings

@@ -76,8 +76,8 @@ def without(rules: Rules, dropped: set[str]) -> Rules:
 def ruled_by(cells: Booleans, stock: Stock, settings: Vpa2boxSettings) -> list[str]:
     """The last-year parameters and F-ratios that turn the catches of these `[zone, year, age]` cells into numbers."""
     names = by_zone(stock, settings)
-    terminal = np.array(names["terminal"])[cells[:, -1, :-1]]
-    ratios = np.array(names["ratio"])[cells[:, :, -2:].any(axis=2)]
+    terminal = np.array(names.terminal)[cells[:, -1, :-1]]
+    ratios = np.array(names.ratio)[cells[:, :, -2:].any(axis=2)]
     return [*terminal.tolist(), *ratios.tolist()]
 
 
@@ -109,11 +109,11 @@ def _population_defaults(stock: Stock, settings: Vpa2boxSettings) -> Rules:
     names, rules = by_zone(stock, settings), dict[str, Parameter]()
     closures = Closures.none(stock) if settings.legacy else find_closures(stock)
     for zone in range(len(stock.zones)):
-        rules |= _terminal_defaults(stock, settings, closures, zone, names["terminal"][zone])
-        rules |= dict(zip(names["ratio"][zone], _ratio_defaults(stock, closures, zone)))
-        rules |= dict.fromkeys(names["m"][zone], _INPUT)
-        rules |= dict.fromkeys(names["transfer"][zone], _ZERO)
-        rules |= dict(zip(names["curve"][zone], _curve_defaults(stock, settings, zone)))
+        rules |= _terminal_defaults(stock, settings, closures, zone, names.terminal[zone])
+        rules |= dict(zip(names.ratio[zone], _ratio_defaults(stock, closures, zone)))
+        rules |= dict.fromkeys(names.m[zone], _INPUT)
+        rules |= dict.fromkeys(names.transfer[zone], _ZERO)
+        rules |= dict(zip(names.curve[zone], _curve_defaults(stock, settings, zone)))
     return rules
 
 

@@ -1,17 +1,20 @@
 """How well a fit agrees with its data: likelihood, deviance, chi-square discrepancy and information criteria."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.methods.base import Setup
 from yearclass.methods.estimate import Estimate
-from yearclass.methods.problem import Columns
+from yearclass.methods.vpa2box.equations.objective import LegacyObjective
+from yearclass.methods.vpa2box.equations.tags import Multinomial, TagReturns
 from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.model.errors import Errors
+from yearclass.model.likelihoods import cost, error_variance, input_variance
+from yearclass.model.problem import Columns
+from yearclass.model.tensors import evaluated
 
 _HALF_LOG_2PI = 0.5 * np.log(2 * np.pi)
 _TINY = 1e-300
@@ -46,21 +49,20 @@ def row_statistics(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> RowStat
     columns = np.zeros((4, len(used)))
     if not len(used):
         return RowStatistics(np.zeros(0), *columns)
-    problem = make_problem(setup)
-    data, fitted = problem.data, _Fitted(setup.settings, estimate)
-    assert hasattr(problem.structure, "families")
+    objective, fitted = make_problem(setup).equations, _Fitted(setup.settings, estimate)
+    assert isinstance(objective, LegacyObjective)
+    kinds = estimate.observations["kind"]
     with np.errstate(all="ignore"):
-        for family, _ in problem.structure.families:
-            rows = data[f"{family}_rows"]
-            columns[:, rows] = fitted.statistics(family, rows, data[f"{family}_cv"], data[f"{family}_sd"])
-        if family_of_tags := setup.settings.tag_likelihood:
-            rows = np.flatnonzero(estimate.observations["kind"] == "tag")
-            if family_of_tags == "multinomial":
-                columns[:2, rows] = _multinomial(
-                    fitted.observed[rows], estimate.state["misfit"][rows], data, setup.settings.legacy
-                )
+        for errors in objective.indices.families if objective.indices else ():
+            rows = errors.own(np.flatnonzero(kinds == "index"))
+            columns[:, rows] = fitted.statistics(errors, rows)
+        if (tags := objective.tags) is not None:
+            rows = np.flatnonzero(kinds == "tag")
+            if isinstance(tags.errors, Multinomial):
+                misfit, precision = estimate.state["misfit"][rows], tags.errors.precision
+                columns[:2, rows] = _multinomial(fitted.observed[rows], misfit, tags, precision, setup.settings.legacy)
             else:
-                columns[:2, rows] = fitted.statistics(family_of_tags, rows, data["tag_cv"], data["tag_sd"])[:2]
+                columns[:2, rows] = fitted.statistics(tags.errors, rows)[:2]
     constant, deviance, chi_square = np.where(used, columns[:3], 0.0)
     return RowStatistics(-estimate.state["misfit"], constant, deviance, chi_square, columns[3])
 
@@ -70,11 +72,10 @@ class _Fitted:
         self.settings, self.estimate = settings, estimate
         self.observed = np.where(estimate.observations["used"], estimate.observations["observed"], 1.0)
 
-    def statistics(self, family: str, rows: Integers, cv: Floats, sd: Floats) -> list[Floats]:
+    def statistics(self, errors: Errors, rows: Integers) -> list[Floats]:
         """The constant, the deviance, the discrepancy and the spread of rows that share a likelihood."""
-        from yearclass.terms.likelihoods import cost, error_variance, input_variance
-        from yearclass.terms.tensors import evaluated
-
+        assert errors.given is not None
+        family, cv, sd = errors.family, errors.given.cv, errors.given.sd
         state, legacy, observed = self.estimate.state, self.settings.legacy, self.observed[rows]
         predicted, spread = state["predicted"][rows], state["sd"][rows]
         perfect = np.maximum(observed, _TINY) if family == "poisson" else observed
@@ -117,15 +118,15 @@ def lognormal_discrepancy(observed: Floats, centre: Floats, sd: Floats) -> Float
     return np.asarray((observed / centre - 1) ** 2 / np.expm1(sd**2))
 
 
-def _multinomial(counts: Floats, misfit: Floats, data: Mapping[str, Any], legacy: bool) -> list[Floats]:
+def _multinomial(counts: Floats, misfit: Floats, tags: TagReturns, by_release: Floats, legacy: bool) -> list[Floats]:
     """The constant and the deviance. A release's own constant is shared among its cells.
 
     VPA-2BOX takes the factorial of one less than the number released, which shifts every model's criteria alike.
     """
     from scipy.special import gammaln, xlogy
 
-    release = data["tag_release"]
-    released, precision = data["tag_released"][release], data["tag_precision"][release]
+    release = tags.release
+    released, precision = tags.releases.released[release], by_release[release]
     constant = gammaln(counts + 1) - gammaln(released + (not legacy)) / np.bincount(release)[release]
     return [precision * constant, 2 * (misfit + precision * xlogy(counts, counts / released))]
 

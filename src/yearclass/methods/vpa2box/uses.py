@@ -1,8 +1,10 @@
 """Which parameters a model reads. One that it does not read is not estimated, whatever its rule."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from yearclass.methods.vpa2box.index_table import input_errors, observed_rows
+from yearclass.methods.vpa2box.index_rows import input_errors, observed_rows
 from yearclass.methods.vpa2box.names import CURVE, TAG_GROUPS, by_zone, name_of, split_name, tag_names
 from yearclass.methods.vpa2box.rules import Rules, source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
@@ -15,16 +17,24 @@ def is_concentrated(index: Index, settings: Vpa2boxSettings) -> bool:
     return settings.concentrate_q and index.measure not in (*SHARES, *SIZES) and index.likelihood != "standard_normal"
 
 
-def index_names(index: Index, settings: Vpa2boxSettings, point: bool) -> dict[str, list[str]]:
-    """The parameters that give an index its `q`, its variance `scale` and its own `spread`: none, one, or one a row."""
+class IndexParameters(NamedTuple):
+    """The names of an index's parameters in each role: none, one, or one an observation."""
+
+    q: list[str]
+    variance_scale: list[str]
+    index_sd: list[str]
+
+
+def index_names(index: Index, settings: Vpa2boxSettings, point: bool) -> IndexParameters:
+    """The parameters that a model reads for an index."""
     q = [name_of("q", index.name)] if is_concentrated(index, settings) and not point else []
     if not settings.concentrate_q and index.measure not in (*SHARES, *SIZES):
         q = [name_of("q", index.name, year) for year in index.years[observed_rows(index)].tolist()]
-    return {
-        "q": q,
-        "scale": [name_of("variance_scale", index.name)] if is_scaled(index.likelihood, settings.legacy) else [],
-        "spread": [name_of("index_sd", index.name)] if settings.concentrate_variance and not point else [],
-    }
+    return IndexParameters(
+        q=q,
+        variance_scale=[name_of("variance_scale", index.name)] if is_scaled(index.likelihood, settings.legacy) else [],
+        index_sd=[name_of("index_sd", index.name)] if settings.concentrate_variance and not point else [],
+    )
 
 
 def is_scaled(family: str, legacy: bool) -> bool:
@@ -35,11 +45,11 @@ def is_scaled(family: str, legacy: bool) -> bool:
 def uses(stock: Stock, settings: Vpa2boxSettings, point: bool) -> list[str]:
     """The names."""
     names = by_zone(stock, settings)
-    rows = [*names["terminal"], *names["ratio"], *names["m"], *(names["transfer"] if len(stock.zones) == 2 else [])]
+    rows = [*names.terminal, *names.ratio, *names.m, *(names.transfer if len(stock.zones) == 2 else [])]
     if curve := settings.stock_recruit_penalty:
-        rows += [row[:3] if curve.concentrate_sigma and point else row for row in names["curve"]]
+        rows += [row[:3] if curve.concentrate_sigma and point else row for row in names.curve]
     for index in stock.active_indices:
-        rows += index_names(index, settings, point).values()
+        rows += index_names(index, settings, point)
     if settings.tag_likelihood:
         rows += [row for group in tag_names(stock).values() for row in group]
     if settings.legacy and point:
@@ -60,7 +70,7 @@ def idle_priors(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
 def working_rules(stock: Stock, settings: Vpa2boxSettings) -> Rules:
     """The rules with the stock's M filled in, and with `legacy` no prior on the stock-recruit curve."""
     rules = dict(settings.parameters)
-    for names, m in zip(by_zone(stock, settings)["m"], stock.natural_mortality.mean(axis=1)):
+    for names, m in zip(by_zone(stock, settings).m, stock.natural_mortality.mean(axis=1)):
         for name, value in zip(names, m.tolist()):
             if rules[name].value is None:
                 rules[name] = rules[name].model_copy(update={"value": value})

@@ -112,11 +112,11 @@ class BiasReport:
 
     def _parameters(self, zone: int) -> list[str]:
         stock, indices = self.stock, self.solution.indices(zone)
-        names = {role: rows[zone] for role, rows in by_zone(stock, self.solution.settings).items()}
+        names = by_zone(stock, self.solution.settings)
         groups: list[tuple[str, str, Any, list[str]]] = [
-            ("RATIO OF FISHING MORTALITY RATE ON LAST TWO AGES (F-RATIO)", "Year", stock.years, names["ratio"]),
-            ("NATURAL MORTALITY RATE", "Age", stock.ages, names["m"]),
-            ("TRANSFER COEFFICIENTS", "Age", stock.ages, names["transfer"]),
+            ("RATIO OF FISHING MORTALITY RATE ON LAST TWO AGES (F-RATIO)", "Year", stock.years, names.ratio[zone]),
+            ("NATURAL MORTALITY RATE", "Age", stock.ages, names.m[zone]),
+            ("TRANSFER COEFFICIENTS", "Age", stock.ages, names.transfer[zone]),
         ]
         lines = []
         for caption, key, labels, members in groups:

@@ -11,7 +11,7 @@ from yearclass.formats.vpa2box.output.solution import Solution
 from yearclass.inference.fit import fit
 from yearclass.methods import get_method
 from yearclass.methods.vpa2box.derived import selectivity, widened
-from yearclass.methods.vpa2box.index_table import count_scale
+from yearclass.methods.vpa2box.index_rows import count_scale
 from yearclass.methods.vpa2box.tidy import SHARES
 from yearclass.stock import Index, TagRelease
 

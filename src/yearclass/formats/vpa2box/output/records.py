@@ -65,7 +65,7 @@ def _tables(run: Run) -> Iterator[tuple[str, Floats]]:
         yield "TAA", np.repeat(widened(_stacked(run, "transfer"), width)[..., None], len(stock.years), axis=-1)
     yield "IND", _indices(run)
     rules = run.setup.settings.parameters
-    names = by_zone(stock, run.setup.settings)["terminal"]
+    names = by_zone(stock, run.setup.settings).terminal
     multiples = [[*(rules[x].value if rules[x].rule == "multiple" else 0.0 for x in row), 0.0] for row in names]
     yield "TERM", np.broadcast_to(multiples, (len(numbers), *np.shape(multiples)))
     if "stock_recruit" in run.point:

@@ -8,8 +8,8 @@ from yearclass.formats.vpa2box.output.fits import RULE, index_fits, tag_fits
 from yearclass.formats.vpa2box.output.solution import Solution
 from yearclass.methods.vpa2box.derived import expected_recruits
 from yearclass.methods.vpa2box.names import TAG_GROUPS, split_name
-from yearclass.terms.penalties import lognormal_penalty
-from yearclass.terms.tensors import evaluated
+from yearclass.model.penalties import lognormal_penalty
+from yearclass.model.tensors import evaluated
 
 _PRIORS = {
     "catchability": "catchability", "f_ratio": "f-ratio", "natural_mortality": "natural mortality",

@@ -7,7 +7,7 @@ from yearclass.common.words import listed
 from yearclass.formats.vpa2box import codes
 from yearclass.formats.vpa2box.indices import MISSING
 from yearclass.formats.vpa2box.writing.words import code_for, numbers, quoted, whole_month
-from yearclass.methods.vpa2box.index_table import count_scale, index_weights, input_errors, observed_rows
+from yearclass.methods.vpa2box.index_rows import count_scale, index_weights, input_errors, observed_rows
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import SHARES, WEIGHED
 from yearclass.stock import Index, Stock

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
+from yearclass.methods.lowestoft.back_calculation import in_one_zone
 from yearclass.methods.lowestoft.closures import closed_cells, usual_catch
-from yearclass.methods.lowestoft.equations import back_calculate
-from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
-from yearclass.methods.lowestoft.tuning import Moments
+from yearclass.methods.lowestoft.fixed_point import Ending, Limits
+from yearclass.methods.lowestoft.tuned.rows import Moments
+from yearclass.methods.lowestoft.tuned.run import LastIteration
+from yearclass.model.values import with_arrays
 
 _FIRST_F = 0.5
 _SMALLEST_VARIANCE = 1e-16
@@ -24,7 +25,7 @@ class Step:
     """One iteration: a VPA from the terminal values, and each estimate of the last year's F that it gives.
 
     `moments` (of the year and log catchability), `log_q` (in the last year), `trend`, the residual `sd` and the
-    prediction's `variance` are by series; `residual` and `raised_f` by row; `log_mean_f` by age.
+    prediction's `variance` are by series; `mean_numbers`, `residual` and `raised_f` by row; `log_mean_f` by age.
     """
 
     terminal: Floats
@@ -35,40 +36,45 @@ class Step:
     trend: Floats
     sd: Floats
     variance: Floats
+    mean_numbers: Floats
     residual: Floats
     raised_f: Floats
     log_mean_f: Floats
 
 
-def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
+def iterate(tuning: Tuning, limits: Limits) -> LastIteration[Step]:
     """Iterate from a last-year F of 0.5, or in a closure from survivors equal to the usual catch."""
     cohorts, settings, true_ages = tuning.cohorts, tuning.settings, slice(tuning.cohorts.n_true)
-    terminal, starts = cohorts.oldest_rule(settings)[0], tuning.starts(exact=True)
+    back_calculation, m = with_arrays(tuning.back_calculation(exact=True), {}), np.array(cohorts.m)
+    terminal = cohorts.oldest_rule(settings)[0]
     terminal[cohorts.recent] = np.where(tuning.estimated, _FIRST_F, tuning.given_f)
     terminal[tuning.borrowed.cohorts] = _FIRST_F
-    terminal[tuning.counted] = usual_catch(cohorts.catch)[cohorts.age[tuning.counted]]
-    step = _calibrate(tuning, terminal, *back_calculate(np, terminal, starts["m"], starts))
+    if len(tuning.counted):
+        terminal[tuning.counted] = usual_catch(cohorts.catch)[cohorts.age[tuning.counted]]
+    step = _calibrate(tuning, terminal, *back_calculation.numbers_and_f(terminal, m))
     really_fished = ~closed_cells(cohorts.stock)
     for number in range(1, limits.iterations + 1):
         previous, terminal = step, step.terminal.copy()
         terminal[cohorts.recent[tuning.estimated]] = _update(tuning, step)
-        terminal[tuning.counted] = _update_survivors(tuning, step)
-        terminal[tuning.borrowed.cohorts] = tuning.borrowed.target(step.f).clip(*_F_RANGE)
-        step = _calibrate(tuning, terminal, *back_calculate(np, terminal, starts["m"], starts))
+        if len(tuning.counted):
+            terminal[tuning.counted] = _update_survivors(tuning, step)
+        if len(tuning.borrowed.cohorts):
+            terminal[tuning.borrowed.cohorts] = tuning.borrowed.target(step.f).clip(*_F_RANGE)
+        step = _calibrate(tuning, terminal, *back_calculation.numbers_and_f(terminal, m))
         in_f = np.delete(terminal - previous.terminal, tuning.counted)
         now, before = step.numbers[-1, true_ages], previous.numbers[-1, true_ages]
         ending = Ending.judge(number, in_f, np.log(now[now > 0] / before[now > 0]), limits, settings.legacy)
         ending = ending.unless_runaway(step.f[really_fished], limits, settings.legacy)
         if ending.stops:
             break
-    return Solution(step, ending, previous.f[-1, true_ages])
+    return LastIteration(step, ending, previous.f[-1, true_ages], step.f[-1, true_ages])
 
 
 def _calibrate(tuning: Tuning, terminal: Floats, numbers: Floats, f: Floats) -> Step:
     """Catchability is the index over the mean numbers, which equal C / F wherever there is a catch."""
     rows, series, cohorts = tuning.rows, tuning.rows.series, tuning.cohorts
-    time = rows.year - (cohorts.n_years - 1.0)
-    observed = np.log(rows.value / (numbers * mean_survival(f + cohorts.m))[rows.year, rows.age])
+    mean_numbers = tuning.cells.seen(in_one_zone(numbers, f, cohorts.m))
+    time, observed = rows.years_from_last, np.log(rows.value / mean_numbers)
     moments = Moments.of(rows, time, observed)
     trend = tuning.trend * moments.xy / moments.xx
     log_q = moments.y - trend * moments.x
@@ -79,8 +85,9 @@ def _calibrate(tuning: Tuning, terminal: Floats, numbers: Floats, f: Floats) -> 
     in_mean = cohorts.fished[earlier] | cohorts.legacy
     mean_f = (f[earlier] * in_mean).sum(axis=0) / np.maximum(in_mean.sum(axis=0), 1)
     log_mean_f = np.log(np.where(tuning.shrunk, mean_f, 1.0))
-    raised_f = f[rows.year, rows.age] * np.exp(-residual)
-    return Step(terminal, numbers, f, moments, log_q, trend, np.sqrt(scatter), variance, residual, raised_f, log_mean_f)
+    raised_f = f.ravel()[rows.cell] * np.exp(-residual)
+    sd = np.sqrt(scatter)
+    return Step(terminal, numbers, f, moments, log_q, trend, sd, variance, mean_numbers, residual, raised_f, log_mean_f)
 
 
 def _update(tuning: Tuning, step: Step) -> Floats:

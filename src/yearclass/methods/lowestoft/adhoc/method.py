@@ -15,15 +15,15 @@ from yearclass.methods.lowestoft.closure_words import given_f_in_closure, guesse
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, settle_last_year_f, settle_oldest_f
 from yearclass.methods.lowestoft.settings import HybridSettings, LaurecShepherdSettings
-from yearclass.methods.lowestoft.tuning import (
+from yearclass.methods.lowestoft.tuned.bootstrap import resample_indices
+from yearclass.methods.lowestoft.tuned.preparation import (
     DEPARTURE_REMEDY,
     peel_tuning,
     report_unused,
     require_fleets,
-    resample_indices,
     settle_tuning,
 )
-from yearclass.methods.problem import Columns, Problem
+from yearclass.model.problem import Columns, Problem
 
 type AdHocSetup = Setup[LaurecShepherdSettings]
 
@@ -56,12 +56,12 @@ class LaurecShepherd(LowestoftMethod[LaurecShepherdSettings]):
     def solve(self, setup: AdHocSetup, near: Estimate | None = None) -> Estimate:
         from yearclass.methods.lowestoft.adhoc.models import run
 
-        return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings))[2]
+        return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings)).estimate
 
     def point(self, setup: AdHocSetup) -> Problem:
         from yearclass.methods.lowestoft.adhoc.models import run
 
-        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT)[1]
+        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT).problem
 
     def posterior(self, setup: AdHocSetup, fit: Estimate, priors: Priors) -> Problem:
         from yearclass.methods.lowestoft.adhoc.models import posterior
@@ -123,7 +123,7 @@ def _check_last_year(draft: Draft, tuning: Tuning) -> None:
 
 
 def _check_closures(draft: Draft, tuning: Tuning) -> None:
-    cohorts, kinds = tuning.cohorts, tuning.starts(exact=True)["kinds"]
+    cohorts, kinds = tuning.cohorts, tuning.back_calculation(exact=True).kinds
     guessed = cohorts.caught & ~cohorts.ever_fished & (kinds == RATIO)
     draft.warnings += guessed_year_classes(cohorts.year_classes[guessed])
     given = np.isin(np.arange(len(cohorts)), cohorts.recent[tuning.given_f > 0])

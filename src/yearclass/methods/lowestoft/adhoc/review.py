@@ -1,5 +1,6 @@
 """The diagnostics of ad hoc tuning (user guide, section 9.3)."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,25 +8,20 @@ import numpy as np
 from yearclass.methods.lowestoft.adhoc.iteration import Step
 from yearclass.methods.lowestoft.adhoc.models import run
 from yearclass.methods.lowestoft.adhoc.series import Tuning
-from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
-from yearclass.methods.lowestoft.tuning_tables import (
-    as_columns,
-    iteration_tables,
+from yearclass.methods.lowestoft.tables import as_columns
+from yearclass.methods.lowestoft.tuned.review import (
+    review_iteration,
     row_columns,
     series_columns,
     weighted_mean,
 )
-from yearclass.methods.problem import Columns
+from yearclass.model.problem import Columns
 
 
 def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:
     """The tables and warnings of a run."""
-    cohorts, rows = tuning.cohorts, tuning.rows
-    solution, _, estimate = run(tuning, Limits.of(tuning.settings))
-    end, _, fixed = run(tuning, FIXED_POINT)
-    tables, warnings = compare(cohorts.stock, solution.ending, estimate.state, end.ending, fixed.state)
-    step = solution.step
-    tables |= iteration_tables(rows, tuning.settings, solution.previous_f, step.f[-1, : cohorts.n_true])
+    rows = tuning.rows
+    step, tables, warnings = review_iteration(partial(run, tuning), rows, tuning.settings)
     tables["tuning_catchability"] = _catchability(tuning, step)
     tables["tuning_residuals"] = row_columns(rows) | {"residual": step.residual}
     tables["tuning_terminal_f"] = as_columns(

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.dynamics.cohort import GIVEN_F, SURVIVORS
+from yearclass.methods.lowestoft.back_calculation import BackCalculation
 from yearclass.methods.lowestoft.borrowed_f import BorrowedF
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.settings import LaurecShepherdSettings
-from yearclass.methods.lowestoft.tuning import Observations
+from yearclass.methods.lowestoft.tuned.rows import TuningRows
+from yearclass.model.indices import Cells
 from yearclass.stock import Stock
 
 SHRINK_YEARS = 5
@@ -37,7 +39,7 @@ class Tuning:
 
     settings: LaurecShepherdSettings
     cohorts: Cohorts
-    rows: Observations
+    rows: TuningRows
     trend: Booleans
     last: Booleans
     shrunk: Booleans
@@ -50,11 +52,12 @@ class Tuning:
         """Leave out the oldest true age, series with too few points and, with `legacy`, cells with no total catch."""
         cohorts, trending = Cohorts.of(stock, settings), getattr(settings, "trend_fleets", ())
         n_ages, recent = cohorts.n_true - 1, cohorts.recent
-        rows = Observations.of(stock, settings, n_ages)
+        rows = TuningRows.of(stock, settings, n_ages)
         if settings.legacy:
             rows = rows.select(cohorts.catch[rows.year, rows.age] > 0)
         fitted = 1 + np.isin(rows.by_series(rows.names), trending)
-        rows = rows.select(((rows.points >= settings.min_regression_points) & (rows.total(1.0) > fitted))[rows.series])
+        enough = (rows.points >= settings.min_regression_points) & (rows.total_weight > fitted)
+        rows = rows.select(enough[rows.series])
         rows = rows.select(_has_numbers(cohorts, rows))
         counted, last = _tuning_rows(cohorts, rows)
         closed = cohorts.ends_closed[recent]
@@ -75,13 +78,18 @@ class Tuning:
         """The rows of the cohorts that are tuned in numbers."""
         return np.isin(self.cohorts.at(self.rows.year, self.rows.age), self.counted)
 
-    def starts(self, exact: bool) -> dict[str, Any]:
-        """The data of a back-calculation."""
+    @cached_property
+    def cells(self) -> Cells:
+        """Each row follows the mean numbers of the year, whatever its fleet's fishing period."""
+        return self.rows.over_the_year()
+
+    def back_calculation(self, exact: bool) -> BackCalculation:
+        """From survivors for the cohorts that are tuned in numbers, and otherwise from F."""
         cohorts = self.cohorts
         kinds = cohorts.oldest_rule(self.settings)[1]
         kinds[self.counted], kinds[self.borrowed.cohorts] = SURVIVORS, GIVEN_F
         moved = np.isin(np.arange(len(cohorts)), self.borrowed.cohorts)
-        return cohorts.starts(kinds, exact=exact, mean_ages=self.settings.oldest_f_ages or 0, moved=moved)
+        return BackCalculation.of(cohorts, kinds, exact=exact, mean_ages=self.settings.oldest_f_ages or 0, moved=moved)
 
     @property
     def given_f(self) -> Floats:
@@ -90,13 +98,13 @@ class Tuning:
         return np.where(self.informed, 0.0, given[:-1])
 
 
-def _has_numbers(cohorts: Cohorts, rows: Observations) -> Booleans:
+def _has_numbers(cohorts: Cohorts, rows: TuningRows) -> Booleans:
     """All rows but those of a cohort that has neither a catch nor a fitted row, and so is shown as 0."""
     cohort = cohorts.at(rows.year, rows.age)
     return cohorts.caught[cohort] | np.isin(cohort, cohort[rows.weight > 0])
 
 
-def _tuning_rows(cohorts: Cohorts, rows: Observations) -> tuple[Booleans, Booleans]:
+def _tuning_rows(cohorts: Cohorts, rows: TuningRows) -> tuple[Booleans, Booleans]:
     """The cohorts that are tuned in numbers, and the rows that tune any cohort.
 
     One that ends in a closure is tuned where a fleet last saw it, unless it was fished after that. At the oldest age,

@@ -17,7 +17,7 @@ from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.given.terminal import Terminal
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices, settle_last_year_f, settle_oldest_f
 from yearclass.methods.lowestoft.settings import GivenSettings
-from yearclass.methods.problem import Problem
+from yearclass.model.problem import Problem
 
 
 class Given(LowestoftMethod[GivenSettings]):
@@ -42,7 +42,7 @@ class Given(LowestoftMethod[GivenSettings]):
         settle_last_year_f(draft)
         settle_oldest_f(draft)
         terminal = Terminal.of(draft.stock, draft.settings)
-        terminal.starts(self.exact)  # Refuses a ratio rule that has no mean.
+        terminal.back_calculation(self.exact)  # Refuses a ratio rule that has no mean.
         cohorts = terminal.cohorts
         cohorts.require_positive(terminal.values)
         in_last_year = cohorts.year == cohorts.n_years - 1

@@ -1,12 +1,13 @@
 """The terminal values of a user-defined run."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.cohort import GIVEN_F
+from yearclass.methods.lowestoft.back_calculation import BackCalculation
 from yearclass.methods.lowestoft.borrowed_f import BorrowedF
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.settings import GivenSettings
@@ -34,7 +35,8 @@ class Terminal:
         kinds[borrowing] = GIVEN_F
         return cls(settings, cohorts, values, kinds, BorrowedF.of(cohorts, borrowing))
 
-    def starts(self, exact: bool) -> dict[str, Any]:
-        """The data of a back-calculation."""
+    def back_calculation(self, exact: bool) -> BackCalculation:
+        """By the catch equation if `exact`, and otherwise by Pope's step."""
         moved = np.isin(np.arange(len(self.cohorts)), self.borrowed.cohorts)
-        return self.cohorts.starts(self.kinds, exact=exact, mean_ages=self.settings.oldest_f_ages or 0, moved=moved)
+        mean_ages = self.settings.oldest_f_ages or 0
+        return BackCalculation.of(self.cohorts, self.kinds, exact=exact, mean_ages=mean_ages, moved=moved)

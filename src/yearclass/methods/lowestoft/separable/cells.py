@@ -10,7 +10,7 @@ from yearclass.methods.lowestoft.cohorts import Cohorts
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class FittedCells:
     """Tables by year and true age.
 
     Parameters

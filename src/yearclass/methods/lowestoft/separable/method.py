@@ -16,9 +16,9 @@ from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices
-from yearclass.methods.lowestoft.separable.cells import Cells
+from yearclass.methods.lowestoft.separable.cells import FittedCells
 from yearclass.methods.lowestoft.settings import SeparableSettings
-from yearclass.methods.problem import Columns, Problem
+from yearclass.model.problem import Columns, Problem
 
 type SeparableSetup = Setup[SeparableSettings]
 
@@ -74,17 +74,17 @@ class Separable(LowestoftMethod[SeparableSettings]):
         return {"year_weights": (setup.settings.year_weights or ())[years:]}
 
     def solve(self, setup: SeparableSetup, near: Estimate | None = None) -> Estimate:
-        from yearclass.methods.lowestoft.separable.models import run
+        from yearclass.methods.lowestoft.separable.point import run
 
         return run(setup, Limits.of(setup.settings)).estimate
 
     def point(self, setup: SeparableSetup) -> Problem:
-        from yearclass.methods.lowestoft.separable.models import run
+        from yearclass.methods.lowestoft.separable.point import run
 
         return run(setup, FIXED_POINT).problem
 
     def posterior(self, setup: SeparableSetup, fit: Estimate, priors: Priors) -> Problem:
-        from yearclass.methods.lowestoft.separable.models import posterior
+        from yearclass.methods.lowestoft.separable.posterior import posterior
 
         return posterior(setup, priors)
 
@@ -92,7 +92,7 @@ class Separable(LowestoftMethod[SeparableSettings]):
         self, setup: SeparableSetup, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
     ) -> SeparableSetup:
         cohorts = Cohorts.of(setup.stock, setup.settings)
-        year, age = np.nonzero(~Cells.of(cohorts).closed)
+        year, age = np.nonzero(~FittedCells.of(cohorts).closed)
         fished = cohorts.fished[year, age]
         year, age = year[fished], age[fished]
         residual = np.log(cohorts.catch[year, age] / fit.state["predicted"][fished])
@@ -108,7 +108,7 @@ class Separable(LowestoftMethod[SeparableSettings]):
 def _check_closures(draft: Draft) -> None:
     """Refuse a closure that cuts some years off from terminal F, or all ages from terminal S or the reference age."""
     cohorts = Cohorts.of(draft.stock, draft.settings)
-    cells, years, ages = Cells.of(cohorts), draft.stock.years, draft.true_ages
+    cells, years, ages = FittedCells.of(cohorts), draft.stock.years, draft.true_ages
     open_years, open_ages = ~cells.closed.all(axis=1), ~cells.closed.all(axis=0)
     if len(cut_off := years[:-1][open_years[:-1] & ~cells.paired.any(axis=1)]) or not open_years[-1]:
         last = cut_off[0] if len(cut_off) else years[open_years][-1]

@@ -8,12 +8,11 @@ import numpy as np
 
 from yearclass.methods.base import Setup
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
-from yearclass.methods.lowestoft.separable.equations import margins, ratio_residuals, separable_numbers, with_closures
-from yearclass.methods.lowestoft.separable.models import Solution, run, values_of
+from yearclass.methods.lowestoft.separable.iteration import values_of
+from yearclass.methods.lowestoft.separable.point import SeparableRun, run
 from yearclass.methods.lowestoft.settings import SeparableSettings
-from yearclass.methods.lowestoft.tables import tidy
-from yearclass.methods.lowestoft.tuning_tables import as_columns
-from yearclass.methods.problem import Columns
+from yearclass.methods.lowestoft.tables import as_columns, tidy
+from yearclass.model.problem import Columns
 
 
 def review(setup: Setup[SeparableSettings]) -> tuple[dict[str, Columns], list[str]]:
@@ -22,14 +21,13 @@ def review(setup: Setup[SeparableSettings]) -> tuple[dict[str, Columns], list[st
     pairs = list(product(values_of(settings.terminal_f), values_of(settings.terminal_s)))
     grid = [run(replace(setup, settings=settings.changed(terminal_f=f, terminal_s=s)), limits) for f, s in pairs]
     first, end = grid[0], run(setup, FIXED_POINT)
-    tables, warnings = compare(stock, first.ending, first.estimate.state, end.ending, end.estimate.state)
+    tables, warnings = compare(stock, first.stage.ending, first.estimate.state, end.stage.ending, end.estimate.state)
     parts = [_tables(setup, solution) for solution in grid]
     tables |= {
         name: {key: np.concatenate([x[name][key] for x in parts]) for key in parts[0][name]} for name in parts[0]
     }
-    f, ages = np.outer(first.overall_f, first.selection), stock.ages[: len(first.selection)]
-    numbers = np.exp(separable_numbers(np, f, first.problem.data["m"][:, : len(ages)], first.problem.data))
-    f = with_closures(f, first.problem.data)
+    stage, ages = first.stage, stock.ages[: first.stage.cohorts.n_true]
+    numbers, f = np.exp(stage.log_numbers()), stage.ratio_arrays.catches.with_closures(stage.pattern.f())
     f_residual = f - first.estimate.state["f"][0, :, : len(ages)]
     tables["separable_population"] = tidy(stock.years, ages, f=f, numbers=numbers, f_less_final_f=f_residual)
     if len(grid) > 1:
@@ -40,34 +38,33 @@ def review(setup: Setup[SeparableSettings]) -> tuple[dict[str, Columns], list[st
     return tables, warnings
 
 
-def _tables(setup: Setup[SeparableSettings], solution: Solution) -> dict[str, dict[str, Any]]:
-    data, overall_f, selection = solution.problem.data, solution.overall_f, solution.selection
+def _tables(setup: Setup[SeparableSettings], solution: SeparableRun) -> dict[str, dict[str, Any]]:
+    stage, ratios = solution.stage, solution.stage.ratio_arrays
+    overall_f, selection, m, residuals = stage.pattern.overall_f, stage.pattern.selection, stage.m, stage.residuals()
     years, ages = setup.stock.years, setup.stock.ages[: len(selection)]
-    m = data["m"][:, : len(ages)]
-    residuals = ratio_residuals(np, np.outer(overall_f, selection), m, data)
     first_f = overall_f[-1] * np.append(np.ones(len(ages) - 1), selection[-1]) * np.ones_like(m)
-    by_year, by_age = (np.append(margin, np.nan) for margin in margins(residuals, data))
+    by_year, by_age = (np.append(margin, np.nan) for margin in ratios.margins(residuals))
     summary = {
-        "iterations": solution.ending.iterations,
+        "iterations": stage.ending.iterations,
         "converged": solution.estimate.converged,
-        "initial_ssq": (ratio_residuals(np, first_f, m, data) ** 2).sum(),
+        "initial_ssq": (ratios.residuals(first_f, m) ** 2).sum(),
         "final_ssq": (residuals**2).sum(),
-        "catch_cv": data["ratio_sd"] / np.sqrt(2),
+        "catch_cv": stage.ratio_sd() / np.sqrt(2),
         "last_year_ssb": solution.estimate.state["ssb"][0, -1],
     }
     tables = {
         "separable_runs": as_columns([summary]),
         "separable_years": {
-            "year": years, "overall_f": np.where(data["open"].any(axis=1), overall_f, np.nan),
-            "weight": np.append(data["year_weights"], np.nan),
+            "year": years, "overall_f": np.where(ratios.catches.open.any(axis=1), overall_f, np.nan),
+            "weight": np.append(ratios.year_weights, np.nan),
             "mean_residual": by_year,
         },
         "separable_ages": {
-            "age": ages, "selection": np.where(data["open"].any(axis=0), selection, np.nan),
-            "weight": np.append(data["age_weights"], np.nan),
+            "age": ages, "selection": np.where(ratios.catches.open.any(axis=0), selection, np.nan),
+            "weight": np.append(ratios.age_weights, np.nan),
             "mean_residual": by_age,
         },
-        "separable_residuals": tidy(years[:-1], ages[:-1], residual=np.where(data["paired"], residuals, np.nan)),
+        "separable_residuals": tidy(years[:-1], ages[:-1], residual=np.where(ratios.paired, residuals, np.nan)),
     }  # fmt: skip
     pair = {"terminal_f": overall_f[-1].round(12), "terminal_s": selection[-1].round(12)}
     return {

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from yearclass.common.arrays import Booleans, Floats
-from yearclass.dynamics.cohort import SURVIVORS
+from yearclass.common.arrays import Array, Booleans, Floats
 from yearclass.methods.lowestoft.closures import closed_cells, usual_catch
 from yearclass.methods.lowestoft.cohorts import Cohorts
-from yearclass.methods.lowestoft.equations import back_calculate, log_caught_fraction, log_present
-from yearclass.methods.lowestoft.fixed_point import Ending, Limits, Solution
-from yearclass.methods.lowestoft.tuning import Moments, year_weights
+from yearclass.methods.lowestoft.fixed_point import Ending, Limits
+from yearclass.methods.lowestoft.mortality import log_caught_fraction
+from yearclass.methods.lowestoft.tuned.rows import Moments, year_weights
+from yearclass.methods.lowestoft.tuned.run import LastIteration
 from yearclass.methods.lowestoft.xsa.series import Tuning
+from yearclass.model.population import surviving
+from yearclass.model.values import with_arrays
 
 _CONSTANT_ITERATIONS = 5
 _OVERFLOW, OVERFLOW_SE = 88.0, 99.99
@@ -40,8 +42,12 @@ class Calibration:
 class Shrinkage:
     """For each cohort, a target for the log of its survivors, and its weight, which is 0 where there is none."""
 
-    target: Floats
-    weight: Floats
+    target: Array
+    weight: Array
+
+    def squares(self, log_survivors: Array) -> Array:
+        """The weighted sum of squared distances from the targets."""
+        return (self.weight * (log_survivors - self.target) ** 2).sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,23 +67,25 @@ class Step:
     to_population: Shrinkage
 
 
-def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
+def iterate(tuning: Tuning, limits: Limits) -> LastIteration[Step]:
     """Iterate from survivors equal to the terminal catch. The result of n iterations holds n - 1 updates."""
     cohorts, rows = tuning.cohorts, tuning.rows
-    starts, cohort = cohorts.starts(SURVIVORS, exact=False), cohorts.at(rows.year, rows.age)
+    back_calculation, m = with_arrays(tuning.back_calculation, {}), np.array(cohorts.m)
+    cohort = cohorts.at(rows.year, rows.age)
     m_to_end = cohorts.to_end(cohorts.m)[rows.year, rows.age]
     log_survivors = first = _first_log_survivors(cohorts)
     really_fished = ~closed_cells(cohorts.stock)
     origin = 0.0 if cohorts.legacy else first
+    lowest, highest = origin - 2 * _OVERFLOW, origin + 2 * _OVERFLOW
     last_f, last_numbers = np.zeros(cohorts.n_true), np.ones(cohorts.n_true)
     for number in range(1, limits.iterations + 1):
         power = tuning.power & (number > _CONSTANT_ITERATIONS)
-        numbers, f = back_calculate(np, np.exp(log_survivors), starts["m"], starts)
+        numbers, f = back_calculation.numbers_and_f(np.exp(log_survivors), m)
         calibration = calibrate(tuning, numbers, f, power)
         step = Step(
             log_survivors, numbers, f, calibration,
             precision=tuning.weight / np.maximum(calibration.sigma, max(tuning.settings.min_se, _SMALLEST_SE)) ** 2,
-            carried=np.exp(log_survivors[cohort] + m_to_end) / numbers[rows.year, rows.age],
+            carried=np.exp(log_survivors[cohort] + m_to_end) / numbers.ravel()[rows.cell],
             to_f=shrink_to_f(tuning, f, log_survivors),
             to_population=shrink_to_population(tuning, numbers),
         )  # fmt: skip
@@ -90,8 +98,8 @@ def iterate(tuning: Tuning, limits: Limits) -> Solution[Step]:
         ending = ending.unless_runaway(f[really_fished], limits, cohorts.legacy)
         if ending.stops:
             break
-        log_survivors = np.clip(_update(step, cohort), origin - 2 * _OVERFLOW, origin + 2 * _OVERFLOW)
-    return Solution(step, ending, previous_f)
+        log_survivors = np.minimum(np.maximum(_update(step, cohort), lowest), highest)
+    return LastIteration(step, ending, previous_f, last_f)
 
 
 def _first_log_survivors(cohorts: Cohorts) -> Floats:
@@ -121,20 +129,23 @@ def _update(step: Step, cohort: np.ndarray) -> Floats:
 def calibrate(tuning: Tuning, numbers: Floats, f: Floats, power: Booleans) -> Calibration:
     """Fit each series' catchability, by regression in those marked in `power`."""
     rows, series = tuning.rows, tuning.rows.series
-    log_share = log_present(np, (f + tuning.cohorts.m)[rows.year, rows.age], *rows.period)
-    log_numbers, log_index = np.log(numbers[rows.year, rows.age]), np.log(rows.value) - log_share
+    start, duration = rows.period
+    log_share = np.log(surviving(f.ravel()[rows.cell], tuning.m_of_rows, start, start, duration))
+    log_numbers, log_index = np.log(numbers.ravel()[rows.cell]), rows.log_value - log_share
     moments = Moments.of(rows, log_numbers, log_index)
-    with np.errstate(all="ignore"):
-        slope = np.where(power, regression_slope(moments, tuning.settings.regression), 1.0)
-        log_q = np.where(power, slope * moments.y - moments.x, (moments.y - moments.x)[tuning.owner])
-        estimate = slope[series] * log_index - log_q[series]
-        leverage = np.where(power[series], (log_index - moments.y[series]) ** 2 / moments.yy[series], 0)
-        size = estimate if tuning.cohorts.legacy else estimate - moments.x[series]
-        failed = power & (rows.total(~(np.abs(size) < _OVERFLOW) | ~np.isfinite(leverage) | (slope == 0)[series]) > 0)
-    if failed.any():
-        fallback = calibrate(tuning, numbers, f, power & ~failed)
-        fallback.sigma[failed[series]] = OVERFLOW_SE
-        return fallback
+    slope, log_q, leverage = np.ones(len(power)), (moments.y - moments.x)[tuning.owner], np.zeros(len(series))
+    if power.any():
+        with np.errstate(all="ignore"):
+            slope = np.where(power, regression_slope(moments, tuning.settings.regression), slope)
+            log_q = np.where(power, slope * moments.y - moments.x, log_q)
+            leverage = np.where(power[series], (log_index - moments.y[series]) ** 2 / moments.yy[series], leverage)
+            size = slope[series] * log_index - log_q[series] - (0.0 if tuning.cohorts.legacy else moments.x[series])
+            unusable = ~(np.abs(size) < _OVERFLOW) | ~np.isfinite(leverage) | (slope == 0)[series]
+        if (failed := power & (rows.total(unusable) > 0)).any():
+            fallback = calibrate(tuning, numbers, f, power & ~failed)
+            fallback.sigma[failed[series]] = OVERFLOW_SE
+            return fallback
+    estimate = slope[series] * log_index - log_q[series]
     residual = estimate - log_numbers
     se = np.sqrt(rows.total(residual**2) / (moments.weight - 1 - power))
     sigma = se[series] * np.sqrt(1 + 1 / moments.weight[series] + leverage)
@@ -156,11 +167,13 @@ def shrink_to_f(tuning: Tuning, f: Floats, log_survivors: Floats) -> Shrinkage:
     fished_f = f * cohorts.fished
     younger = fished_f[:, oldest - (settings.shrink_ages or 0) : oldest]
     earlier = fished_f[-1 - (settings.shrink_years or 0) : -1, oldest - 1 :: -1].T
-    mean = np.concatenate([x.sum(axis=1) / np.maximum((x > 0).sum(axis=1), 1) for x in (younger, earlier)])
-    catch, m = cohorts.catch[cohorts.year, cohorts.age], cohorts.m[cohorts.year, cohorts.age]
-    shrunk = cohorts.fished[cohorts.year, cohorts.age] & (mean > 0) & settings.shrink_f
+    total = np.concatenate([younger.sum(axis=1), earlier.sum(axis=1)])
+    count = np.concatenate([(younger > 0).sum(axis=1), (earlier > 0).sum(axis=1)])
+    mean = total / np.maximum(count, 1)
+    catch, m = cohorts.catch.ravel()[cohorts.last_cell], cohorts.m.ravel()[cohorts.last_cell]
+    shrunk = cohorts.fished.ravel()[cohorts.last_cell] & (mean > 0) & settings.shrink_f
     mean = np.where(shrunk, mean, 1.0)
-    target = np.log(np.where(shrunk, catch, 1.0)) - log_caught_fraction(np, mean, m) - mean - m
+    target = np.log(np.where(shrunk, catch, 1.0)) - log_caught_fraction(mean, m) - mean - m
     if len(borrowing := tuning.borrowed.cohorts):
         own, borrowed = f.ravel()[tuning.borrowed.cells], tuning.borrowed.target(f)
         target[borrowing] = log_survivors[borrowing] + np.log(np.expm1(own) / np.expm1(borrowed))

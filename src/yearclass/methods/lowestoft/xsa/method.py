@@ -11,16 +11,16 @@ from yearclass.methods.lowestoft.base import LowestoftMethod
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft
 from yearclass.methods.lowestoft.settings import XsaSettings
-from yearclass.methods.lowestoft.tuning import (
+from yearclass.methods.lowestoft.tuned.bootstrap import resample_indices
+from yearclass.methods.lowestoft.tuned.preparation import (
     DEPARTURE_REMEDY,
     peel_tuning,
     report_unused,
     require_fleets,
-    resample_indices,
     settle_tuning,
 )
 from yearclass.methods.lowestoft.xsa.series import Tuning
-from yearclass.methods.problem import Columns, Problem
+from yearclass.model.problem import Columns, Problem
 
 
 class Xsa(LowestoftMethod[XsaSettings]):
@@ -67,12 +67,12 @@ class Xsa(LowestoftMethod[XsaSettings]):
         """A refit ignores `near`: the answer of a run that stops early depends on its start."""
         from yearclass.methods.lowestoft.xsa.models import run
 
-        return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings))[2]
+        return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings)).estimate
 
     def point(self, setup: Setup[XsaSettings]) -> Problem:
         from yearclass.methods.lowestoft.xsa.models import run
 
-        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT)[1]
+        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT).problem
 
     def posterior(self, setup: Setup[XsaSettings], fit: Estimate, priors: Priors) -> Problem:
         from yearclass.methods.lowestoft.xsa.models import posterior

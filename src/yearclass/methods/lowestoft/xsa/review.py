@@ -1,16 +1,16 @@
 """XSA's tuning diagnostics (user guide, sections 10.3 and 10.4) and warnings."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from yearclass.common.words import listed
 from yearclass.dynamics.formulas import pope_f
-from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
-from yearclass.methods.lowestoft.models import HIGHEST_F
-from yearclass.methods.lowestoft.tuning_tables import (
-    as_columns,
-    iteration_tables,
+from yearclass.methods.lowestoft.parameters import HIGHEST_F
+from yearclass.methods.lowestoft.tables import as_columns
+from yearclass.methods.lowestoft.tuned.review import (
+    review_iteration,
     row_columns,
     series_columns,
     weighted_mean,
@@ -18,18 +18,14 @@ from yearclass.methods.lowestoft.tuning_tables import (
 from yearclass.methods.lowestoft.xsa.iteration import OVERFLOW_SE, Step, population_means, regression_slope
 from yearclass.methods.lowestoft.xsa.models import informed, run
 from yearclass.methods.lowestoft.xsa.series import Tuning
-from yearclass.methods.problem import Columns
+from yearclass.model.problem import Columns
 
 
 def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:
     """The tables and warnings of a run."""
     cohorts, rows = tuning.cohorts, tuning.rows
-    solution, _, estimate = run(tuning, Limits.of(tuning.settings))
-    end, _, fixed = run(tuning, FIXED_POINT)
-    tables, warnings = compare(cohorts.stock, solution.ending, estimate.state, end.ending, fixed.state)
-    step = solution.step
+    step, tables, warnings = review_iteration(partial(run, tuning), rows, tuning.settings)
     mean, sd = population_means(tuning, step.numbers)
-    tables |= iteration_tables(rows, tuning.settings, solution.previous_f, step.f[-1, : cohorts.n_true])
     tables |= {
         "tuning_catchability": _catchability(tuning, step),
         "tuning_residuals": _residuals(tuning, step),

@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
+from yearclass.dynamics.cohort import SURVIVORS
+from yearclass.methods.lowestoft.back_calculation import BackCalculation
 from yearclass.methods.lowestoft.borrowed_f import BorrowedF
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.settings import XsaSettings
-from yearclass.methods.lowestoft.tuning import Observations
+from yearclass.methods.lowestoft.tuned.rows import TuningRows
 from yearclass.stock import Stock
 
 
@@ -30,7 +32,7 @@ class Tuning:
 
     settings: XsaSettings
     cohorts: Cohorts
-    rows: Observations
+    rows: TuningRows
     weight: Floats
     owner: Integers
     power: Booleans
@@ -39,16 +41,26 @@ class Tuning:
     def of(cls, stock: Stock, settings: XsaSettings) -> Self:
         """Leave out a series whose weights sum to 1 or less, and one above the plateau that has no catchability."""
         cohorts = Cohorts.of(stock, settings)
-        rows = Observations.of(stock, settings, cohorts.n_true)
-        rows = rows.select(rows.total(1.0)[rows.series] > 1)
+        rows = TuningRows.of(stock, settings, cohorts.n_true)
+        rows = rows.select(rows.total_weight[rows.series] > 1)
         plateau = (settings.q_plateau_age or 0) - stock.ages[0]
         rows = rows.select((rows.age <= plateau) | np.isin(rows.fleet, rows.fleet[rows.age == plateau]))
         fleet, age = rows.by_series(rows.fleet), rows.by_series(rows.age)
         owner = np.searchsorted(fleet * cohorts.n_true + age, fleet * cohorts.n_true + np.minimum(age, plateau))
-        enough = (rows.points >= settings.min_regression_points) & (rows.total(1.0) > 2)
+        enough = (rows.points >= settings.min_regression_points) & (rows.total_weight > 2)
         power = enough & (stock.ages[age] < (settings.first_constant_q_age or 0))
         by_fleet = np.array([settings.fleet_weights.get(index.name, 1.0) for index in stock.active_indices])
         return cls(settings, cohorts, rows, rows.weight * by_fleet[rows.fleet], owner, power)
+
+    @cached_property
+    def back_calculation(self) -> BackCalculation:
+        """Pope's step, from each cohort's survivors."""
+        return BackCalculation.of(self.cohorts, SURVIVORS, exact=False)
+
+    @cached_property
+    def m_of_rows(self) -> Floats:
+        """M in each row's year and age."""
+        return self.cohorts.m[self.rows.year, self.rows.age]
 
     @cached_property
     def borrowed(self) -> BorrowedF:

@@ -1,0 +1,121 @@
+"""The groups that complete a posterior for ArviZ: the prior, the log prior and replicated data."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import pymc as pm
+import xarray as xr
+from pymc.pytensorf import compile as compile_random
+from pytensor.tensor.random.op import RandomVariable
+
+from yearclass.common.arrays import Floats, Tensor
+from yearclass.inference.engine import ModelFunctions
+from yearclass.inference.graphs import Function, distribution_parameters
+from yearclass.inference.inference_data import DRAWS, states_at
+from yearclass.inference.target import Target
+from yearclass.methods import get_method
+from yearclass.model.pymc_model import to_model
+from yearclass.results.run import Run
+from yearclass.results.tables import estimate_of
+
+_PRIOR_DRAWS = 1000
+_TIE = 1e-9
+_WEIGHTING = "weighting"
+"""The one potential that belongs to the likelihood."""
+
+
+def target_of(run: Run) -> Target | None:
+    """The model that was sampled. `None` for an extended one that is not at hand, as after saving."""
+    if "extension" in run.summary and run.extension is None:
+        return None
+    if run.extension is not None:
+        return Target.of(run.extension.problem, run.extension)
+    return Target.of(get_method(run.method).posterior(run.setup, estimate_of(run), run.priors))
+
+
+def completed(run: Run, seed: int) -> xr.DataTree:
+    """A posterior's groups, with those of `prior`, `log_prior` and `posterior_predictive` that can be made."""
+    assert run.idata is not None
+    groups = {name: node.to_dataset() for name, node in run.idata.children.items()}
+    if (target := target_of(run)) is None:
+        return xr.DataTree.from_dict(groups)
+    labeller, posterior = target.labeller(run.setup), groups["posterior"]
+    for_prior, for_data, for_ties = np.random.default_rng(seed).spawn(3)
+    if (prior := _prior_values(run, target, for_prior)) is not None:
+        with np.errstate(all="ignore"):
+            groups["prior"] = labeller.variables(states_at(target.functions, prior))
+    groups["log_prior"] = labeller.group(_log_prior(target.functions, posterior, for_ties))
+    if target.functions.model.observed_RVs:
+        groups["posterior_predictive"] = labeller.group(replicated(target.functions, posterior, for_data))
+    return xr.DataTree.from_dict(groups)
+
+
+def replicated(functions: ModelFunctions, posterior: xr.Dataset, rng: np.random.Generator) -> dict[str, Floats]:
+    """New data from each observed variable's distribution, at each draw."""
+    parameters = iter(_at_each_draw(functions, functions.graphs.error_parameters, posterior))
+    observed, found = functions.observed, {}
+    for variable in functions.model.observed_RVs:
+        own = list(islice(parameters, len(distribution_parameters(variable))))
+        shape = (*(posterior.sizes[dim] for dim in DRAWS), *observed[variable.name].shape)
+        found[variable.name] = _drawn(variable, own, shape, rng)
+    return found
+
+
+def _drawn(variable: Tensor, parameters: list[Floats], shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """Most distributions are drawn for every draw at once. One that is built from others goes a draw at a time."""
+    op, inputs = variable.owner.op, distribution_parameters(variable)
+    parameters = [values.astype(x.dtype) for values, x in zip(parameters, inputs)]
+    if isinstance(op, RandomVariable):
+        return np.asarray(op.rng_fn(rng, *parameters, shape[: len(shape) - op.ndim_supp]))
+    given = {x: x.type() for x in inputs}
+    new = op.make_node(*(given.get(x, x) for x in variable.owner.inputs)).outputs[variable.index]
+    draw = compile_random(list(given.values()), new, random_seed=rng, mode="FAST_COMPILE", on_unused_input="ignore")
+    values = dict(zip(inputs, parameters))
+    return np.reshape([draw(*(values[x][at] for x in given)) for at in np.ndindex(shape[: len(DRAWS)])], shape)
+
+
+def _log_prior(functions: ModelFunctions, posterior: xr.Dataset, rng: np.random.Generator) -> dict[str, Floats]:
+    """That of each free variable. Penalties and shrinkage are priors too, so their potentials follow.
+
+    ArviZ cannot power-scale a density that is the same in every draw, as a flat prior's is. Such ties are broken far
+    below any digit that matters, which gives the right sensitivity: none.
+    """
+    names = [x.name for x in (*functions.model.free_RVs, *functions.model.potentials)]
+    densities = dict(zip(names, _at_each_draw(functions, functions.graphs.log_prior, posterior)))
+    densities.pop(_WEIGHTING, None)
+    for name, values in densities.items():
+        if values.size and np.ptp(values, axis=(0, 1)).max() < _TIE:
+            densities[name] = values + _TIE * rng.normal(size=values.shape)
+    return densities
+
+
+def _prior_values(run: Run, target: Target, rng: np.random.Generator) -> dict[str, Floats] | None:
+    """Draws from the free variables' own distributions, which know nothing of potentials. A flat one has none."""
+    model = to_model(target.problem) if run.extension is None else run.extension.model
+    try:
+        values = pm.draw(model.free_RVs, draws=_PRIOR_DRAWS, random_seed=rng, mode="FAST_COMPILE")
+    except NotImplementedError:
+        return None
+    return {variable.name: np.asarray(x, dtype=float)[None] for variable, x in zip(model.free_RVs, values)}
+
+
+def _at_each_draw(functions: ModelFunctions, function: Function, posterior: xr.Dataset) -> Iterator[Floats]:
+    """Each output of a function of the free variables, by chain and draw."""
+    evaluate, shape = functions.of_values(function), tuple(posterior.sizes[dim] for dim in DRAWS)
+    flat = np.concatenate(
+        [_free(functions, posterior, name).reshape(np.prod(shape), -1) for name in functions.places], axis=1
+    )
+    for outputs in zip(*map(evaluate, flat)):
+        yield np.stack(outputs).reshape(*shape, *outputs[0].shape)
+
+
+def _free(functions: ModelFunctions, posterior: xr.Dataset, name: str) -> Floats:
+    """A free variable's draws. In results of format 1 it may be there only as a part of its block's logarithm."""
+    dimension, *_ = functions.model.named_vars_to_dims.get(name) or (None,)
+    if name in posterior and (dimension is None or dimension in posterior[name].dims):
+        return posterior[name].to_numpy()
+    stem, _, _ = str(dimension).rpartition("_label")
+    whole = posterior[f"log_{stem}" if f"log_{stem}" in posterior else stem]
+    values = whole.sel({f"{stem}_label": list(functions.coords[str(dimension)])}).to_numpy()
+    return np.exp(values) if f"log_{stem}" in posterior and not name.startswith("log_") else values

@@ -1,1 +1,0 @@
-"""The PyTensor graph that the point model and the posterior model share."""

@@ -1,0 +1,134 @@
+"""From a problem to its PyMC model."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+
+from yearclass.common.arrays import Array, Floats, Tensor
+from yearclass.model import prior_variables
+from yearclass.model.block_priors import BlockPrior
+from yearclass.model.blocks import Block
+from yearclass.model.problem import Problem
+from yearclass.model.values import Data, contents, with_tensors
+
+_EARLIER_NAMES = {
+    "data_fecundity": "data_spawning_weight",
+    "data_f_before": "data_f_before_spawning",
+    "data_m_before": "data_m_before_spawning",
+    "data_m_known": "data_m",
+    "data_lognormal_data": "data_log_observed",
+}
+"""VPA-2BOX and ADAPT had names of their own for these data, which scripts may still use."""
+
+
+class AssessmentModel(pm.Model):
+    """An ordinary PyMC model, which also answers to the earlier names of its data."""
+
+    def __getitem__(self, key: str) -> Tensor:
+        return super().__getitem__(key if key in self.named_vars else _EARLIER_NAMES.get(key, key))
+
+
+def to_model(problem: Problem) -> pm.Model:
+    """The model for a user. What is not a `pm.Data` is a constant."""
+    return _built(Contents.of(problem), described=True, swappable=None)
+
+
+def to_template(found: "Contents") -> tuple[pm.Model, list[Tensor]]:
+    """The model with a variable for every array, so that its graph serves any problem of the same form."""
+    variables: list[Tensor] = []
+    return _built(found, described=False, swappable=variables), variables
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """A problem's priors, everything that shapes its graph, and its arrays in the order of a template's variables."""
+
+    problem: Problem
+    priors: tuple[BlockPrior, ...]
+    form: Hashable
+    arrays: list[np.ndarray]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        """A point model's priors are in its objective, so its blocks are flat."""
+        priors = tuple(BlockPrior.of(block, flat=problem.is_point) for block in problem.blocks)
+        form, arrays = contents((priors, problem.equations))
+        weight = problem.objective and problem.objective.density_weight
+        names = tuple(block.common_name for block in problem.blocks)
+        return cls(problem, priors, (form, weight, names, *problem.coords, *problem.observation_rows), arrays)
+
+    def coords(self) -> dict[str, Any]:
+        """The labels of every dimension. Observations have their row numbers."""
+        problem = self.problem
+        coords: dict[str, Any] = {**problem.coords, **problem.observation_rows}
+        coords["observation"] = np.arange(len(problem.observations.get("observed", ())))
+        if problem.objective is not None:
+            coords["part"] = problem.objective.parts
+        for block, prior in zip(problem.blocks, self.priors):
+            coords[block.dimension] = block.labels
+            coords |= {group.dimension: [block.labels[i] for i in group.members] for group in prior.groups}
+            if block.common_name and not problem.is_point:
+                coords[f"{block.common_name}_label"] = block.labels
+        return coords
+
+
+def start_of(block: Block, margin: float) -> Floats:
+    """A block's working values, kept this share of their range from a bound, which is at infinity for a sampler."""
+    start, lower, upper = (block.working(x) for x in (block.start, block.lower, block.upper))
+    return (
+        np.clip(start, lower + margin * (upper - lower), upper - margin * (upper - lower)) if block.bounded else start
+    )
+
+
+def _built(found: Contents, described: bool, swappable: list[Tensor] | None) -> pm.Model:
+    problem, coords = found.problem, found.coords()
+    if described:
+        names = _observation_names(problem)
+        coords |= {dim: names[coords[dim]] for dim in ("observation", *problem.observation_rows)}
+
+    def leaf(array: np.ndarray, data: Data | None) -> Array:
+        if data is not None:
+            variable = _declared(data, array)
+        else:
+            variable = pt.constant(array, dtype=array.dtype) if swappable is None else pytensor.shared(array)
+        if swappable is not None:
+            swappable.append(variable)
+        return variable
+
+    with AssessmentModel(coords={dim: np.asarray(labels).tolist() for dim, labels in coords.items()}) as model:
+        priors = with_tensors(found.priors, {}, leaf)
+        parameters = {}
+        for block, prior, numbers in zip(problem.blocks, priors, found.priors):
+            starts = [start_of(block, 1e-6)[group.members] for group in numbers.groups]
+            parameters[block.name] = prior_variables.declare(
+                prior, starts, "" if problem.is_point else block.common_name
+            )
+        with_tensors(problem.equations, parameters, leaf).declare()
+        if problem.objective is not None:
+            objective = pm.Deterministic("objective", model["objective_parts"].sum())
+            pm.Potential("legacy_density", -problem.objective.density_weight * objective)
+            if described and priors:  # The bounds are only bounds, so their densities are taken out again.
+                widths = [group.upper - group.lower for prior in found.priors for group in prior.groups]  # type: ignore[operator]
+                pm.Potential("bounds", pt.as_tensor(np.log(np.concatenate(widths)).sum()))
+    return model
+
+
+def _declared(data: Data, array: np.ndarray) -> Tensor:
+    name, model = f"data_{data.name}", pm.modelcontext(None)
+    return model[name] if name in model.named_vars else pm.Data(name, array, dims=data.dims)
+
+
+def _observation_names(problem: Problem) -> np.ndarray:
+    """Such as `Spring survey, 2005, age 3`."""
+    if not (rows := problem.observations):
+        return np.array([], dtype=str)
+    ages = ("" if np.isnan(age) else f", age {age:.0f}" for age in rows["age"])
+    names = np.array([f"{series}, {year}{age}" for series, year, age in zip(rows["series"], rows["year"], ages)])
+    if len(set(names)) < len(names):  # Tags are returned from two zones, and at the end of the experiment.
+        return np.array([f"{name} ({row})" for row, name in enumerate(names)])
+    return names

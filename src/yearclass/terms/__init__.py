@@ -1,1 +1,0 @@
-"""Likelihoods, priors and penalties that several methods share."""
