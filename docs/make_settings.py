@@ -17,8 +17,8 @@ from yearclass.formats.tisvpa.options import StockFiles
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import METHOD_NAMES, get_method
 from yearclass.methods.base import BootstrapOptions, Settings
+from yearclass.model.priors import Prior
 from yearclass.projection.options import ProjectionOptions
-from yearclass.terms.priors import Prior
 
 INTRODUCTION = """\
 # Settings
