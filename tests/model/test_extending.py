@@ -40,6 +40,10 @@ def plain():
     return assessment("vpa2box").sample(**SHORT)
 
 
+def with_noise(catch):
+    return catch * np.random.default_rng(1).lognormal(0, 0.2, catch.shape)
+
+
 def last_log_ssb(posterior):
     return np.log(posterior.draws["ssb"].isel(zone=0, year=-1).to_numpy())
 
@@ -181,7 +185,10 @@ def test_draws_of_an_extension_by_pymcs_own_sampler(with_model, tmp_path):
 @pytest.mark.parametrize("method", ["vpa2box", "xsa", "separable", "tisvpa"])
 def test_arviz_works_on_the_whole_tree(method):
     matplotlib.use("agg")
-    posterior = plain() if method == "vpa2box" else assessment(method).sample(**SHORT | {"draws": 100, "tune": 150})
+    model = assessment(method)
+    if method == "separable":  # The example's catches are exactly separable, and would leave no error to predict.
+        model = model.with_stock(model.stock.changed(catch=with_noise(model.stock.catch)))
+    posterior = plain() if method == "vpa2box" else model.sample(**SHORT | {"draws": 100, "tune": 150})
     data = posterior.to_arviz()
     (name,) = data["observed_data"].data_vars
     observed, rows = data["observed_data"][name], posterior.table("residuals").query("used")

@@ -29,6 +29,8 @@ class PriorGroup:
         On the scale of the prior. A normal one takes a mean and a standard deviation, and may have no bounds.
     members
         Their positions in the block.
+    fixed_bounds
+        The bounds again, as bytes, if they are no inputs of the distribution. They then shape the graph.
     """
 
     variable: str
@@ -39,6 +41,7 @@ class PriorGroup:
     lower: Array | None
     upper: Array | None
     members: Array
+    fixed_bounds: bytes | None
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Working values from the prior, by draw and member."""
@@ -134,6 +137,7 @@ def _group(block: Block, members: Integers, flat: bool, suffix: str) -> PriorGro
         lower=lower if block.bounded else None,
         upper=upper if block.bounded else None,
         members=members,
+        fixed_bounds=None if family in ("uniform", "normal") else np.array([lower, upper], dtype=float).tobytes(),
     )
 
 

@@ -48,7 +48,8 @@ def distribution(group: PriorGroup, size: Any) -> Tensor:
     if group.family == "uniform":
         return pm.Uniform.dist(group.lower, group.upper, size=size)
     if group.family != "normal":
-        return getattr(pm, group.family).rv_op(*group.parameters, size=size)
+        family = getattr(pm, group.family)  # Its own `dist` would convert the parameters a second time.
+        return super(family, family).dist(list(group.parameters), size=size)
     mean, sd = group.parameters
     if group.lower is None:
         return pm.Normal.dist(mean, sd, size=size)
@@ -59,9 +60,10 @@ def _transform(group: PriorGroup) -> Transform | None:
     if group.lower is None:
         return None
     kind = _LogBox if group.on_exponential else _Box
-    if group.family in ("uniform", "normal"):
+    if group.fixed_bounds is None:
         return kind(bounds_fn=_own_bounds)
-    return kind(bounds_fn=_FixedBounds(group.lower, group.upper))
+    lower, upper = np.frombuffer(group.fixed_bounds).reshape(2, -1)
+    return kind(bounds_fn=_FixedBounds(pt.constant(lower), pt.constant(upper)))
 
 
 def _own_bounds(*inputs: Tensor) -> tuple[Tensor, Tensor]:
