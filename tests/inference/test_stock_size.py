@@ -8,7 +8,7 @@ from closed_stocks import closed_stock
 from shared_cases import CASES
 
 import yearclass as yc
-from yearclass.inference.stock_size import range_of
+from yearclass.inference.stock_size import Range, range_of, size_in_words
 
 METHODS = {
     **{name: {} for name in ("vpa2box", "adapt", "xsa", "laurec-shepherd", "tisvpa")},
@@ -19,8 +19,8 @@ METHODS = {
 def allowed(stock, method):
     """The ends of the range in the warning, if there is one."""
     warnings = " ".join(yc.Assessment(stock, method, **METHODS[method]).fit().warnings)
-    found = re.search(r"hardly fix the size.*? from (\S+)(?: or less)? to (\S+)", warnings)
-    return found and [float(end.replace(",", "")) for end in found.groups()]
+    found = re.search(r"hardly fix the size.*? from (\S+) (?:to (\S+)|upwards)", warnings)
+    return found and [float(end.replace(",", "")) for end in found.groups("inf")]
 
 
 def test_the_range_of_a_lognormal_likelihood_is_the_textbook_one():
@@ -50,7 +50,32 @@ def test_a_range_that_runs_off_the_scan_is_warned_of():
     true = closed_stock(index_sd=0.3)
     effort = -np.expm1(-true.f[-1, :-1]).sum()
     result = yc.Assessment(true.stock, "tisvpa", terminal_effort_min=1.2 * effort).fit()
-    assert any("hardly fix" in warning and "or more" in warning for warning in result.warnings)
+    said = " ".join(result.warnings)
+    assert "the stock may be far larger" in said and "95%" not in said
+
+
+def test_a_fit_that_the_indices_reject_gets_a_direction_and_no_range():
+    said = " ".join(yc.read(CASES / "awkward" / "moratorium").with_options(legacy=True).fit().warnings)
+    assert "The indices favour a larger stock" in said and "95%" not in said
+
+
+@pytest.mark.parametrize(
+    ("found", "wanted", "figures"),
+    [
+        (Range(20, 700, False, False), "from 20 to 700", {"20", "700"}),
+        (Range(20, 700, False, True), "no upper limit", {"20"}),
+        (Range(20, 700, True, False), "no lower limit", {"700"}),
+        (Range(20, 700, True, True), "every SSB", set()),
+        (Range(200, 9000, False, True), "favour a larger stock", set()),
+        (Range(2, 70, False, False), "favour a smaller stock", set()),
+        (Range(90, 100, False, True), "may be far larger", set()),
+        (Range(100, 110, True, False), "may be far smaller", set()),
+    ],
+)
+def test_only_the_ends_that_the_data_set_are_given(found, wanted, figures):
+    said = size_in_words(found, 100.0, 2018)
+    assert wanted in said
+    assert set(re.findall(r"\d+", said)) - {"100", "2018", "95"} == figures
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -24,6 +24,8 @@ _TOO_WIDE = 6.0
 _CLEARLY_NARROW = 0.22
 """Half that doubt. With a standard error of ln SSB below this, no profile is made."""
 _FACTORS = (1.6, 2.5, 4.5, 10.0)
+_ROUNDING = 1.01
+"""A fit within this factor of an end of the range is inside it."""
 _STEP, _SLACK, _NO_EFFECT = 1e-4, 0.1, 0.02
 
 
@@ -40,6 +42,11 @@ class Range:
     def is_wide(self) -> bool:
         """Whether the ends are too far apart."""
         return self.upper > _TOO_WIDE * self.lower
+
+    @property
+    def is_open(self) -> bool:
+        """Whether either end is open."""
+        return self.open_below or self.open_above
 
 
 def range_of(ssb: Floats, cost: Floats) -> Range | None:
@@ -108,16 +115,47 @@ def solved_range(method: Method[Any], setup: Setup[Any], estimate: Estimate) -> 
 
 
 def size_warnings(allowed: Range | None, method: Method[Any], setup: Setup[Any], estimate: Estimate) -> list[str]:
-    """A warning, if the range is wide, or if the data set no upper limit within a method's scan."""
-    if allowed is None or not (allowed.is_wide or (allowed.open_above and not method.searched)):
+    """A warning, if the range is wide, or if it runs off the scan of a method that is not searched."""
+    if allowed is None or not (allowed.is_wide or (allowed.is_open and not method.searched)):
         return []
-    lower = _figure(allowed.lower) + " or less" * bool(allowed.open_below)
-    upper = _figure(allowed.upper) + " or more" * bool(allowed.open_above)
-    return [
-        f"The data hardly fix the size of the stock. They allow an SSB in {setup.stock.years[-1]} from {lower} to "
-        f"{upper} (a 95% profile-likelihood range), and this fit gives {_figure(estimate.state['ssb'][:, -1].sum())}. "
+    return [size_in_words(allowed, float(estimate.state["ssb"][:, -1].sum()), int(setup.stock.years[-1]))]
+
+
+def size_in_words(allowed: Range, fitted: float, year: int) -> str:
+    """What a range that is wide or open says of the `fitted` SSB.
+
+    An open end is only where the scan stopped, so it is never given. Nor is the other end of a narrow range that is
+    open: the likelihood is still climbing there, so its top, from which the ends are measured, has not been found. A
+    range that does not hold the fit was traced from a stock that the indices reject, and gives only a direction.
+    """
+    this_fit = f"this fit's SSB of {_figure(fitted)} in {year}"
+    too_small, too_large = fitted < allowed.lower / _ROUNDING, fitted > allowed.upper * _ROUNDING
+    if too_small or too_large:
+        return (
+            f"The indices favour a {'larger' if too_small else 'smaller'} stock than {this_fit}, and reject that "
+            "figure. Do not rely on it: something else, such as shrinkage or a bound, has set it."
+        )
+    if not allowed.is_wide:
+        extreme, beyond = ("largest", "larger") if allowed.open_above else ("smallest", "smaller")
+        return (
+            f"The indices allow the {extreme} stock that was tried, so the stock may be far {beyond} than {this_fit}. "
+            "No range can be given. Do not rely on that figure: the limits of the scan may have set it."
+        )
+    return (
+        f"The data hardly fix the size of the stock. {_limits(allowed, year)}, and this fit gives {_figure(fitted)}. "
         "Do not rely on that one figure: chance, and any bounds, shrinkage or priors, decide where in the range it is."
-    ]
+    )
+
+
+def _limits(allowed: Range, year: int) -> str:
+    lower, upper, kind = _figure(allowed.lower), _figure(allowed.upper), "(a 95% profile-likelihood range)"
+    if allowed.open_below and allowed.open_above:
+        return f"They allow every SSB in {year} that was tried"
+    if allowed.open_above:
+        return f"They allow an SSB in {year} from {lower} upwards, with no upper limit found {kind}"
+    if allowed.open_below:
+        return f"They allow an SSB in {year} up to {upper}, with no lower limit found {kind}"
+    return f"They allow an SSB in {year} from {lower} to {upper} {kind}"
 
 
 def _figure(value: float) -> str:
