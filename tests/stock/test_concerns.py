@@ -40,6 +40,12 @@ def beside_trawl(name, values):
     return {"indices": [TRAWL, TRAWL.changed(name=name, values=values)]}
 
 
+def rescaled(index, rows, factor):
+    values = index.values.copy()
+    values[rows] *= factor
+    return {"indices": [index.changed(values=values)]}
+
+
 def last_column(values):
     survey = STOCK.indices[0]
     table = np.column_stack([survey.values[:, :3], values(survey.years)])
@@ -52,6 +58,15 @@ def last_column(values):
         (edited("catch", np.s_[7], lambda x: x * 1000), "The catches in 2006 are about"),
         (edited("catch", np.s_[:4], lambda x: x / 1000), "The catches in 1999-2002 are about 1/"),
         (edited("catch", np.s_[-3:], lambda x: x * 100), "The catches in 2021-2023 are about"),
+        (edited("catch", np.s_[-1], lambda x: x * 10), "those of 2022, and most ages rise together"),
+        (edited("catch", np.s_[-4:], lambda x: x * 25), "The catches in 2020 are about"),
+        (edited("catch", np.s_[8:], lambda x: x / 100), "Either the fishery was nearly closed in 2007-2023"),
+        (edited("stock_weight", np.s_[-1], lambda x: x * 10), "stock weights in 2023 are about 10 times"),
+        (rescaled(STOCK.indices[0], np.s_[-3:], 1000), "index 'Spring survey' in 2021-2023 are about"),
+        (rescaled(TRAWL, np.s_[-1:], 1000), "index 'Trawl' in 2023 are about"),
+        (rescaled(TRAWL, np.s_[:5], 0.001), "index 'Trawl' in 1999-2003 are about 1/"),
+        (beside_trawl("X", TRAWL.values * np.resize([0.15, 0.3, 0.45], len(YEARS))), "it has no name of its own"),
+        (beside_trawl("Spread", np.resize([0.3, 0.9], len(YEARS))), "'Spread' looks like a column of CVs"),
         (edited("stock_weight", np.s_[-1], lambda x: x * 1000), "stock weights in 2023 are about 1,000 times"),
         (edited("catch", np.s_[:, 0], lambda _: YEARS), "catch at age 1 looks like a column of years"),
         (edited("catch_weight", np.s_[-1, 2:4], lambda x: 0), "0 where fish were caught, in 2023 at ages 3 and 4"),
@@ -80,6 +95,9 @@ def test_a_mistake_is_named(changes, words):
         {},
         edited("catch", np.s_[7], lambda x: x * 0),
         edited("catch", np.s_[-3:], lambda x: x / 10),
+        edited("catch", np.s_[-5:-1], lambda x: x / 10),
+        edited("catch", np.s_[-1, 1], lambda x: x * 50),
+        rescaled(TRAWL, np.s_[7], 0.002),
         {"catch": STOCK.catch * [1, 1, 1, 1, 1, 1, 0.1, 0.01, 0]},
         beside_trawl("Seine", TRAWL.values * RNG.lognormal(-1, 0.3, len(YEARS))),
         beside_trawl("Rate", TRAWL.values * RNG.lognormal(-7, 0.2, len(YEARS))),
@@ -107,6 +125,13 @@ def test_the_examples_pass(example):
 )
 def test_known_cases_warn_in_the_fit(case, method, words):
     assert any(words in warning for warning in yc.read(AWKWARD / case, method=method).fit().warnings)
+
+
+def test_a_strong_year_class_before_two_zeros_is_no_plus_group():
+    strength = np.where(YEARS[:, None] - STOCK.ages == YEARS[-1] - 5, 6.0, 1.0)
+    catch = 1000 * strength * np.exp(-0.4 * STOCK.ages)
+    catch[-1, 5:] = 0
+    assert mistakes(catch=catch[None]) == ""
 
 
 def test_a_mistake_that_the_settings_cut_off_is_not_mentioned():

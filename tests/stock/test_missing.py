@@ -58,6 +58,14 @@ def test_missing_biology_is_refused_but_a_catch_weight_falls_back_on_the_stock_w
     assert any("catch weight is missing in 2023 at age 1" in warning for warning in setup.warnings)
 
 
+@pytest.mark.parametrize("method", [*NEEDED, "tisvpa"])
+def test_a_missing_last_year_names_the_setting_that_leaves_it_out(method):
+    stock = with_gaps(np.s_[-1, :])
+    with pytest.raises(yc.InputError, match="end the data before them, with last_year = 2022"):
+        prepared(stock, method)
+    assert prepared(stock, method, last_year=2022).stock.years[-1] == 2022
+
+
 def test_first_year_takes_the_rules_of_earlier_years_with_it():
     assessment = yc.read(ALBACORE)
     first = int(assessment.stock.years[3])

@@ -14,6 +14,7 @@ _NEEDED = {
     "f_before_spawning": "The fraction of F before spawning",
     "m_before_spawning": "The fraction of M before spawning",
 }
+_MISSING_PART = "It is missing wherever the landings or the discards are: write 0 where no fish were discarded. "
 
 
 def ready_to_pool(stock: Stock, last_age: int) -> tuple[Stock, tuple[str, ...]]:
@@ -50,10 +51,11 @@ def ready_to_pool(stock: Stock, last_age: int) -> tuple[Stock, tuple[str, ...]]:
 def complete(stock: Stock, title: str) -> tuple[Stock, tuple[str, ...]]:
     """The stock as the method `title` needs it, with no missing value, and warnings. Any cut must come first."""
     if (missing := np.isnan(stock.catch)).any():
+        parts = "" if stock.landed_fraction is None else _MISSING_PART
         raise InputError(
             f"{title} is a VPA and needs every catch, but the catch is missing in {cells_in_words(stock, missing)}. "
-            f"Give those catches{_cuts(stock, missing)}. The method state-space, which will take missing catches, is "
-            "not in this version."
+            f"{parts}Give those catches{_cuts(stock, missing)}. The method state-space, which will take missing "
+            "catches, is not in this version."
         )
     for name, words in _NEEDED.items():
         if (missing := np.isnan(getattr(stock, name))).any():
@@ -75,7 +77,7 @@ def _cuts(stock: Stock, missing: Booleans) -> str:
     if years[-1] + 1 < stock.years[-1]:
         cuts.append(f"start after them with first_year = {years[-1] + 1}")
     elif years[0] - 1 > stock.years[0]:
-        cuts.append("end the data before them, as first_year cannot leave out the last years")
+        cuts.append(f"end the data before them, with last_year = {years[0] - 1} if the method has that setting")
     if first_age - 1 > stock.ages[1]:
         cuts.append(f"pool them with last_age = {first_age - 1}")
     return "".join(f", or {cut}" for cut in cuts)

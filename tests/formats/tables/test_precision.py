@@ -14,6 +14,8 @@ import yearclass as yc
         ("Trawl,c.v.", "cv", 0.5),
         ("Trawl index,TrawlCV", "cv", 0.5),
         ("Trawl,CV (%)", "cv", 0.005),
+        ("MRIP,PSE", "cv", 0.005),
+        ("MRIP,MRIP_PSE", "cv", 0.005),
         ("Trawl,se", "sd", 0.5),
         ("Trawl,Trawl SE", "sd", 0.5),
         ("Trawl,Std. error", "sd", 0.5),
@@ -42,6 +44,25 @@ def test_it_joins_its_index(tmp_path, header, field, value):
 def test_each_index_gets_its_own(tmp_path, table):
     indices = read_tables(tmp_path, indices=table).stock.indices
     assert [(x.name, *x.values, *x.cv) for x in indices] == [("A", 7, 0.1), ("B", 8, 0.2)]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Error,Variance",
+        "Lower 95%,Upper 95%",
+        "95% CI lower,95% CI upper",
+        "Trawl lower 95%,Trawl upper 95%",
+        "Lower bound,Upper confidence limit",
+        "L95,U95",
+        "lower95,upper95",
+        "2.5%,97.5%",
+    ],
+)
+def test_limits_and_unspecified_errors_are_not_used(tmp_path, names):
+    reading = read_tables(tmp_path, indices=f"year,Trawl,{names}\n1999,7,5,9\n")
+    assert [index.name for index in reading.stock.indices] == ["Trawl"]
+    assert said(reading).count("confidence limits, so it is not used") == 2
 
 
 def test_one_column_for_two_indices_is_refused(tmp_path):

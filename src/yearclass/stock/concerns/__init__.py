@@ -1,6 +1,6 @@
 """Values that a stock may hold, but that are often mistakes. Each concern is a sentence or two, with its cells."""
 
-from yearclass.stock.concerns import biology, catches, indices
+from yearclass.stock.concerns import biology, catches, indices, units
 from yearclass.stock.stock import Stock
 
 
@@ -11,7 +11,9 @@ def likely_mistakes(stock: Stock, as_read: Stock) -> list[str]:
     """
     return [
         *catches.years_as_an_age(as_read),
-        *catches.other_units(stock),
+        *units.in_catches(stock),
+        *units.in_weights(stock),
+        *units.in_indices(stock),
         *biology.impossible_values(stock),
         *biology.zero_weights(stock),
         *catches.changing_plus_group(stock),

@@ -10,12 +10,11 @@ from yearclass.stock.cells import cells_in_words, runs
 from yearclass.stock.landings import sum_of_products
 from yearclass.stock.stock import AT_AGE, Stock
 
-_UNIT_JUMP = 30.0
-"""A change of unit is a factor of 100 or more, and a year's catch is seldom 30 times, or a thirtieth of, the last."""
 _SOP_RANGE = (0.9, 1.1)
 """Outside it, catch numbers times weights disagree with the reported landings."""
 _OTHER_UNITS = 5.0
 _EMPTY_SHARE, _PLUS_GROUP_SHARE, _PILE_UP = 1e-4, 0.01, 1.5
+_BEYOND_YEAR_CLASS = 1.25
 
 
 def holds_years(column: Floats, years: Integers) -> bool:
@@ -37,41 +36,6 @@ def years_as_an_age(stock: Stock) -> Iterator[str]:
                     f"The {name.replace('_', ' ')} at age {age} looks like a column of years that was read as an age. "
                     "Every age may then be out of place: remove the column, or correct the ages in the header."
                 )
-
-
-def other_units(stock: Stock) -> Iterator[str]:
-    """Years whose catches or weights jump by about a power of ten from the rest."""
-    with np.errstate(all="ignore"):
-        totals = {"catches": np.nansum(stock.catch, axis=2)}
-        for words, weight in (("stock weights", stock.stock_weight), ("catch weights", stock.catch_weight)):
-            if weight is not None:
-                totals[words] = np.nansum(weight, axis=2) / (weight > 0).sum(axis=2)
-    for words, by_zone in totals.items():
-        for zone, total in zip(stock.zones, by_zone):
-            where = f" of {zone}" * (len(stock.zones) > 1)
-            for years, factor in _out_of_scale(stock.years, total):
-                rounded = float(f"{max(factor, 1 / factor):.2g}")
-                size = f"{rounded:,.0f} times" if factor > 1 else f"1/{rounded:,.0f} of"
-                could_be_closed = words == "catches" and factor < 1
-                yield (
-                    f"The {words}{where} in {runs(years)} are about {size} those of the other years. "
-                    + ("Either the fishery was nearly closed, or they are" if could_be_closed else "They seem to be")
-                    + " in another unit, which would make the results wrong."
-                )
-
-
-def _out_of_scale(years: Integers, totals: Floats) -> Iterator[tuple[list[int], float]]:
-    """The years that sudden jumps set far above most others, then those far below, each with the usual factor."""
-    years, level = years[totals > 0], np.log(totals[totals > 0])
-    steps, far = np.diff(level), np.log(_UNIT_JUMP)
-    if not (np.abs(steps) > far).any():
-        return
-    shift = np.concatenate([[0.0], np.cumsum(np.where(np.abs(steps) > far, steps, 0))])
-    is_usual = np.abs(shift - np.sort(shift)[(len(shift) - 1) // 2]) < far
-    distance = level - np.median(level[is_usual])
-    for odd in (~is_usual & (distance > far), ~is_usual & (distance < -far)):
-        if odd.any():
-            yield years[odd].tolist(), float(np.exp(np.median(distance[odd])))
 
 
 def changing_plus_group(stock: Stock) -> Iterator[str]:
@@ -102,8 +66,23 @@ def _is_pooled(share: Floats, rows: list[int], age: int, fuller: Floats) -> bool
     if not len(fuller):
         return len(rows) > 2
     piled_up = here > _PILE_UP * np.median(fuller[:, age]) and here > np.median(share[rows, age - 1])
+    if len(rows) <= 2 and _year_classes_explain(share, rows, age):
+        return False
     older_are_usual = np.median(fuller[:, age + 1 :].sum(axis=1)) > _PLUS_GROUP_SHARE
     return bool((len(rows) > 2 and (piled_up or older_are_usual)) or (piled_up and older_are_usual))
+
+
+def _year_classes_explain(share: Floats, rows: list[int], age: int) -> bool:
+    """Whether an age stands to the one below it about as the same two year classes stood a year earlier."""
+    if age < 2 or rows[0] == 0:
+        return False
+    with np.errstate(all="ignore"):
+        change = (share[1:, age] / share[1:, age - 1]) / (share[:-1, age - 1] / share[:-1, age - 2])
+    is_here = np.isin(np.arange(1, len(share)), rows)
+    known = np.isfinite(change) & (change > 0)
+    if not known[is_here].all() or not (others := known & ~is_here).any():
+        return False
+    return bool(np.median(change[is_here]) < _BEYOND_YEAR_CLASS * np.median(change[others]))
 
 
 def sum_of_products_misfit(stock: Stock) -> Iterator[str]:

@@ -19,6 +19,8 @@ _ERROR_NAME = re.compile(
     r"(^|[\W_])(c\.?v|s\.?d|(log)?s\.?e|st(an)?d(ard)?[\W_]*(dev(iation)?|err(or)?)|variance)s?[\W\d_]*$|^cv[\W_]",
     re.IGNORECASE,
 )
+_NO_NAME = re.compile(r"(x|v|var|col|column|unnamed|\.+)[\W_]*\d*", re.IGNORECASE)
+"""What R, pandas and Excel call a column that has no header."""
 _FEWEST_YEARS = 5
 _REMEDY = "If so, it is being fitted as if it counted fish: remove it, or give it as the column cv or sd of its index."
 
@@ -78,7 +80,9 @@ def _why_errors(index: Index, before: Index | None) -> str:
     ratio = values / others
     if 0.02 < np.median(ratio) < 0.6 and np.log(ratio).std() < min(0.1, 0.3 * np.log(others).std()):
         return f"it is about {np.median(ratio):.0%} of '{before.name}' in every year"
-    if values.min() > 0.02 and values.max() < 0.7 and np.corrcoef(np.log(values), np.log(others))[0, 1] < 0.3:
+    if _NO_NAME.fullmatch(index.name) and not _NO_NAME.fullmatch(before.name) and (ratio.max() < 1 or values.max() < 2):
+        return f"it has no name of its own, and has small values in just the years of '{before.name}'"
+    if values.min() > 0.02 and values.max() < 1 and np.corrcoef(np.log(values), np.log(others))[0, 1] < 0.3:
         return f"it lies between 0 and 1 in just the years of '{before.name}', and does not follow it"
     return ""
 

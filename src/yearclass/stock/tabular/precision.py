@@ -9,15 +9,21 @@ from yearclass.stock.tabular.entries import Entry
 from yearclass.stock.tabular.spelling import unmarked
 from yearclass.stock.tabular.table import Table
 
+_LEVEL = r"(?:80|90|95|99|2 5|97 5)"
+_LIMIT = r"(?:lower|upper|low|high|lwr|upr|[lu]c[li]|ci|conf(?:idence)? (?:int|interval|limit|bound)s?)"
+_LIMIT_PART = rf"(?:{_LIMIT}|{_LEVEL}|cl|limit|bound)"
 _KINDS = {
-    "cv": r"c ?vs?|coef\w* (?:of )?var\w*|rse",
+    "cv": r"c ?vs?|coef\w* (?:of )?var\w*|[rp]se",
     "sd": r"s ?[ed]|sem|(?:st|std|standard) ?(?:err|error|dev|deviation)s?|std|sigma",
-    "other": r"var|variance|lower|upper|low|high|[lu]c[li]|ci",
+    "other": (
+        rf"var|variance|(?:margin of )?err(?:ors?)?|moe|[lu]{_LEVEL}|q?(?:2|97) 5"
+        rf"|(?:{_LEVEL} ?)?{_LIMIT}(?: ?{_LIMIT_PART}){{0,3}}"
+    ),
 }
 _LOG = r"(?:log|ln)(?: ?scale)?"
 _FILLERS = ("of", "index", "percent", "pct")
 _COMPASS = ("ne", "nw", "sw")
-_MEANINGS = {"cv": "CVs", "sd": "standard errors", "other": "variances or confidence limits"}
+_MEANINGS = {"cv": "CVs", "sd": "standard errors", "other": "errors, variances or confidence limits"}
 
 
 class Precision(NamedTuple):
@@ -41,7 +47,7 @@ def precision_of(name: str) -> Precision | None:
         term = rf"(?P<before>{_LOG} ?)?(?:{spelling})(?P<after> ?{_LOG})?(?: percent| pct)?"
         if match := re.search(rf"\b{term}$", words) or re.match(rf"{term}\b(?! \d)", words):  # SD 25 is an area.
             stem = [word for word in words.replace(match[0], "").split() if word not in _FILLERS]
-            percent = bool(re.search(r"%|percent|pct", name.casefold()))
+            percent = bool(re.search(r"%|percent|pct|\bpse\b", f"{name.casefold()} {words}"))
             return Precision(kind, stem, percent, bool(match["before"] or match["after"]))
     return None
 
