@@ -40,7 +40,7 @@ def diagnose(
     run: Run, only: Sequence[str] | None = None, *, peels: int = 5, seed: int, workers: Workers | None = None
 ) -> tuple[Check, ...]:
     """All the checks, or `only` those named. One that does not apply has no verdict and no tables, and says why."""
-    if "ensemble" in run.summary:
+    if run.is_ensemble:
         raise InputError("expected one assessment to diagnose, found an ensemble; diagnose each of its members")
     for name in only or ():
         if name not in CHECKS:

@@ -165,7 +165,7 @@ def _rows(inquiry: Inquiry, variables: Mapping[str, xr.DataArray]) -> pd.DataFra
     """The rows of the table of observations, with the fitted values, which a user's model may have changed."""
     numbers = np.concatenate([x[x.dims[-1]].to_numpy() for x in variables.values()])
     rows = by_index(pd.DataFrame(inquiry.posterior_problem.observations).iloc[numbers])
-    if "extension" not in inquiry.run.summary:
+    if not inquiry.run.is_extended:
         return rows
     fitted = np.concatenate([inquiry.require_posterior()["observed_data"][name].to_numpy() for name in variables])
     return rows.assign(observed=np.where(rows["log_scale"], np.exp(np.minimum(fitted, 700)), fitted))

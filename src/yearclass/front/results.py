@@ -213,7 +213,7 @@ class Posterior(_WithDraws):
         The prior is that of the parameters' own distributions, without any potentials; `log_prior` has those too. The
         default seed is the result's.
         """
-        if "ensemble" in self._run.summary:
+        if self._run.is_ensemble:
             raise InputError("an ensemble has no one model, and so no prior: use to_arviz on each of its members")
         from yearclass.inference.predictive import completed
 

@@ -27,7 +27,7 @@ _WEIGHTING = "weighting"
 
 def target_of(run: Run) -> Target | None:
     """The model that was sampled. `None` for an extended one that is not at hand, as after saving."""
-    if "extension" in run.summary and run.extension is None:
+    if run.is_extended and run.extension is None:
         return None
     if run.extension is not None:
         return Target.of(run.extension.problem, run.extension)

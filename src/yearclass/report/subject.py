@@ -50,7 +50,7 @@ class Subject:
     @property
     def is_ensemble(self) -> bool:
         """Whether the draws come from several posteriors."""
-        return "ensemble" in self.run.summary
+        return self.run.is_ensemble
 
     @property
     def source(self) -> str:

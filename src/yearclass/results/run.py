@@ -61,3 +61,13 @@ class Run:
     draws: xr.Dataset | None = None
     idata: xr.DataTree | None = None
     extension: Any = None
+
+    @property
+    def is_ensemble(self) -> bool:
+        """Whether the draws come from several posteriors."""
+        return "ensemble" in self.summary
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether the draws come from a model that the user extended."""
+        return "extension" in self.summary
