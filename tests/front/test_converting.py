@@ -56,7 +56,7 @@ def test_what_a_format_cannot_hold_is_said(tmp_path):
     output = command("convert", ALBACORE, "--to", "lowestoft", "--out", tmp_path, "--quiet").stderr
     assert "'Chinese Taipei longline' is left out" in output
     output = command("convert", STARTER, "--to", "vpa2box", "--out", tmp_path / "split").stderr
-    assert "xsa differs in the number of indices" in output
+    assert "method is vpa2box, not xsa" in output and yc.read(tmp_path / "split").method == "vpa2box"
     tag = TagRelease("a", 1, 0, 1990, 2.5, 1992, 12, 3, 100, 1, False, 1, 1, (1, 2, 3), (1, 2), ((1, 2, 3),), (None,))
     assert "no tags" in write(yc.read(ALBACORE).stock.changed(tags=[tag]), tmp_path)[1][0]
 
@@ -77,7 +77,7 @@ def test_a_missing_catch_before_first_year_stays_out_of_vpa2box_files(tmp_path, 
     losses = convert(assessment._plan, "vpa2box", tmp_path)
     assert f"before {first_year}" in " ".join(losses)
     np.testing.assert_array_equal(yc.read(tmp_path).stock.catch, stock.catch[:, 2:])
-    assert ("first_year" in (tmp_path / "yearclass.toml").read_text()) == (method != "vpa2box")
+    assert ("first_year" in (tmp_path / "yearclass.toml").read_text()) == (method == "adapt")
 
 
 def test_a_catch_of_0_is_written_as_0_for_vpa2box(tmp_path):

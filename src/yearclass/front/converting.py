@@ -25,12 +25,15 @@ from yearclass.stock.ranges import cut
 from yearclass.stock.stock import AT_AGE
 
 FORMATS = ("tables", "xlsx", "vpa2box", "lowestoft", "sam")
+_BY_FLEET = ("xsa", "laurec-shepherd", "hybrid", "tisvpa")
+"""The methods for which it matters which ages belong to one fleet."""
 
 
 def convert(plan: Plan, to: str, folder: Path) -> list[str]:
     """Write a folder that is itself an INPUT, with the same method and settings. Returns what it could not hold."""
     if to not in FORMATS:
         raise InputError(f"--to: {unknown_name('format', to, FORMATS)}")
+    plan, changes = _for_single_ages(plan) if to == "vpa2box" else (plan, [])
     from_files = plan.reading.bootstrap if plan.method == plan.reading.method else {}
     choices = replace(
         plan.choices,
@@ -42,7 +45,21 @@ def convert(plan: Plan, to: str, folder: Path) -> list[str]:
     with staged(folder) as scratch:
         choices, losses = _write_data(plan, choices, to, scratch)
         (scratch / FILE_NAME).write_text(settings_text(choices), encoding="utf-8")
-        return [*losses, *_differences(plan, scratch)]
+        return [*changes, *losses, *_differences(plan, scratch)]
+
+
+def _for_single_ages(plan: Plan) -> tuple[Plan, list[str]]:
+    """VPA-2BOX's files hold each age of a fleet as an index of its own, which only its own method treats alike."""
+    fleets = (index for index in plan.reading.stock.active_indices if index.by_age and len(index.ages) > 1)
+    if plan.method not in _BY_FLEET or not any(fleets):
+        return plan, []
+    whole, losses = _without_gaps(plan)
+    change = (
+        f"The new folder's method is vpa2box, not {plan.method}, so its results will differ. These files make each age "
+        f"of a fleet an index of its own, and {plan.method} would give another answer on those. To keep {plan.method}, "
+        "convert to lowestoft, sam or tables."
+    )
+    return whole.under("vpa2box", Choices()), [change, *losses]
 
 
 def _plain(values: Any) -> dict[str, Any]:
