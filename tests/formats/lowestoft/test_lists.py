@@ -118,15 +118,138 @@ def test_a_name_and_a_title_outvote_a_header(folder):
     assert said(found, "nm.dat is read as natural mortality.*header gives the number of proportion mature")
 
 
-def test_a_full_list_goes_by_its_places_whatever_the_headers_say(folder):
-    found = listing(folder, "la cn sw cw nm mo pm pf **** **** survey")
+def test_a_full_list_goes_by_its_places_if_only_the_headers_contradict_them(folder):
+    found = listing(folder, disguised(folder, "la cn sw cw nm mo pm pf **** **** survey"))
     assert found.stock.stock_weight[0, 0, 0] == 0.3 and found.stock.f_before_spawning[0, 0, 0] == 0.4
-    assert said(found, "cw.dat is read as stock weights")
+    assert said(found, "file3.dat is read as stock weights, for its place in the index file, but its header")
+
+
+@pytest.mark.parametrize("by_title", [False, True])
+@pytest.mark.parametrize(
+    ("names", "meant", "warning"),
+    [
+        ("la cn sw cw nm mo pf pm **** **** survey", STANDARD, "placed by their headers"),
+        ("la cn cw sw nm mo pm pf **** **** survey", STANDARD, "placed by their headers"),
+        ("la cn cw sw nm pf pm **** ****", STANDARD.replace("mo", "****"), r"shifted: put a line of \*+ .*mature"),
+        ("la cn cw sw nm mo pm **** ****", STANDARD.replace("pf", "****"), "shifted.*for the proportion of F"),
+    ],
+)
+def test_a_header_and_a_name_or_title_outvote_a_place(folder, names, meant, warning, by_title):
+    wanted = listing(folder, meant).stock
+    if by_title:
+        names = disguised(folder, names)
+        titles = {3: "Catch weights", 4: "Stock weights", 7: "F before spawning", 8: "M before spawning"}
+        for number, title in titles.items():
+            header(folder, f"file{number}", number, title)
+    found = listing(folder, names)
+    assert_same(found.stock, wanted)
+    assert said(found, warning)
+
+
+def test_names_outvote_places_where_every_header_is_wrong(folder):
+    wanted = listing(folder, STANDARD).stock
+    for name in STANDARD.split()[:8]:
+        header(folder, name, 1)
+    assert_same(listing(folder, "la cn cw sw mo nm pf pm **** **** survey").stock, wanted)
+
+
+def test_a_file_used_twice_or_copied_whole_keeps_its_place(folder):
+    header(folder, "pf", 7, "F before spawning")
+    header(folder, "pm", 7, "F before spawning")
+    (folder / "pm.dat").rename(folder / "copy.dat")
+    stock = listing(folder, "la cn cw cw nm mo pf copy **** **** survey").stock
+    assert (stock.stock_weight[0, 0, 0], stock.m_before_spawning[0, 0, 0]) == (0.3, 0.4)
+
+
+def test_a_list_that_only_its_headers_call_shifted_is_read_by_place_with_the_remedy(folder):
+    found = listing(folder, disguised(folder, "la cn cw sw nm pf pm **** ****"))
+    assert found.stock.maturity[0, 0, 0] == 0.1
+    assert said(found, r"looks shifted from file7.dat on.*put a line of \*{4} before file7.dat, for the proportion mat")
+
+
+def test_a_file_of_f_is_not_read_as_a_proportion(folder):
+    (folder / "fo.dat").write_text("F\n1 9\n2001 2014\n1 6\n5\n" + "0.5\n" * 14)
+    header(folder, "pm", 7)
+    with pytest.raises(
+        yc.InputError, match=r"ambiguous.*'pm.dat' \(proportion of F before spawning or proportion of M"
+    ):
+        listing(folder, "la cn cw sw nm mo pm fo **** survey")
+
+
+@pytest.mark.parametrize("neutral", [False, True])
+def test_discards_among_the_stock_files(folder, neutral):
+    header(folder, "cn", 2, "Landings at age")
+    by_age(folder, "extra1", 22, "Data", [10, 0, 0, 0, 0, 0])
+    by_age(folder, "extra2", 23, "Data", 0.1)
+    (folder / "extra0.dat").write_text("Data\n1 21\n2001 2014\n1 6\n5\n" + "1\n" * 14)
+    wanted = listing(folder, STANDARD).stock
+    names = "la cn cw extra0 extra1 extra2 sw nm mo pf pm survey"
+    stock = listing(folder, disguised(folder, names) if neutral else names).stock
+    for name in ("stock_weight", "natural_mortality", "maturity", "f_before_spawning", "m_before_spawning"):
+        np.testing.assert_array_equal(getattr(stock, name), getattr(wanted, name))
+    assert stock.discard_weight is None or stock.discard_weight[0, 0, 0] == 0.1
+
+
+@pytest.mark.parametrize(("names", "added"), [("extra1 extra2 survey", False), ("**** **** extra1 extra2", True)])
+def test_discards_with_the_headers_of_the_landings(folder, names, added):
+    header(folder, "cn", 2, "Landings at age")
+    by_age(folder, "extra1", 2, "Discards", [10, 0, 0, 0, 0, 0])
+    by_age(folder, "extra2", 3, "Discards", 0.1)
+    found = listing(folder, f"la cn cw sw nm mo pf pm {names}")
+    assert found.stock.catch[0, 0, 0] == pytest.approx(412.2 + 10 * added)
+    assert said(found, "discards in extra1.dat are added" if added else "extra1.dat are not added.*add_discards")
+    assert not added or found.stock.discard_weight[0, 0, 0] == 0.1
+
+
+def test_a_title_that_merely_mentions_discards_adds_nothing(folder):
+    header(folder, "cn", 2, "Landings at age")
+    by_age(folder, "extra", 2, "Catch with discards", 10)
+    found = listing(folder, "la cn cw sw nm mo pf pm **** **** extra")
+    assert found.stock.catch[0, 0, 0] == 412.2 and said(found, "extra.dat is not used.*22.*add_discards")
+
+
+def test_files_of_f_that_are_all_0_are_placeholders(folder):
+    (folder / "fo.dat").write_text("F\n1 9\n2001 2014\n1 6\n5\n" + "0\n" * 14)
+    (folder / "fn.dat").write_text("F\n1 10\n2001 2014\n1 6\n2\n6*0\n")
+    found = listing(folder, "la cn cw sw nm mo pf pm fo fn")
+    assert found.method == "xsa" and said(found, "survey.dat, which lies") and said(found, "last year.*all 0")
+
+
+def test_a_listed_file_of_landings_need_not_be_there(folder):
+    wanted = listing(folder, STANDARD.replace("la", "****")).stock
+    (folder / "la.dat").unlink()
+    found = listing(folder, STANDARD)
+    assert_same(found.stock, wanted)
+    assert said(found, "'la.dat', which is not there")
+
+
+def test_a_tuning_file_under_another_name(folder):
+    stale = STANDARD.replace("survey", "old")
+    found = listing(folder, stale)
+    assert found.method == "xsa" and said(found, "'old.dat', which is not there, so the tuning file survey.dat")
+    (folder / "other.dat").write_text((folder / "survey.dat").read_text().replace("Spring", "Summer"))
+    with pytest.raises(yc.InputError, match=r"'old.dat'.*'other.dat' and 'survey.dat': set tuning_file"):
+        listing(folder, stale)
+    for name in ("other", "survey"):
+        (folder / f"{name}.dat").unlink()
+    with pytest.raises(yc.InputError, match=r"line 13: expected the file 'old.dat'"):
+        listing(folder, stale)
+
+
+def test_biology_that_starts_before_the_catches(folder):
+    rows = "".join(f"6*{year - 1998}\n" for year in range(1999, 2016))
+    (path := folder / "sw.dat").write_text(f"Weights\n1 4\n1999 2015\n1 6\n1\n{rows}")
+    found = listing(folder, STANDARD)
+    assert found.stock.stock_weight[0, :, 0].tolist() == list(range(3, 17)) and said(found, "headed 1999-2015")
+    path.write_text(path.read_text().replace("6*4", "6*-4"))
+    with pytest.raises(yc.InputError, match=r"line 9: .* in 2002 at age 1"):
+        listing(folder, STANDARD)
 
 
 @pytest.mark.parametrize(
     ("names", "headers", "cause"),
     [
+        ("cn cw la mo nm pf pm sw survey", {"cw": 4, "mo": 5, "pf": 8}, "'file6.dat', 'file5.dat'"),
         ("cn nm sw cw mo pf pm survey", {"sw": 3}, r"'file4.dat' \(catch weights or stock weights\)"),
         ("cn cw sw nm mo pf survey", {"pf": 0}, r"'file7.dat' \(proportion of F before spawning or proportion of M"),
     ],
@@ -214,6 +337,16 @@ def test_what_convert_writes_for_flr(tmp_path):
     numbers = [(tmp_path / "split" / f"{x}.dat").read_text().splitlines()[1] for x in ("canum", "lanum", "disnum")]
     assert numbers == ["1 25", "1 2", "1 22"]
     assert_same(yc.read(tmp_path / "split" / "index.dat").stock, stock, rtol=1e-12)
+
+
+def test_convert_writes_landings_and_discards_in_weight(tmp_path):
+    source = AWKWARD / "written-by-flr"
+    lowestoft.write(yc.read(source).stock, tmp_path)
+    for name, number, original in (("laton", 1, "LATON"), ("diston", 21, "DISTON")):
+        path = tmp_path / f"{name}.dat"
+        assert path.read_text().splitlines()[1] == f"1 {number}" and path.name in (tmp_path / "index.dat").read_text()
+        wanted = np.loadtxt(source / f"cod-{original}.txt", skiprows=5)
+        np.testing.assert_allclose(np.loadtxt(path, skiprows=5), wanted, rtol=1e-4)
 
 
 def test_check_shows_its_warnings_beside_a_refusal(tmp_path):

@@ -171,7 +171,7 @@ def test_files_9_and_10_give_terminal_f(folder):
         ("natmor.dat", "1 9", "1 8", r"natmor.dat: .*9 ages.*found .*8 ages"),
         ("natmor.dat", "0.5", "-0.5", "natmor.dat, line 6: expected natural mortality of 0 or more at age 1"),
         ("index.dat", "canum.dat", "****", "line 4: expected the file of catch numbers"),
-        ("index.dat", "fleets.dat", "absent.dat", "line 13: expected the file 'absent.dat'"),
+        ("index.dat", "west.dat", "absent.dat", "line 6: expected the file 'absent.dat'"),
     ],
 )
 def test_files_that_do_not_belong_together(folder, name, old, new, cause):

@@ -41,7 +41,7 @@ def tuned(reading: Reading, path: Path, any_count: bool = False) -> Reading:
 
 def with_spare_tuning(reading: Reading, folder: Path, catch: Path, source: str) -> Reading:
     """Offer the tuning file that lies in the folder to a run that cannot go on without one."""
-    if not (found := _nearest_in_name(files_that(is_tuning_file, folder), catch)):
+    if not (found := tuning_files_in(folder, catch)):
         return reading
     if len(found) > 1:
         return replace(reading, spare=InputError(several_tuning_files(f"{source} none", found), folder))
@@ -62,8 +62,9 @@ def several_tuning_files(situation: str, paths: Collection[Path]) -> str:
     return f"the tuning file is ambiguous. {situation}, and it could be any of {names}: set tuning_file in [stock]"
 
 
-def _nearest_in_name(paths: list[Path], catch: Path) -> list[Path]:
-    """The distinct files. Where several stocks share a folder, only those with the prefix of this one's catches."""
+def tuning_files_in(folder: Path, catch: Path) -> list[Path]:
+    """The distinct ones. Where several stocks share a folder, only those with the prefix of this one's catches."""
+    paths = files_that(is_tuning_file, folder)
     distinct = list({read_bytes(path): path for path in reversed(paths)}.values())[::-1]
     prefix = re.sub(r"(cn|canum|lanum)$", "", catch.stem.lower())
     return [path for path in distinct if path.name.lower().startswith(prefix)] or distinct

@@ -8,9 +8,15 @@ import numpy as np
 
 from yearclass.common.errors import InputError
 from yearclass.formats.lowestoft import contents as c
-from yearclass.formats.lowestoft.beside import named_tuning_file, several_tuning_files, tuned, with_spare_tuning
+from yearclass.formats.lowestoft.beside import (
+    named_tuning_file,
+    several_tuning_files,
+    tuned,
+    tuning_files_in,
+    with_spare_tuning,
+)
 from yearclass.formats.lowestoft.discards import catch_fields
-from yearclass.formats.lowestoft.listing import Listing
+from yearclass.formats.lowestoft.listing import Entry, Listing
 from yearclass.formats.lowestoft.options import ListOptions
 from yearclass.formats.lowestoft.placing import Placing, place
 from yearclass.formats.lowestoft.stock_tables import METHODS, StockTables
@@ -22,7 +28,7 @@ _SOURCE = "The index file names"
 def read(path: Path, options: ListOptions | None = None) -> Reading:
     """Read an index file and the files that it names. `****` stands for a file that there is not."""
     options, listing = options or ListOptions(), Listing.read(Path(path))
-    placing = place(listing, tuning_is_named=options.tuning_file is not None)
+    placing = place(listing)
     paths = {content: entry.path for content, entry in placing.files.items() if entry.path}
     tables = StockTables(paths.get(c.CATCH) or paths[c.TOTAL_NUMBERS])
     file_2_in_place = placing.as_lowestoft and c.CATCH in paths and placing.files[c.CATCH].place == c.CATCH
@@ -46,7 +52,23 @@ def read(path: Path, options: ListOptions | None = None) -> Reading:
         return tuned(reading, named_tuning_file(listing.path.parent, options.tuning_file))
     if placing.tuning:
         return _with_listed_tuning(reading, listing, placing)
+    if placing.lost_tuning:
+        return _with_renamed_tuning(reading, listing, placing.lost_tuning, tables.catch.path)
     return with_spare_tuning(reading, listing.path.parent, tables.catch.path, _SOURCE)
+
+
+def _with_renamed_tuning(reading: Reading, listing: Listing, lost: Entry, catch: Path) -> Reading:
+    """The list asks for a tuned run, but its tuning file is not there. One that lies beside it takes its place."""
+    if not (found := tuning_files_in(listing.path.parent, catch)):
+        raise listing.not_found(lost)
+    situation = f"{_SOURCE} '{lost.name}', which is not there"
+    if len(found) > 1:
+        raise listing.error(several_tuning_files(situation, found), lost)
+    note = (
+        f"{situation}, so the tuning file {found[0].name}, which lies in the same folder, is used. To choose another, "
+        "set tuning_file in [stock]."
+    )
+    return tuned(replace(reading, warnings=(note, *reading.warnings)), found[0])
 
 
 def _with_listed_tuning(reading: Reading, listing: Listing, placing: Placing) -> Reading:
@@ -79,8 +101,13 @@ def _terminal_f(tables: StockTables, paths: Mapping[int, Path]) -> dict[str, lis
         if (table := tables.read_if_sound(paths.get(content), content)) is None:
             continue
         values = table if content == c.OLDEST_F else table[-1]
+        catches = tables.catch.values if content == c.OLDEST_F else tables.catch.values[-1]
         if np.isnan(values).any():
             tables.warnings.append(f"The file of {c.CONTENTS[content]} is not used, as it has missing values.")
+        elif not values.any() and (catches > 0).any():
+            tables.warnings.append(
+                f"The file of {c.CONTENTS[content]} is not used, as it is all 0 and fish were caught."
+            )
         else:
             given[setting] = values.tolist()
     return given

@@ -1,7 +1,7 @@
 """Which file of an index file's list holds what.
 
 The Lowestoft program goes by a file's place in the list, and so does this, wherever the places make sense. Only a list
-that cannot be read that way, or that is plainly short of a file, is placed by what its files say of themselves.
+that cannot be read that way, or whose files plainly belong elsewhere, is placed by what they say of themselves.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,14 +11,14 @@ from itertools import pairwise
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.formats.lowestoft import contents as c
-from yearclass.formats.lowestoft.evidence import Evidence
+from yearclass.formats.lowestoft.evidence import Evidence, without_copied_header
 from yearclass.formats.lowestoft.listing import Entry, Listing
+from yearclass.formats.lowestoft.remarks import doubts, how_placed, shift, unused
 
 type Files = Mapping[Entry, Evidence]
 type Contents = dict[Entry, int]
 
 _MOST_IN_DOUBT = 9
-_PART_OF = {total: part for part, total in c.TOTAL_OF.items()}
 
 
 @dataclass(frozen=True)
@@ -26,44 +26,48 @@ class Placing:
     """The file of each content, but for the tuning files, of which a list may name several.
 
     `as_lowestoft` says that the old program could read the list, whose second file is then the whole catch.
+    `lost_tuning` is the name in the tuning file's place, if there is no such file and the list has no other.
     """
 
     files: dict[int, Entry]
     tuning: list[Entry]
     as_lowestoft: bool
     warnings: list[str] = field(default_factory=list)
+    lost_tuning: Entry | None = None
 
 
-def place(listing: Listing, tuning_is_named: bool = False) -> Placing:
-    """Place the files. If a setting names the tuning file, the list's own need not be there."""
-    files = {entry: Evidence.of(entry.name, entry.path) for entry in listing.entries}
+def place(listing: Listing) -> Placing:
+    """Say what each file holds, or refuse a list that leaves it in doubt."""
+    files = _evidence(listing)
     tuning = [entry for entry, file in files.items() if file.is_tuning]
     places = min(
         ({entry: entry.place + entry.blanks * counted for entry in files} for counted in (False, True)),
         key=lambda places: _misfits(files, places),
     )
-    sound = _sound(listing, files, places)
-    contents = _by_place(files, places)
-    if not sound:
-        contents = _by_evidence(listing, files)
-    elif tuning and all(places[entry] < c.TUNING for entry in tuning):
+    eleventh = [entry for entry in files if places[entry] == c.TUNING]
+    readable = _readable(listing, files, places)
+    sound = readable and not _has_strays(files, places)
+    contents = _by_place(files, places) if sound else _by_evidence(listing, files)
+    if sound and tuning and all(places[entry] < c.TUNING for entry in tuning):
         contents, sound = _allowing_for_omissions(listing, files, contents)
-    warnings = _doubts(files, contents) if sound else [_how_placed(listing, files, contents), *_doubts(files, contents)]
-    for entry in (entry for entry in files if entry not in tuning):
-        content = contents.get(entry, 0)
-        optional = content not in c.FIELDS and (content != c.TUNING or tuning or tuning_is_named)
-        if entry.path is None and not optional:
-            raise listing.not_found(entry)
-        if entry.path is None:
-            warnings.append(f"{listing.path.name} lists '{entry.name}', which is not there, so it is not used.")
-        elif not content:
-            warnings.append(f"{entry.name} is not used, as {listing.path.name} has no place for it.")
+    warnings = shift(listing, files, contents) if sound else [how_placed(listing, files, contents)]
+    warnings += doubts(files, contents, by_place=sound)
+    lost_tuning = next((x for x in eleventh if contents.get(x) == c.TUNING and not x.path and not tuning), None)
+    others = {entry: file for entry, file in files.items() if entry not in tuning and entry != lost_tuning}
+    warnings += unused(listing, others, contents)
     placed = {content: entry for entry, content in contents.items() if entry.path}
     tuning += [placed.pop(c.TUNING)] if c.TUNING in placed else []  # It is not one, and its reader will say why.
-    _require_needed(listing, placed)
-    eleventh = [entry for entry in files if places[entry] == c.TUNING]
+    _require_needed(listing, contents)
     unchanged = all(place == entry.place for entry, place in places.items() if place in c.FIELDS)
-    return Placing(placed, tuning, sound and unchanged and all(x in tuning for x in eleventh), warnings)
+    standard = sound or (readable and bool(eleventh))
+    return Placing(placed, tuning, standard and unchanged and all(x in tuning for x in eleventh), warnings, lost_tuning)
+
+
+def _evidence(listing: Listing) -> Files:
+    files: dict[Entry, Evidence] = {}
+    for entry in listing.entries:
+        files[entry] = without_copied_header(Evidence.of(entry.name, entry.path), list(files.values()))
+    return files
 
 
 def _misfits(files: Files, places: Contents) -> int:
@@ -71,16 +75,17 @@ def _misfits(files: Files, places: Contents) -> int:
     return sum(
         places[entry] != c.TUNING
         if file.is_tuning
-        else not file.could_hold(places[entry]) or _PART_OF.get(file.header, file.header) not in (0, places[entry])
+        else not file.could_hold(places[entry]) or c.PART_OF.get(file.header, file.header) not in (0, places[entry])
         for entry, file in files.items()
         if entry.path
     )
 
 
-def _sound(listing: Listing, files: Files, places: Contents) -> bool:
-    """Whether the first eight places can be taken at their word.
+def _readable(listing: Listing, files: Files, places: Contents) -> bool:
+    """Whether the shapes and the headers of the files allow the first eight places to be taken at their word.
 
-    A wrong header is common, and proves nothing. But if another file claims its place, the two are out of order.
+    A wrong header is common, and proves nothing. But if another file claims its place, the two are out of order. And
+    a list that runs over the tuning file's place has extra files, which may show themselves among the eight.
     """
     stock_files = {places[entry]: file for entry, file in files.items() if places[entry] in c.FIELDS}
     claimed = {file.header for file in stock_files.values()}
@@ -88,8 +93,32 @@ def _sound(listing: Listing, files: Files, places: Contents) -> bool:
         1 <= file.header <= c.TUNING and file.header not in (place, c.ALIKE.get(place)) and place in claimed
         for place, file in stock_files.items()
     )
+    overruns = any(places[entry] == c.TUNING and file.table for entry, file in files.items())
+    has_extras = any(
+        not file.votes_for_place(place) and set(file.votes) - set(c.FIELDS) for place, file in stock_files.items()
+    )
     complete = max(len(listing.lines), *places.values(), 0) >= c.M_BEFORE and {c.CATCH, c.MORTALITY} <= set(stock_files)
-    return complete and not out_of_order and all(file.could_hold(place) for place, file in stock_files.items())
+    shapes_fit = all(file.could_hold(place) for place, file in stock_files.items())
+    return complete and shapes_fit and not out_of_order and not (overruns and has_extras)
+
+
+def _has_strays(files: Files, places: Contents) -> bool:
+    """Whether names or titles bear out the headers that contradict the first eight places.
+
+    A stray has no witness for its place, and a better claim to another than the file that is there, so it is not a
+    mere copy of that file. One is enough if two of its witnesses agree; otherwise it takes two with wrong headers.
+    """
+    holders = {places[entry]: file for entry, file in files.items()}
+    strays = 0
+    for place, file in holders.items():
+        if place not in c.FIELDS or file.votes_for_place(place):
+            continue
+        claims = {c.PART_OF.get(content, content) for content in (file.name, file.title) if content}
+        better = [x for x in claims if file.votes_for_place(x) > holders.get(x, Evidence()).votes_for_place(x)]
+        if any(file.votes_for_place(claim) > 1 for claim in better):
+            return True
+        strays += bool(better and file.header)
+    return strays > 1
 
 
 def _by_place(files: Files, places: Contents) -> Contents:
@@ -98,7 +127,7 @@ def _by_place(files: Files, places: Contents) -> Contents:
     others = []
     for entry, file in files.items():
         place, claim = places[entry], _clear_vote(file)
-        of_discards = claim in (c.DISCARDS, c.DISCARD_NUMBERS, c.DISCARD_WEIGHT, c.LANDED_FRACTION)
+        of_discards = claim in (*c.OF_DISCARDS, c.LANDED_FRACTION)
         is_other = of_discards or file.header > c.FITTED_F or (file.table is not None and not file.could_hold(place))
         if place in c.FIELDS:
             contents[entry] = file.header if c.TOTAL_OF.get(place) == file.header else place
@@ -174,21 +203,32 @@ def _arrangements(files: Files, contents: Contents, doubtful: list[Entry], floor
 def _score(files: Files, contents: Contents) -> tuple[float, bool, int] | None:
     """An arrangement's witnesses, then whether it is in the standard order, then how many files it uses.
 
-    It is ruled out if it leaves out a file from among the stock files, or rests on an order that the list lacks.
+    It is ruled out if it leaves out a file from among the stock files, or rests on an order that the list lacks: to
+    place a file that has no witness, or to pass over one that has.
     """
     ranks = {entry: _rank(contents[entry], contents) for entry in files if entry in contents}
     stock_files = [entry for entry, rank in ranks.items() if rank in c.FIELDS]
     in_order = all(ranks[earlier] < ranks[later] for earlier, later in pairwise(stock_files))
     support = [_support(files[entry], content) for entry, content in contents.items()]
     last = max((entry.line for entry in stock_files), default=0)
-    if any(entry.line < last for entry in files if entry not in contents) or not (in_order or all(support)):
+    left_out = [entry for entry in files if entry not in contents]
+    needs_order = not all(support) or any(_is_passed_over(entry, files, contents) for entry in left_out)
+    if any(entry.line < last for entry in left_out) or (needs_order and not in_order):
         return None
     return sum(support), in_order, len(contents)
 
 
+def _is_passed_over(entry: Entry, files: Files, contents: Contents) -> bool:
+    """Whether a file that is left out has as good a claim to be a stock file as the one that is used, if any is."""
+    taken = {content: files[other].votes[content] for other, content in contents.items()}
+    claims = (content for content in files[entry].votes if content in c.FIELDS)
+    is_repeat = any(other.path == entry.path for other in contents)
+    return not is_repeat and any(files[entry].votes[content] >= taken.get(content, 0) for content in claims)
+
+
 def _rank(content: int, contents: Contents) -> int:
     """A total stands in the place of its landings, unless they are listed too."""
-    part = _PART_OF.get(content, content)
+    part = c.PART_OF.get(content, content)
     return content if part in contents.values() else part
 
 
@@ -207,29 +247,14 @@ def _ambiguity(listing: Listing, doubtful: list[Entry], best: list[Contents]) ->
     )
 
 
-def _require_needed(listing: Listing, placed: dict[int, Entry]) -> None:
+def _require_needed(listing: Listing, contents: Contents) -> None:
+    """Refuse a list whose stock files are not all there, or that has no catches or M. No fit needs the landings."""
+    for entry, content in contents.items():
+        if entry.path is None and content in c.FIELDS and content != c.LANDINGS:
+            raise listing.not_found(entry)
+    placed = {content for entry, content in contents.items() if entry.path}
     for content in (c.CATCH, c.MORTALITY):
         if content not in placed and c.TOTAL_OF.get(content) not in placed:
             line = listing.lines[content - 1] if len(listing.lines) >= c.M_BEFORE else None
             cause = f"expected the file of {c.CONTENTS[content]}, which every run needs, found none in the list"
             raise InputError(cause, listing.path, line)
-
-
-def _how_placed(listing: Listing, files: Files, contents: Contents) -> str:
-    readings = [
-        f"{entry.path.name} as {c.CONTENTS[contents[entry]]}" for entry in files if entry in contents and entry.path
-    ]
-    return (
-        f"{listing.path.name} does not have its files in the standard places, so they are placed by their headers, "
-        f"names and order: {listed(readings, len(readings))}."
-    )
-
-
-def _doubts(files: Files, contents: Contents) -> list[str]:
-    """A warning for each file that is read as something other than its header says."""
-    return [
-        f"{entry.name} is read as {c.CONTENTS[content]}, for its place in the index file or its name, but its header "
-        f"gives the number of {c.CONTENTS[header]}."
-        for entry, content in contents.items()
-        if (header := files[entry].header) not in (0, content) and content not in (c.OLDEST_F, c.LAST_YEAR_F, c.TUNING)
-    ]

@@ -91,14 +91,15 @@ class StockTables:
         catch = self.catch
         if content in c.ONE_VALUE_A_YEAR and file.values.shape[1] > 1:
             raise InputError(f"expected one value a year (format 5), found format {file.layout}", file.path)
-        covers = file.years[0] == catch.years[0] and file.years[-1] >= catch.years[-1]
+        covers = file.years[0] <= catch.years[0] and file.years[-1] >= catch.years[-1]
         if (file.by_year and not covers) or (file.by_age and file.ages != catch.ages):
             cause = f"expected {catch.shape_text}, as in {catch.path.name}, found {file.shape_text}"
             raise InputError(cause, file.path)
 
     def _checked(self, file: StockFile, content: int) -> Floats:
         """The values in the years of the catches. The usual codes for a missing value, such as -1, become NaN."""
-        values = file.values[: len(self.catch.years)].copy()
+        first = self.catch.years[0] - file.years[0] if file.by_year else 0
+        values = file.values[first : first + len(self.catch.years)].copy()
         codes = [value for value in np.unique(values[values < 0]) if _MISSING_CODE.fullmatch(f"{value:g}")]
         if (coded := np.isin(values, codes)).any():
             values[coded] = np.nan
@@ -111,9 +112,12 @@ class StockTables:
         is_proportion = content in c.PROPORTIONS
         if (bad := (values < 0) | (is_proportion & (values > 1))).any():
             row, column = np.argwhere(bad)[0]
-            cell = (f" in {file.years[row]}" if file.by_year else "") + (f" at age {file.ages[column]}" * file.by_age)
+            cell = (f" in {self.catch.years[row]}" if file.by_year else "") + (
+                f" at age {file.ages[column]}" * file.by_age
+            )
             expected = f"{c.CONTENTS[content]} {'from 0 to 1' if is_proportion else 'of 0 or more'}"
-            raise InputError(f"expected {expected}{cell}, found {values[row, column]:g}", file.path, file.lines[row])
+            cause = f"expected {expected}{cell}, found {values[row, column]:g}"
+            raise InputError(cause, file.path, file.lines[first + row])
         return values
 
     def _stand_ins(self, fields: Mapping[str, Any], source: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from yearclass.formats.lowestoft import contents as c
 from yearclass.formats.lowestoft.stock_file import COLUMN, ROW, SCALAR, TABLE
 from yearclass.stock import Index, Stock
 from yearclass.stock.by_age import as_numbers_at_age
+from yearclass.stock.discards import landed_fraction
 from yearclass.stock.landings import sum_of_products
 
 _NO_FILE = "****"
@@ -26,7 +27,7 @@ _NUMBERS = (c.CATCH, c.DISCARD_NUMBERS, c.TOTAL_NUMBERS)
 def write(stock: Stock, folder: Path) -> tuple[str, ...]:
     """Write `index.dat` and the files that it names. Returns a warning for whatever the format cannot hold.
 
-    The first eleven places are the Lowestoft program's, with the total catch. Landings and discards at age follow them,
+    The first eleven places are the Lowestoft program's, with the total catch. Landings and discards follow them,
     under the numbers that FLR gives them.
     """
     folder, warnings = Path(folder), losses_of(stock, "Lowestoft files")
@@ -36,7 +37,7 @@ def write(stock: Stock, folder: Path) -> tuple[str, ...]:
         tables[c.CATCH_WEIGHT] = stock.stock_weight
     if stock.landings is None:  # FLR takes the years and ages from the first file, so there must be one.
         tables[c.LANDINGS] = sum_of_products(stock)
-    parts = _parts(stock)
+    parts = _parts(stock, tables[c.LANDINGS])
     names = [f"{name}.dat" for name in _NAMES.values()]
     for (content, table), name in zip(tables.items(), names):
         write_stock_file(folder / name, stock, c.TOTAL_OF.get(content, content) if parts else content, table[0])
@@ -47,17 +48,37 @@ def write(stock: Stock, folder: Path) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def _parts(stock: Stock) -> dict[str, tuple[int, Floats]]:
-    """The content and the values of each file of landings or discards, by its name."""
+def _parts(stock: Stock, total: Floats) -> dict[str, tuple[int, Floats]]:
+    """The content and the values of each file of landings or discards, by its name. `total` is the catch in weight."""
     if (fraction := stock.landed_fraction) is None:
         return {}
+    landings = total * _landed_share(stock, fraction)
     parts = {
+        "laton.dat": (c.LANDINGS, landings),
         "lanum.dat": (c.CATCH, stock.catch * fraction),
         "weland.dat": (c.CATCH_WEIGHT, stock.landed_weight),
+        "diston.dat": (c.DISCARDS, total - landings),
         "disnum.dat": (c.DISCARD_NUMBERS, stock.catch * (1 - fraction)),
         "wedis.dat": (c.DISCARD_WEIGHT, stock.discard_weight),
     }
     return {name: (content, table) for name, (content, table) in parts.items() if table is not None}
+
+
+def _landed_share(stock: Stock, fraction: Floats) -> Floats:
+    """The share of each year's catch in weight that was landed. With no weights of the parts, their fish are alike."""
+
+    def weight_of(numbers: Floats, weight: Floats) -> Floats:
+        products = np.where((numbers == 0) | (stock.catch == 0), 0.0, numbers * weight)
+        return np.asarray(products.sum(axis=2) / stock.biomass_divisor)
+
+    total = sum_of_products(stock)
+    if stock.landed_weight is not None:
+        landed = weight_of(stock.catch * fraction, stock.landed_weight)
+    elif stock.discard_weight is not None:
+        landed = total - weight_of(stock.catch * (1 - fraction), stock.discard_weight)
+    else:
+        landed = sum_of_products(stock.changed(catch=stock.catch * fraction))
+    return np.clip(landed_fraction(landed, total), 0, 1)
 
 
 def losses_of(stock: Stock, files: str) -> list[str]:
