@@ -8,6 +8,8 @@ from reported_results import HOSTILE, full, many_hostile_indices, page, posterio
 from shared_cases import CASES
 
 import yearclass as yc
+from yearclass.front import overview
+from yearclass.inference.departure import DEPARTED
 from yearclass.methods import get_method
 from yearclass.report import numerals
 from yearclass.report.contents import contents
@@ -59,6 +61,18 @@ def test_a_sampler_that_failed_is_a_failed_check_without_diagnose():
     (failed,) = headline(subject(posterior())).failed
     assert failed.title == "MCMC"
     assert "try more draws" in failed.sentence
+
+
+def test_a_chance_that_ends_in_a_half_is_the_same_however_it_is_summed():
+    assert numerals.chance(1 - 171 / 200) == numerals.chance(29 / 200) == "14%"
+    assert numerals.chance(171 / 200) == "86%"
+
+
+def test_the_terminal_counts_the_failed_checks_that_the_report_does():
+    run = replace(without_indices()._run, warnings=(f"{DEPARTED}: by far.",))
+    checks = (Check("mine", "Mine", False, "It is wrong."),)
+    assert len(headline(Subject(run, checks=checks)).failed) == 2
+    assert "1 passed, 2 failed" in overview.text(replace(without_indices()._record, run=run, checks=checks))
 
 
 def test_a_check_of_an_unknown_kind_is_still_reported():

@@ -1,5 +1,6 @@
 """A result in a few lines, for a terminal or a notebook."""
 
+from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from yearclass.formats.output.record import Record
 from yearclass.front.layout import aligned
+from yearclass.results.check import Check
 from yearclass.results.run import Run
 
 if TYPE_CHECKING:
@@ -42,12 +44,20 @@ def _blocks(record: Record) -> list[str | Rows]:
         blocks = [f"{_KINDS[run.kind]} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
     if record.advice is not None:
         blocks += _advice(record.advice)
-    if record.checks:
-        verdicts = [check.passed for check in record.checks]
-        passed, failed, shown = map(verdicts.count, (True, False, None))
-        blocks.append(f"Checks: {passed} passed, {failed} failed, {shown} without a verdict.")
-        blocks += [f"Failed, {check.title}: {check.sentence}" for check in record.checks if check.passed is False]
+    if run is not None and record.checks:
+        blocks += _checks(run, record.checks)
     return blocks + [f"Warning: {warning}" for warning in record.warnings]
+
+
+def _checks(run: Run, checks: Sequence[Check]) -> list[str]:
+    """The same verdicts as in the report."""
+    from yearclass.report.sections.checks import verdicts
+    from yearclass.report.subject import Subject
+
+    found = verdicts(Subject(run, checks=checks))
+    passed, failed, shown = map([verdict.passed for verdict in found].count, (True, False, None))
+    failures = [f"Failed, {verdict.title}: {verdict.sentence}" for verdict in found if verdict.passed is False]
+    return [f"Checks: {passed} passed, {failed} failed, {shown} without a verdict.", *failures]
 
 
 def _convergence(run: Run) -> list[str]:

@@ -36,10 +36,10 @@ def interval(low: float, high: float) -> str:
 
 
 def chance(probability: float) -> str:
-    """A percentage that is never rounded to certainty."""
+    """A percentage that is never rounded to certainty. A half rounds alike however it was summed."""
     if 0 < probability < 0.01:
         return "<1%"
-    return ">99%" if 0.99 < probability < 1 else f"{probability:.0%}"
+    return ">99%" if 0.99 < probability < 1 else f"{round(100 * probability, 9):.0f}%"
 
 
 def precise(value: float | None) -> str:
