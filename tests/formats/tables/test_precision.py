@@ -84,3 +84,8 @@ def test_a_name_that_may_be_an_area_stays_an_index_with_a_warning(tmp_path, tabl
     reading = read_tables(tmp_path, indices=table, index_details=details)
     assert reading.stock.indices[1].values.tolist() == [8]
     assert "'Trawl SE' in indices.csv is read as an index, but its name suggests standard errors" in said(reading)
+
+
+def test_a_range_of_ages_in_a_name_is_no_quantile(tmp_path):
+    reading = read_tables(tmp_path, indices="year,Trawl,Trawl 2-5\n1999,7,5\n")
+    assert len(reading.stock.indices) == 2 and "confidence" not in said(reading)

@@ -160,9 +160,68 @@ def test_a_name_that_resembles_a_label_is_still_a_name(tmp_path, names):
     assert [index.name for index in stock.indices] == names.split(",")
 
 
-def test_the_plus_group_of_an_index_must_be_the_stocks(tmp_path):
-    with pytest.raises(yc.InputError, match=r"the stock's plus group 3\+, found 2\+"):
-        read_tables(tmp_path, indices="index,year,1,+gp\nA,1999,1,2\n")
+@pytest.mark.parametrize("details", [None, "index,last_age\nA,+gp\n"])
+@pytest.mark.parametrize("label", ["2+", "+gp"])
+def test_a_younger_plus_group_of_an_index_is_left_out(tmp_path, label, details):
+    reading = read_tables(tmp_path, indices=f"index,year,1,{label}\nA,1999,7,8\n", index_details=details)
+    assert reading.stock.indices[0].values.tolist() == [[7]]
+    assert "Age 2+ of the index 'A' is not used" in said(reading)
+
+
+@pytest.mark.parametrize(
+    ("table", "remedy"),
+    [("index,year,2+\nA,1999,1\n", "the ages 2 to 3 in index_details"), ("index,year,3,4+\nA,1999,1,2\n", "from 3 up")],
+)
+def test_any_other_plus_group_of_an_index_is_refused_with_a_remedy(tmp_path, table, remedy):
+    with pytest.raises(yc.InputError, match=remedy):
+        read_tables(tmp_path, indices=table)
+
+
+BLOCKS = "age,1999,2000\n1,10,11\n2,20,21\n3+,30,31\n\nage,2001\n1,12\n2,22\n3+,32\n"
+FLR_FRAME = '"","age","year","unit","season","area","iter","data"\n' + "".join(
+    f'"{3 * y + a + 1}",{a + 1},{1999 + y},"unique","all","unique","1",{CATCH[y][a]}\n' for y, a in np.ndindex(3, 3)
+)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        BLOCKS,
+        BLOCKS.replace("age", ""),
+        FLR_FRAME,
+        CLEAN.replace("2001", "Year,1,2,3+\n2001"),
+        CLEAN.replace("1,2,3+", "1 wr,2 wr,3+ wr"),
+        CLEAN.replace("3+", ">2"),
+    ],
+)
+def test_blocks_rings_and_flr_frames_give_the_same_catches(tmp_path, table):
+    stock = read_tables(tmp_path, catch=table).stock
+    assert (stock.years.tolist(), stock.ages.tolist()) == ([1999, 2000, 2001], [1, 2, 3])
+    assert stock.catch[0].tolist() == CATCH
+
+
+def test_each_survey_may_repeat_the_header(tmp_path):
+    indices = read_tables(tmp_path, indices="index,year,1\nA,1999,7\n\nindex,year,1\nB,1999,8\n").stock.indices
+    assert [(index.name, index.values.item()) for index in indices] == [("A", 7), ("B", 8)]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (BLOCKS.replace("2,22\n", ""), "line 6: expected the same rows in each block"),
+        (BLOCKS.replace("2,22", "2,22,5"), "line 8: expected 2 cells"),
+        (BLOCKS.replace("2,20,21", "2,20"), "line 3: expected 3 cells"),
+        (BLOCKS.replace("2,22", "2,22k"), "line 8: expected a number under '2001'"),
+        (BLOCKS.replace("2001", "2000"), "line 7: .*found a second"),
+        (CLEAN.replace("2001", "year,2,3,4+\n2001"), "line 4: .*put all the rows under one header"),
+        (CLEAN.replace("3+", ">3"), "consecutive ages"),
+        (CLEAN.replace("1999", "99/00"), "line 2: .*write the first year in full"),
+        (FLR_FRAME.replace('"all"', '"2"', 1), "expected one season, found 2"),
+    ],
+)
+def test_blocks_and_labels_with_no_one_meaning_are_refused(tmp_path, table, message):
+    with pytest.raises(yc.InputError, match=message):
+        read_tables(tmp_path, catch=table)
 
 
 def test_index_details_may_have_notes_and_dashes(tmp_path):

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from table_support import read_tables, said
+from table_support import CLEAN, read_tables, said
 
 import yearclass as yc
+from yearclass.stock.missing import complete
 
 
 def table(young, old):
@@ -70,9 +71,17 @@ def test_rounding_is_no_disagreement(tmp_path):
 
 
 def test_discards_that_are_not_given_are_missing_and_not_zero(tmp_path):
-    reading = read_tables(tmp_path, catch=None, landings=LANDED, discards="year,1,2\n2000,30,0\n")
-    np.testing.assert_array_equal(reading.stock.catch[0], [[np.nan] * 3, [40, 20, np.nan]])
+    reading = read_tables(tmp_path, catch=None, landings=LANDED, discards="year,2,3+\n2000,30,0\n")
+    assert np.isnan(reading.stock.catch[0]).tolist() == [[True, True, True], [True, False, False]]
     assert "missing, and not 0: 4 of 6, the first being year 1999, age 1" in said(reading)
+    with pytest.raises(yc.InputError, match="write 0 where no fish were discarded"):
+        complete(reading.stock, "XSA")
+
+
+def test_no_fish_older_than_the_table_of_discards_are_discarded(tmp_path):
+    reading = read_tables(tmp_path, catch=None, landings=CLEAN, discards="year,1,2\n2000,30,4\n2001,50,0\n")
+    np.testing.assert_array_equal(reading.stock.catch[0], [[np.nan] * 3, [41, 25, 31], [62, 22, 32]])
+    assert "the ages end at 2, so no older fish are taken to be discarded" in said(reading)
 
 
 @pytest.mark.parametrize(

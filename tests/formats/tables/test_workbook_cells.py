@@ -53,8 +53,17 @@ def test_a_formula_saved_as_zero_for_excel_to_calculate_is_refused(tmp_path, add
         read(tmp_path, saved=[0], **{address: "=B2+1"})
 
 
-def test_a_formula_that_was_calculated_as_zero_is_read(tmp_path):
-    reading = read(tmp_path, saved=[0], calculated=True, B3="=B2-1100")
+@pytest.mark.parametrize("formula", ["=100*2", "=$B$2", "=-(B2-1200)/4", "=indices!C2+0", "='indices'!C2*1e3"])
+def test_a_zero_that_the_formula_cannot_give_is_refused(tmp_path, formula):
+    with pytest.raises(yc.InputError, match=r"cell B3: .*never calculated"):
+        read(tmp_path, saved=[0, 1.8], calculated=True, B3=formula, C3="=2*C2")
+
+
+@pytest.mark.parametrize(
+    "formula", ["=B2-1100", "=0.1+0.2-0.3", "=2-1-1", "=6-2*3", "=B2*Z99", "=ROUND(0.2,0)", "=1-100%", "=gone!A1"]
+)
+def test_a_formula_that_was_calculated_as_zero_is_read(tmp_path, formula):
+    reading = read(tmp_path, saved=[0], calculated=True, B3=formula)
     assert reading.stock.catch[0, 1, 0] == 0
     assert "formula" not in said(reading)
 
@@ -66,7 +75,7 @@ def test_a_zero_among_saved_values_is_read_with_a_warning(tmp_path):
 
 
 def test_formulas_that_all_give_zero_are_read_with_a_warning(tmp_path):
-    reading = read(tmp_path, saved=[0, 0], calculated=True, B3="=B2", C3="=C2")
+    reading = read(tmp_path, saved=[0, 0], calculated=True, B3="=MAX(B2,0)", C3="=MAX(C2,0)")
     assert "may never have been calculated: B3 and C3" in said(reading)
 
 

@@ -4,30 +4,33 @@ import re
 import zipfile
 from collections.abc import Iterable
 
+from yearclass.formats.tables.arithmetic import Lookup, is_not_zero
 from yearclass.formats.tables.stored import StoredCell
 
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
 
 
 def unsaved_formulas(
-    archive: zipfile.ZipFile, cells: Iterable[StoredCell]
+    archive: zipfile.ZipFile, cells: Iterable[StoredCell], lookup: Lookup
 ) -> tuple[list[StoredCell], list[StoredCell]]:
     """Among the cells of a sheet, the formulas that have no value, and those whose value of 0 is in doubt.
 
     A program that cannot calculate saves no value, or else saves 0 and asks Excel to calculate on opening. If such a
-    program has saved other values too, its zeros may be real.
+    program has saved other values too, its zeros may be real. A 0 that arithmetic disproves was never calculated.
     """
     formulas = [cell for cell in cells if cell.element.find("{*}f") is not None]
     absent = [cell for cell in formulas if _saved(cell) is None]
     blank = [cell for cell in formulas if _saved(cell) in ("", "0", "0.0")]
     if not blank:
         return absent, []
-    if not _left_to_excel(archive):  # LibreOffice saves such zeros again as they are, and drops the request.
+    disproved = [cell for cell in blank if is_not_zero(cell.element.findtext("{*}f", ""), lookup)]
+    if not (disproved or _left_to_excel(archive)):  # LibreOffice saves such zeros as they are, and drops the request.
         only_zeros = len(formulas) > 1 and all(_saved(cell) == "0" for cell in formulas)
         return absent, formulas if only_zeros else []
     if len(absent) + len(blank) == len(formulas):
         return formulas, []
-    return absent, [cell for cell in blank if _saved(cell)]
+    refused = set(disproved)
+    return absent + disproved, [cell for cell in blank if _saved(cell) and cell not in refused]
 
 
 def _saved(cell: StoredCell) -> str | None:

@@ -11,6 +11,7 @@ from typing import Any
 import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.utils import coordinate_to_tuple
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError
@@ -29,6 +30,7 @@ class Workbook:
 
     def __init__(self, path: Path) -> None:
         self.path, data = path, read_bytes(path)
+        self._saved: dict[str, list[Sequence[Any]]] = {}
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             size = sum(member.file_size for member in self._archive.infolist())
@@ -42,12 +44,22 @@ class Workbook:
             sheet = self._book[name]
             sheet.reset_dimensions()  # Some programs record them wrongly.
             special = list(special_cells(self._archive, sheet._worksheet_path))
-            uncalculated, doubtful = unsaved_formulas(self._archive, special)
+            uncalculated, doubtful = unsaved_formulas(
+                self._archive, special, lambda other, address: self._saved_value(other or name, address)
+            )
             rows = _rows(sheet, _corrections(special, uncalculated))
             table = Table(rows, self.path, f"sheet '{name}'", usual_mark=None, grid=True, numeric=numeric)
         for cell in doubtful:
             table.remark("these formulas are saved as 0, and may never have been calculated: {}.", cell.address)
         return table
+
+    def _saved_value(self, name: str, address: str) -> Any:
+        """What a formula finds at an address; `None` if there is nothing, or no such sheet."""
+        if name not in self._saved:
+            self._saved[name] = list(_within_limit(self._book[name])) if name in self.sheets else []
+        line, column = coordinate_to_tuple(address)
+        rows = self._saved[name]
+        return Row(line, rows[line - 1]).cell(column - 1) if line <= len(rows) else None
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -60,6 +72,16 @@ class Workbook:
             raise InputError(
                 f"expected an .xlsx workbook, found a damaged or protected file ({error})", self.path
             ) from None
+
+
+def _within_limit(sheet: Any) -> Iterator[Sequence[Any]]:
+    """The saved values of as many rows as a table may have."""
+    sheet.reset_dimensions()
+    total = 0
+    for values in sheet.iter_rows(values_only=True):
+        if (total := total + len(values) + 1) > limits.TABLE_CELLS:
+            return
+        yield values
 
 
 def _corrections(special: list[StoredCell], uncalculated: list[StoredCell]) -> dict[tuple[int, int], Any]:

@@ -110,21 +110,25 @@ def _out_of_scale(years: Integers, totals: Floats, jump: float) -> Iterator[tupl
 
 
 def _sudden_rises(years: Integers, catch: Floats) -> Iterator[tuple[int, int, float]]:
-    """The years before and after each steep rise that three ages in four share, and its factor."""
-    totals = catch.sum(axis=1)
+    """The years before and after each steep rise of most ages, and its factor."""
     for row in range(1, len(years)):
-        both = (catch[row - 1 : row + 1] > 0).all(axis=0)
-        if not both.any() or _is_reopening(totals[:row], totals[row]):
-            continue
-        quartile, median = np.quantile(catch[row, both] / catch[row - 1, both], [0.25, 0.5])
-        if median > _RISE and quartile > _RISE_OF_MOST_AGES:
-            yield int(years[row - 1]), int(years[row]), float(median)
+        if (factor := _shared_rise(catch[row - 1], catch[row])) and not _is_reopening(catch[:row], catch[row].sum()):
+            yield int(years[row - 1]), int(years[row]), factor
+
+
+def _shared_rise(low: Floats, high: Floats) -> float | None:
+    """The median factor between two years' catches at age, if it is steep and three ages in four share it."""
+    both = (low > 0) & (high > 0)
+    if not both.any():
+        return None
+    quartile, median = np.quantile(high[both] / low[both], [0.25, 0.5])
+    return float(median) if median > _RISE and quartile > _RISE_OF_MOST_AGES else None
 
 
 def _is_reopening(earlier: Floats, total: float) -> bool:
-    """Whether the catches were last of about this size just before a steep fall."""
-    alike = np.flatnonzero(earlier[:-1] > total / 3)
+    """Whether the catches were last of about this size just before a steep fall of most ages."""
+    alike = np.flatnonzero(earlier[:-1].sum(axis=1) > total / 3)
     if not len(alike):
         return False
     last, *after = earlier[alike[-1] :][: _CLOSING_YEARS + 1]
-    return bool(min(after) < last / _RISE)
+    return any(_shared_rise(closed, last) for closed in after)

@@ -84,6 +84,8 @@ def _of_the_split(found: Found, others: Mapping[str, Any]) -> list[str]:
 def _arrays(found: Found, frame: Frame) -> dict[str, Floats]:
     arrays = {}
     for name, (table, values) in found.items():
+        if name == DISCARDED:
+            values = _with_older_ages_kept(table, values, frame)
         if name != "landings":
             arrays[name] = frame.spread(name, frame.filled(table, values, partial=name in (*PARTS, *SPLIT)))
         elif (by_year := frame.filled(table, values, short_rows=True)).shape == (*frame.shape[:2], 1):
@@ -91,6 +93,17 @@ def _arrays(found: Found, frame: Frame) -> dict[str, Floats]:
         else:
             raise table.error("expected one value for each zone and year, found another layout")
     return arrays
+
+
+def _with_older_ages_kept(table: Table, discards: list[Entry], frame: Frame) -> list[Entry]:
+    """A table of discards often stops at the oldest age that is discarded. In its years, the older ages are 0."""
+    oldest = max(entry.age or 0 for entry in discards)
+    older = range(oldest + 1, frame.age[-1] + 1)
+    if not older or any(entry.plus for entry in discards):
+        return discards
+    table.remark("the ages end at {}, so no older fish are taken to be discarded.", str(oldest))
+    rows = {(entry.zone, entry.year): entry for entry in discards if not np.isnan(entry.value)}
+    return discards + [entry._replace(age=age, value=0.0) for entry in rows.values() for age in older]
 
 
 def _check_description(frame: Frame, others: Mapping[str, Any], warnings: list[str]) -> None:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.stock.tabular import notes
+from yearclass.stock.tabular import blocks, notes
 from yearclass.stock.tabular.header import keys_of, split_at_header
 from yearclass.stock.tabular.labels import is_label, year_label
-from yearclass.stock.tabular.spelling import Row, Uncalculated, is_value, text
+from yearclass.stock.tabular.spelling import Row, Uncalculated, is_value, key, text
 
 
 class Body:
@@ -48,6 +49,8 @@ class Body:
         if not self.rows:
             raise self.error("expected a header and rows under it, found no rows", self.header)
         self._align()
+        self._lines: dict[tuple[int | None, int], int | None] = {}
+        self._join_blocks()
         self.keys = keys_of([self.text(self.header, i) for i in range(len(self.header.cells))])
         if "year" not in self.keys and not self.keys[0] and year_label(self.rows[0].cell(0)):
             self.keys[0] = "year"
@@ -79,6 +82,41 @@ class Body:
         first = _trimmed(self.rows[0]).cells
         if all(map(is_label, self.header.cells)) and len(first) == len(self.header.cells) + 1 and is_value(first[-1]):
             self.header = Row(self.header.line, ["", *self.header.cells])  # As R's write.table leaves it.
+
+    def _join_blocks(self) -> None:
+        """Drop repeats of the header, and set each block of further years beside the first."""
+        rows = [row for row in self.rows if not blocks.repeats(self.header, row)]
+        if not rows:
+            raise self.error("expected a header and rows under it, found no rows", self.header)
+        starts = [i for i, row in enumerate(rows) if i > 0 and blocks.continues(self.header, row)]
+        self.rows = rows[: starts[0]] if starts else rows
+        for start, end in pairwise([*starts, len(rows)]):
+            self._join_block(_trimmed(rows[start]), rows[start + 1 : end])
+        year = next((i for i, cell in enumerate(self.header.cells) if key(cell) == "year"), None)
+        if other := next((row for row in self.rows if key(row.cell(year)) == "year"), None):
+            cause = "expected one header, found a second with other columns"
+            raise self.error(f"{cause}: put all the rows under one header, and leave empty what they lack", other)
+
+    def _join_block(self, header: Row, rows: list[Row]) -> None:
+        labels, width = blocks.label_columns(header), len(self.header.cells)
+        names = [[[text(cell) for cell in row.cells[:labels]] for row in block] for block in (self.rows, rows)]
+        if names[0] != names[1]:
+            raise self.error("expected the same rows in each block of years, in the same order, found others", header)
+        for position, (first, more) in enumerate(zip(self.rows, rows)):
+            cells = [*self._across(first, width), *self._across(more, len(header.cells))[labels:]]
+            self._lines |= {(first.line, column): more.line for column in range(width, len(cells))}
+            self.rows[position] = Row(first.line, cells)
+        self.header = Row(self.header.line, [*self.header.cells, *header.cells[labels:]])
+
+    def _across(self, row: Row, width: int) -> list[object]:
+        """The cells of a row of a block, which must match its header."""
+        if any(map(text, row.cells[width:])) or (len(row.cells) < width and not self.grid):
+            raise self.error(f"expected {width} cells, as in its header, found {len(_trimmed(row).cells)}", row)
+        return [row.cell(column) for column in range(width)]
+
+    def as_written(self, row: Row, column: int | None) -> Row:
+        """A row with the line that one of its cells is on, which differs in a later block of years."""
+        return Row(self._lines.get((row.line, column or 0), row.line), row.cells) if self._lines else row
 
     def _within_header(self, row: Row) -> Row:
         self.skip_side_note(row)

@@ -13,6 +13,7 @@ from yearclass.stock.tabular.table import Table
 SUMMARY = re.compile(r"total|sum\b|mean|average|tonsland|sopcof", re.IGNORECASE)
 """How the label of a row or column of totals begins."""
 _TWO_DIGIT_YEARS = 50
+_FLR_DIMENSIONS = ("unit", "season", "area", "iter")
 
 
 @dataclass
@@ -40,7 +41,10 @@ def columns_of(table: Table, warnings: list[str], extras: Sequence[str], named: 
     """
     columns = Columns(table.column("index"), table.column("zone"), table.column("year"), table.column("age"))
     others = [i for i, name in enumerate(table.keys) if i not in columns.labels and name not in extras]
-    if table.years_across:
+    if _is_flr_frame(table):
+        columns.values = [table.keys.index("data")]
+        others = _without_flr_dimensions(table, others)
+    elif table.years_across:
         _years_across(table, columns, others, named)
     elif any(plain_age(table.header.cells[i]) for i in others) or len(_numbered_ages(table, others)) > 1:
         _ages_across(table, columns, others)
@@ -49,6 +53,21 @@ def columns_of(table: Table, warnings: list[str], extras: Sequence[str], named: 
     unused = [i for i in others if i not in (*columns.labels, *columns.values)]
     account_for(table, unused, bool(columns.ages or columns.years), warnings)
     return columns
+
+
+def _is_flr_frame(table: Table) -> bool:
+    """Whether the columns are those of FLR's `as.data.frame`."""
+    return {"year", "data", *_FLR_DIMENSIONS} <= set(table.keys)
+
+
+def _without_flr_dimensions(table: Table, others: list[int]) -> list[int]:
+    """The other columns, less those of FLR's further dimensions. Each must have one level."""
+    dimensions = [i for i in others if table.keys[i] in (*_FLR_DIMENSIONS, "slot")]
+    for column in dimensions:
+        if len(levels := {text(cell) for cell in table.filled(column)}) > 1:
+            cause = f"expected one {table.keys[column]}, found {len(levels)}"
+            raise table.error(f"{cause}: keep the rows of one, or combine them in FLR first", table.header)
+    return [i for i in others if i not in dimensions]
 
 
 def _years_across(table: Table, columns: Columns, others: list[int], named: bool) -> None:

@@ -96,7 +96,8 @@ def _in_row(
         in_year = columns.years.get(column, year)
         with_it = beside | in_rows.get((name, in_year or 0), {})
         number, plus = columns.ages.get(column, age)
-        yield Entry(name, zone, in_year, number, plus, table.number(row, column), row, column, with_it)
+        source = table.as_written(row, column)
+        yield Entry(name, zone, in_year, number, plus, table.number(row, column), source, column, with_it)
 
 
 def _with_plus_group_numbered(table: Table, found: list[Entry]) -> list[Entry]:

@@ -29,6 +29,7 @@ def read_indices(tables: Mapping[str, Table], frame: Frame, warnings: list[str])
     indices = {}
     for name, found in series.items():
         row, given = details.get(name, (None, {}))
+        found, given = _without_younger_plus_group(found, given, frame, warnings)
         fields = _fields(table, found, given, frame, warnings)
         try:
             indices[name] = _without_placeholders(Index(name, **fields), warnings)
@@ -49,6 +50,28 @@ def _by_index(table: Table, found: list[Entry]) -> dict[str, list[Entry]]:
         groups[entry.series].append(entry)
     limits.require_within(len(groups), limits.INDICES, "indices", table.file)
     return groups
+
+
+def _without_younger_plus_group(
+    found: list[Entry], given: dict[str, Any], frame: Frame, warnings: list[str]
+) -> tuple[list[Entry], dict[str, Any]]:
+    """The single ages of an index whose plus group spans several of the stock's ages, and its details to match."""
+    known = [entry for entry in found if not math.isnan(entry.value)]
+    groups = {entry.age for entry in known if entry.plus}
+    single = [entry.age for entry in known if entry.age is not None and not entry.plus]
+    if len(groups) != 1 or not single or not max(single) < (group := groups.pop() or 0) < frame.age[-1]:
+        return found, given
+    warnings.append(
+        f"Age {group}+ of the index '{found[0].series}' is not used, because the plus group of the catches is "
+        f"{frame.age[-1]}+. To use it, {_as_its_own_index(group, frame)}."
+    )
+    if "last_age" in given:
+        given = given | {"last_age": min(given["last_age"], group - 1)}
+    return [entry for entry in found if not entry.plus], given
+
+
+def _as_its_own_index(group: int, frame: Frame) -> str:
+    return f"give it as an index with one value a year, and the ages {group} to {frame.age[-1]} in index_details"
 
 
 def _fields(
@@ -80,12 +103,14 @@ def _check_ages(table: Table, found: list[Entry], first: int, last: int, frame: 
     for entry in found:
         if math.isnan(entry.value):
             continue
-        if entry.age not in range(first, last + 1):
+        if entry.age is None or not first <= entry.age <= last:
             cause = f"expected ages {first}-{last} for '{entry.series}', as in index_details, found {entry.age}"
             raise table.error(cause, entry.row)
         if entry.plus and entry.age != frame.age[-1]:
             cause = f"expected single ages, or the stock's plus group {frame.age[-1]}+, found {entry.age}+"
-            raise table.error(cause, entry.row)
+            is_younger = entry.age < frame.age[-1]
+            cure = _as_its_own_index(entry.age, frame) if is_younger else f"sum its ages from {frame.age[-1]} up"
+            raise table.error(f"{cause}: {cure}", entry.row)
 
 
 def _arrays(table: Table, found: list[Entry], years: list[int], ages: range | None) -> dict[str, Floats]:

@@ -14,6 +14,8 @@ _GROUP = r"(?:gp|grp|group)\.?"
 _PLUS = rf"(?:(?:\+|plus|\.)[ _.-]?(?:{_GROUP})?|pg|(?:and|&|or) (?:over|older|above|more|up))"
 _WORDED_AGE = re.compile(rf"(?:ages?|a|x)?[ _.-]?(>=|≥)? ?(\d{{1,3}})[ _-]?(\(\+\)|{_PLUS})?", re.ASCII)
 _PLUS_GROUP = re.compile(rf"(?:age[ _]?|x\.)?(?:(?:\+|plus)[ _.-]?(?:{_GROUP})?|gp|pg|older)")
+_OLDER_THAN = re.compile(r"(?:ages? ?)?> ?(\d{1,3})", re.ASCII)
+_WINTER_RINGS = re.compile(r"(?<=[\d+])[ _.-]?(?:wr|\(wr\)|(?:winter[ -])?ring(?:s|ers?)?)(?=\+?$)")
 _YEAR = re.compile(r"(?:x|y|yr|year)?[ _.]?(\d{4})(?:[.,]00?|\.|\d\))?", re.ASCII)
 _FISHING_YEAR = re.compile(rf"(?:x|fy)? ?(\d{{4}}) ?(?:[/_{DASHES}]|(?<=x\d{{4}})\.) ?(\d{{1,2}}|\d{{4}})", re.ASCII)
 
@@ -39,8 +41,10 @@ def plain_age(cell: Any) -> Age | None:
 
 
 def age_label(cell: Any) -> Age | None:
-    """An age in any spelling, such as `8+gp`, `8 and over`, `+gp` or `3*`."""
-    word = unmarked(text(cell), letters=False).casefold()
+    """An age in any spelling, such as `8+gp`, `8 and over`, `+gp`, `>7`, `3 wr` or `3*`."""
+    word = _WINTER_RINGS.sub("", unmarked(text(cell), letters=False).casefold())
+    if match := _OLDER_THAN.fullmatch(word):
+        return Age(int(match[1]) + 1, plus=True)
     if age := plain_age(word):
         return age
     if match := _WORDED_AGE.fullmatch(word):
@@ -59,6 +63,17 @@ def year_label(cell: Any) -> Year | None:
     if match.re is _YEAR:
         return Year(first)
     return Year(first, split=True) if str(first + 1).endswith(match[2]) else None
+
+
+def is_short_fishing_year(cell: Any) -> bool:
+    """Whether a cell is such as `01/02`, which names no century."""
+    match = re.fullmatch(rf"(\d\d) ?[/{DASHES}] ?(\d\d)", text(cell), re.ASCII)
+    return bool(match and (int(match[1]) + 1) % 100 == int(match[2]))
+
+
+def short_year_cause(cell: Any) -> str:
+    """Why such a year is refused, and the remedy."""
+    return f"expected a year with its century, found '{text(cell)}': write the first year in full, as in 2001/02"
 
 
 def is_label(cell: Any) -> bool:

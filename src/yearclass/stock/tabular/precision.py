@@ -16,11 +16,12 @@ _KINDS = {
     "cv": r"c ?vs?|coef\w* (?:of )?var\w*|[rp]se",
     "sd": r"s ?[ed]|sem|(?:st|std|standard) ?(?:err|error|dev|deviation)s?|std|sigma",
     "other": (
-        rf"var|variance|(?:margin of )?err(?:ors?)?|moe|[lu]{_LEVEL}|q?(?:2|97) 5"
+        rf"var|variance|(?:margin of )?err(?:ors?)?|moe|[lu]{_LEVEL}"
         rf"|(?:{_LEVEL} ?)?{_LIMIT}(?: ?{_LIMIT_PART}){{0,3}}"
     ),
 }
 _LOG = r"(?:log|ln)(?: ?scale)?"
+_QUANTILE = re.compile(r"(?:2[.,]5|5|95|97[.,]5) ?%")
 _FILLERS = ("of", "index", "percent", "pct")
 _COMPASS = ("ne", "nw", "sw")
 _MEANINGS = {"cv": "CVs", "sd": "standard errors", "other": "errors, variances or confidence limits"}
@@ -42,6 +43,8 @@ class Precision(NamedTuple):
 
 def precision_of(name: str) -> Precision | None:
     """The measure of precision that a name begins or ends with, if any."""
+    if _QUANTILE.fullmatch(name):
+        return Precision("other", [], percent=True, logarithmic=False)
     words = " ".join(_words(re.sub(r"\.\d+$", "", unmarked(name))))  # R and pandas number a repeated header.
     for kind, spelling in _KINDS.items():
         term = rf"(?P<before>{_LOG} ?)?(?:{spelling})(?P<after> ?{_LOG})?(?: percent| pct)?"

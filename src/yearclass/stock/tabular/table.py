@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from yearclass.stock.tabular.body import Body
-from yearclass.stock.tabular.labels import CALENDAR, Age, age_label, year_label
+from yearclass.stock.tabular.labels import CALENDAR, Age, age_label, is_short_fishing_year, short_year_cause, year_label
 from yearclass.stock.tabular.numerals import decimal_marks, likelier, read_number
 from yearclass.stock.tabular.spelling import (
     NOTE_COLUMNS,
@@ -29,6 +29,7 @@ class Table(Body):
 
     def number(self, row: Row, column: int | None) -> float:
         """A cell's number; NaN if it is missing."""
+        row = self.as_written(row, column)
         if (word := self.text(row, column)).casefold() in ("", "na") or column is None:
             return math.nan
         if is_stored_number(cell := row.cells[column]):
@@ -52,6 +53,8 @@ class Table(Body):
     def year(self, row: Row, column: int) -> int:
         """A cell's year. Years may also be counted from 1."""
         if (label := year_label(row.cell(column))) is None:
+            if is_short_fishing_year(row.cell(column)):
+                raise self.error(short_year_cause(row.cell(column)), row)
             return self.whole(row, column, "a year")
         word = self.text(row, column)
         self._remark_on_mark(word, row)
