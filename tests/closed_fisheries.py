@@ -46,7 +46,7 @@ def closed_stock(closure, token=0.0, share=0.0, sd=0.02, first_survey=0, survey_
     numbers[0, -1] /= -np.expm1(-f[0, -1] - M)
     for year in range(len(YEARS)):
         token_f = token / numbers[year] * M / -np.expm1(-M)
-        f[year] = np.where(closed[year], share * f[year] + token_f, f[year])
+        f[year] = np.where(closed[year], np.broadcast_to(share, f.shape)[year] * f[year] + token_f, f[year])
         if year + 1 < len(YEARS):
             survivors = numbers[year] * np.exp(-f[year] - M)
             numbers[year + 1, 1:] = survivors[:-1]

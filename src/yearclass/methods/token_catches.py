@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
+from yearclass.methods.closed_cells import closed_spells
 from yearclass.stock import Stock
 
 _NEGLIGIBLE = 1e-9
@@ -83,6 +84,7 @@ def find_closures(stock: Stock) -> Closures:
         if closed.all():  # A zone that is never fished is taken to be like the other.
             tokens[zone], open_catch[zone] = True, catch.sum(axis=0).clip(min=catch[catch > 0].min())
             continue
+        closed = years[zone] = _whole_spells(closed, caught, stock.plus_group)
         suspect = _suspect(caught, closed)
         if not (suspect.any() or closed.any()):
             continue
@@ -92,6 +94,18 @@ def find_closures(stock: Stock) -> Closures:
         tokens[zone] = suspect & ((caught < limit * expected) | suspect.all(axis=1, keepdims=True))
         open_catch[zone] = np.where(tokens[zone], expected, caught / year_effort[:, None])
     return Closures(years, tokens, open_catch, stock.catch / open_catch)
+
+
+def _whole_spells(closed: Booleans, catch: Floats, plus_group: bool) -> Booleans:
+    """The closed years of one zone, with the rest of each spell of low catches that holds one.
+
+    Catches pass the limit late in a wind-down, and rise above it again as the stock recovers.
+    """
+    if not closed.any():
+        return closed
+    low = closed | closed_spells(catch, plus_group)
+    spell = np.cumsum(~low)
+    return low & np.isin(spell, spell[closed])
 
 
 def _suspect(catch: Floats, closed: Booleans) -> Booleans:

@@ -12,7 +12,7 @@ from yearclass.inference.fit import fit
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.sample import sample
 from yearclass.methods.base import BootstrapOptions
-from yearclass.methods.lowestoft.closures import closed_cells
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.model.priors import Prior
 
 TUNED = METHODS[:3]

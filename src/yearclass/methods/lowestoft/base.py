@@ -7,9 +7,9 @@ from typing import Any
 
 from yearclass.common.errors import InputError
 from yearclass.methods.base import Method, Setup
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_words import described
-from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.fixed_point import FALSE_STOP, meaning_of_stop
 from yearclass.methods.lowestoft.preparation import Draft, begin
 from yearclass.methods.lowestoft.settings import IteratedSettings, LowestoftSettings, TuningSettings

@@ -9,9 +9,9 @@ from yearclass.common.arrays import Booleans
 from yearclass.common.words import listed
 from yearclass.dynamics.cohort import BACKWARD, F_CAP
 from yearclass.methods.base import Setup
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_words import described
-from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.preparation import ENOUGH_ITERATIONS
 from yearclass.methods.lowestoft.settings import IteratedSettings

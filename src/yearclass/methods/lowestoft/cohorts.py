@@ -9,7 +9,7 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.dynamics.cohort import BACKWARD, FORWARD, GIVEN_F, RATIO
-from yearclass.methods.lowestoft.closures import closed_cells
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.lowestoft.settings import LowestoftSettings, OldestFSettings
 from yearclass.stock import Stock
 
@@ -115,6 +115,25 @@ class Cohorts:
     def ends_closed(self) -> Booleans:
         """Whether each ends in a closure, so that its last catch must not set its size. None does with `legacy`."""
         return ~self.fished[self.year, self.age] & (not self.legacy)
+
+    def years_in_mean_f(self, n_years: int, seen: Integers) -> Integers:
+        """By age below the oldest, how many earlier years give the mean that last-year F is shrunk to.
+
+        A fishery that reopens need not return to its old F, so without `legacy` the mean reaches back only to the
+        last closed year. That holds for the cohorts that a fleet has `seen`; the others have nothing else to go on.
+        """
+        closed = ~self.fished[:, : self.n_true]
+        in_closed_year = closed & (closed.mean(axis=1, keepdims=True) > 0.5)
+        looking_back = in_closed_year[-2::-1, :-1]
+        reopened = looking_back.any(axis=0) & np.isin(self.recent, seen) & ~self.ends_closed[self.recent]
+        if self.legacy or not reopened.any():
+            return np.full(self.n_true - 1, n_years)
+        return np.where(reopened, np.minimum(looking_back.argmax(axis=0), n_years), n_years)
+
+    def cells_in_mean_f(self, years: Integers) -> Booleans:
+        """By year and age below the oldest, the cells of that many `years` before the last."""
+        years_back = np.arange(self.n_years)[::-1, None]
+        return (years_back > 0) & (years_back <= years)
 
     def token_ends(self, among: Booleans) -> Booleans:
         """By year and age, the last cells of these cohorts that have a token catch, whatever `legacy` is."""

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.lowestoft.closures import closed_cells
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.lowestoft.settings import IteratedSettings
 from yearclass.model.problem import Columns
 from yearclass.stock import Stock

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
+from yearclass.methods.closed_cells import closed_cells, usual_catch
+from yearclass.methods.lowestoft.adhoc.series import Tuning
 from yearclass.methods.lowestoft.back_calculation import in_one_zone
-from yearclass.methods.lowestoft.closures import closed_cells, usual_catch
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits
 from yearclass.methods.lowestoft.tuned.rows import Moments
 from yearclass.methods.lowestoft.tuned.run import LastIteration
@@ -81,9 +81,8 @@ def _calibrate(tuning: Tuning, terminal: Floats, numbers: Floats, f: Floats) -> 
     residual = observed - log_q[series] - trend[series] * time
     scatter = np.maximum(rows.total(residual**2) / (moments.weight - 1 - tuning.trend), _SMALLEST_VARIANCE)
     variance = scatter * (1 + 1 / moments.weight + tuning.trend * moments.x**2 / moments.xx)
-    earlier = np.s_[-1 - SHRINK_YEARS : -1, : cohorts.n_true - 1]
-    in_mean = cohorts.fished[earlier] | cohorts.legacy
-    mean_f = (f[earlier] * in_mean).sum(axis=0) / np.maximum(in_mean.sum(axis=0), 1)
+    in_mean = tuning.in_mean_f
+    mean_f = (f[:, : cohorts.n_true - 1] * in_mean).sum(axis=0) / np.maximum(in_mean.sum(axis=0), 1)
     log_mean_f = np.log(np.where(tuning.shrunk, mean_f, 1.0))
     raised_f = f.ravel()[rows.cell] * np.exp(-residual)
     sd = np.sqrt(scatter)

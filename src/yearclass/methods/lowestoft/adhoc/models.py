@@ -9,7 +9,7 @@ from yearclass.common.arrays import Array
 from yearclass.methods.base import Priors, Setup
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.adhoc.iteration import Step, iterate
-from yearclass.methods.lowestoft.adhoc.series import SHRINK_YEARS, Tuning
+from yearclass.methods.lowestoft.adhoc.series import Tuning
 from yearclass.methods.lowestoft.back_calculation import VirtualPopulation
 from yearclass.methods.lowestoft.fixed_point import Limits
 from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, point_problem, weighted_squares
@@ -126,7 +126,7 @@ def posterior(setup: Setup[Any], fit: Estimate, priors: Priors) -> Problem:
         skip_zeros=False,
         oldest=terminal[: cohorts.n_years],
         oldest_se=ASSUMED_SE,
-        shrink_years=SHRINK_YEARS,
+        shrink_years=tuning.shrink_years,
         given_f=tuning.given_f,
     )
     index_rules = IndexRules(

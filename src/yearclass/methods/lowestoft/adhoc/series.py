@@ -16,7 +16,7 @@ from yearclass.methods.lowestoft.tuned.rows import TuningRows
 from yearclass.model.indices import Cells
 from yearclass.stock import Stock
 
-SHRINK_YEARS = 5
+_SHRINK_YEARS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,8 @@ class Tuning:
         The series whose log catchability has a trend.
     last
         The rows that tune a cohort: those of the last year or, for one that ends in a closure, the last that it has.
+    shrink_years
+        By age below the oldest, the number of years in the mean that last-year F is shrunk to.
     shrunk, estimated
         By age below the oldest: whether shrinkage informs the last year's F, and whether anything does.
     counted
@@ -42,6 +44,7 @@ class Tuning:
     rows: TuningRows
     trend: Booleans
     last: Booleans
+    shrink_years: Integers
     shrunk: Booleans
     estimated: Booleans
     counted: Integers
@@ -61,17 +64,25 @@ class Tuning:
         rows = rows.select(_has_numbers(cohorts, rows))
         counted, last = _tuning_rows(cohorts, rows)
         closed = cohorts.ends_closed[recent]
-        shrunk = cohorts.fished[-1 - SHRINK_YEARS : -1, :n_ages].any(axis=0) & settings.shrink_f & ~closed
-        estimated = shrunk | (np.isin(recent, cohorts.at(rows.year, rows.age)[last]) & ~closed)
+        seen = cohorts.at(rows.year, rows.age)[last]
+        years = cohorts.years_in_mean_f(_SHRINK_YEARS, seen)
+        shrunk = (cohorts.fished[:, :n_ages] & cohorts.cells_in_mean_f(years)).any(axis=0) & settings.shrink_f & ~closed
+        estimated = shrunk | (np.isin(recent, seen) & ~closed)
         borrowing = cohorts.ratio_fails(cohorts.oldest_rule(settings)[1], settings.oldest_f_ages or 0)
         borrowing[recent] = closed & cohorts.ever_fished[recent] & settings.shrink_f
         trend, borrowed = np.isin(rows.by_series(rows.names), trending), BorrowedF.of(cohorts, borrowing & ~counted)
-        return cls(settings, cohorts, rows, trend, last, shrunk, estimated, np.flatnonzero(counted), borrowed)
+        return cls(settings, cohorts, rows, trend, last, years, shrunk, estimated, np.flatnonzero(counted), borrowed)
 
     @property
     def informed(self) -> Booleans:
         """By age below the oldest, whether the cohort of the last year needs no F from the user."""
         return self.estimated | np.isin(self.cohorts.recent, [*self.counted, *self.borrowed.cohorts])
+
+    @cached_property
+    def in_mean_f(self) -> Booleans:
+        """By year and age below the oldest, the cells of the mean F. With `legacy`, those with no catch count."""
+        cohorts = self.cohorts
+        return cohorts.cells_in_mean_f(self.shrink_years) & (cohorts.fished[:, : cohorts.n_true - 1] | cohorts.legacy)
 
     @cached_property
     def in_closure(self) -> Booleans:

@@ -10,8 +10,8 @@ from typing import Self
 import numpy as np
 
 from yearclass.common.arrays import Array, Floats, Integers
+from yearclass.methods.closed_cells import usual_catch
 from yearclass.methods.lowestoft.back_calculation import catch_data
-from yearclass.methods.lowestoft.closures import usual_catch
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.mortality import log_caught_fraction
 from yearclass.methods.lowestoft.separable.cells import FittedCells

@@ -8,11 +8,11 @@ import numpy as np
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.base import LowestoftMethod
 from yearclass.methods.lowestoft.catch_errors import resample_catch
 from yearclass.methods.lowestoft.closure_words import guessed_year_classes
-from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices

@@ -48,8 +48,10 @@ class FShrinkage:
         """A cohort is not shrunk if its F is given, or if none of the earlier years was fished."""
         recent = cohorts.recent_fished
         year, age = (x[recent] for x in cohorts.last_fished)
-        earlier = year[:, None] - np.arange(1, rules.shrink_years + 1)
-        in_mean = (earlier >= 0) & cohorts.fished[earlier.clip(0), age[:, None]]
+        years_back = np.arange(1, rules.shrink_years.max(initial=1) + 1)
+        earlier = year[:, None] - years_back
+        in_reach = (earlier >= 0) & (years_back <= rules.shrink_years[cohorts.age[recent], None])
+        in_mean = in_reach & cohorts.fished[earlier.clip(0), age[:, None]]
         shrunk = in_mean.any(axis=1) & (rules.given_f[cohorts.age[recent]] == 0)
         in_mean[~shrunk] = True
         cells = cohorts.cell(year, age)

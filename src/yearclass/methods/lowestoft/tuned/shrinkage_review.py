@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from yearclass.methods.base import Setup
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_review import Refit, amount
 from yearclass.methods.lowestoft.closure_words import described
-from yearclass.methods.lowestoft.closures import closed_cells
 from yearclass.methods.lowestoft.preparation import ENOUGH_ITERATIONS
 
 _FACTOR = 1.25

@@ -28,7 +28,7 @@ class TerminalRules:
     oldest, oldest_se
         The prior median, by year, and the log standard deviation of the terminal values at the oldest age.
     shrink_years
-        The number of years in the mean that last-year F is shrunk to.
+        By age below the oldest, the number of years in the mean that last-year F is shrunk to.
     given_f
         By age, a last-year F that stands in for tuning and shrinkage, or 0.
     """
@@ -39,7 +39,7 @@ class TerminalRules:
     skip_zeros: bool
     oldest: Floats
     oldest_se: float
-    shrink_years: int
+    shrink_years: Integers
     given_f: Floats
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yearclass.common.arrays import Array, Booleans, Floats
-from yearclass.methods.lowestoft.closures import closed_cells, usual_catch
+from yearclass.methods.closed_cells import closed_cells, usual_catch
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits
 from yearclass.methods.lowestoft.mortality import log_caught_fraction
@@ -166,7 +166,7 @@ def shrink_to_f(tuning: Tuning, f: Floats, log_survivors: Floats) -> Shrinkage:
     cohorts, settings, oldest = tuning.cohorts, tuning.settings, tuning.cohorts.n_true - 1
     fished_f = f * cohorts.fished
     younger = fished_f[:, oldest - (settings.shrink_ages or 0) : oldest]
-    earlier = fished_f[-1 - (settings.shrink_years or 0) : -1, oldest - 1 :: -1].T
+    earlier = (fished_f[:, :oldest] * tuning.in_mean_f)[-1 - (settings.shrink_years or 0) : -1, ::-1].T
     total = np.concatenate([younger.sum(axis=1), earlier.sum(axis=1)])
     count = np.concatenate([(younger > 0).sum(axis=1), (earlier > 0).sum(axis=1)])
     mean = total / np.maximum(count, 1)

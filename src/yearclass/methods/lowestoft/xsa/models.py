@@ -122,7 +122,7 @@ def posterior(setup: Setup[XsaSettings], fit: Estimate, priors: Priors) -> Probl
         skip_zeros=True,
         oldest=np.ones(cohorts.n_years),
         oldest_se=min(settings.shrink_se, ASSUMED_SE) if settings.shrink_f else ASSUMED_SE,
-        shrink_years=settings.shrink_years or 0,
+        shrink_years=tuning.shrink_years,
         given_f=np.zeros(cohorts.n_true),
     )
     index_rules = IndexRules(

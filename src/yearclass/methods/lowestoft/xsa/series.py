@@ -63,6 +63,17 @@ class Tuning:
         return self.cohorts.m[self.rows.year, self.rows.age]
 
     @cached_property
+    def shrink_years(self) -> Integers:
+        """By age below the oldest, the number of years in the mean that last-year F is shrunk to."""
+        seen = self.cohorts.at(self.rows.year, self.rows.age)[self.weight > 0]
+        return self.cohorts.years_in_mean_f(self.settings.shrink_years or 0, seen)
+
+    @cached_property
+    def in_mean_f(self) -> Booleans:
+        """By year and age below the oldest, the cells of those years."""
+        return self.cohorts.cells_in_mean_f(self.shrink_years)
+
+    @cached_property
     def borrowed(self) -> BorrowedF:
         """The F to which a cohort that ends in a closure is shrunk, at its last fished cell.
 

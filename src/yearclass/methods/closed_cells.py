@@ -13,6 +13,8 @@ from yearclass.stock import Stock
 
 _DROP = 0.2
 """A closure begins where catches fall under this share of those of the nearest open year."""
+_WIND_DOWN = 3
+"""Or under that share of those of any open year this near, if the fall is at most ages and within year classes."""
 _STEP = 3.0
 """It ends where they rise by this factor in a year, or three ages in four come within it of the open year's."""
 _OLD_DROP = 0.05
@@ -38,8 +40,14 @@ def _closed_cells(catch_bytes: bytes, n_ages: int, plus_group: bool) -> Booleans
     best = _best_of_year_class(relative, plus_group)
     alone = relative < np.where(best < _TOKEN_ALONE, _TOKEN_ALONE, _TOKEN * best)
     at_unfished_age = (_upper_quartile(relative) < _AGE_DROP) & (relative < _DROP)
-    in_closed_year = _closed_together(relative, _DROP, n_ages)
+    in_closed_year = _in_closed_years(relative, best)
     return (catch == 0) | alone | at_unfished_age | in_closed_year | _closed_at_old_ages(relative, best)
+
+
+def closed_spells(catch: Floats, plus_group: bool) -> Booleans:
+    """For one zone's `[year, age]`, the years in which the fishery as a whole is closed or nearly so."""
+    relative = catch / usual_catch(catch)
+    return np.asarray(_in_closed_years(relative, _best_of_year_class(relative, plus_group)).any(axis=1))
 
 
 def usual_catch(catch: Floats) -> Floats:
@@ -55,24 +63,44 @@ def _upper_quartile(table: Floats) -> Floats:
     return np.array([np.quantile(x[x > 0], 0.75) if x.any() else 0.0 for x in table.T])
 
 
-def _closed_together(relative: Floats, drop: float, lifetime: int) -> Booleans:
+def _in_closed_years(relative: Floats, best: Floats) -> Booleans:
+    """A fishery may close at once or be wound down.
+
+    Weak year classes and overfishing lower the catches gradually too. But the first leave each catch in line with its
+    year class, and the second spares the catches of the young, so a wind-down must do neither.
+    """
+    within_year_class = np.divide(relative, best, out=np.zeros(relative.shape), where=best > 0)
+    less_fished = np.quantile(within_year_class, 0.75, axis=1) < 1 / _STEP
+    return _closed_together(relative, _DROP, relative.shape[1], less_fished)
+
+
+def _closed_together(relative: Floats, drop: float, lifetime: int, less_fished: Booleans | None = None) -> Booleans:
     """Walk both ways from the year of the largest catches. A closure is abrupt, which a stock's decline is not.
 
+    Only in the years that are `less_fished` may the fall have taken several steps.
     Token catches grow as the stock recovers, so a slow rise does not end a closure.
     """
     lowest, level = np.quantile(relative, [0.25, 0.5], axis=1)
     closed, peak = np.zeros(relative.shape, dtype=bool), int(np.argmax(level))
     for years in (range(peak, len(level)), range(peak, -1, -1)):
-        open_level = min(level[peak], 1)
+        open_levels = [min(level[peak], 1)]
         for before, year in pairwise(years):
+            wound_down = less_fished is not None and less_fished[year] and year > before
+            open_level = _before_wind_down(open_levels) if wound_down else open_levels[-1]
             still_low = level[year] < _STEP * level[before] and lowest[year] < open_level / _STEP
             if closed[before].any() and still_low:
                 closed[year] = closed[before] | (relative[year] < open_level / _STEP)
             elif level[year] < drop * open_level:
                 closed[year] = relative[year] < open_level / _STEP
             else:
-                open_level = min(level[year], 1)
+                open_levels.append(min(level[year], 1))
     return closed & ~_small_fishery(closed.any(axis=1), level, lifetime)[:, None]
+
+
+def _before_wind_down(open_levels: list[float]) -> float:
+    """The highest recent level, if that was a full fishery. Catches that were low already are a depleted stock's."""
+    highest = max(open_levels[-_WIND_DOWN:])
+    return highest if highest >= 1 / _STEP else open_levels[-1]
 
 
 def _closed_at_old_ages(relative: Floats, best: Floats) -> Booleans:
