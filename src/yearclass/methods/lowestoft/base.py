@@ -10,9 +10,11 @@ from yearclass.methods.base import Method, Setup
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_words import described
+from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import FALSE_STOP, meaning_of_stop
 from yearclass.methods.lowestoft.preparation import Draft, begin
 from yearclass.methods.lowestoft.settings import IteratedSettings, LowestoftSettings, TuningSettings
+from yearclass.methods.lowestoft.tuned.light_fishing import light_fishing_warnings
 from yearclass.model.problem import Columns
 from yearclass.stock import Stock
 
@@ -55,7 +57,8 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         refit = partial(self._refit, setup)
         warnings += closure_warnings(setup, estimate, refit)
         if isinstance(setup.settings, TuningSettings):
-            warnings = shrinkage_warnings(setup, estimate, refit) + warnings
+            light = light_fishing_warnings(Cohorts.of(setup.stock, setup.settings), estimate.state["f"][0])
+            warnings = shrinkage_warnings(setup, estimate, refit) + light + warnings
         explained = estimate.warnings or FALSE_STOP in estimate.convergence
         if isinstance(setup.settings, IteratedSettings) and not (estimate.converged or explained):
             meaning = meaning_of_stop(setup.settings.legacy, tables)

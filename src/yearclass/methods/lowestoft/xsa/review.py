@@ -57,7 +57,8 @@ def _warnings(tuning: Tuning, step: Step) -> list[str]:
     if tuning.settings.shrink_f and span and (share := usual[-1 - span : -1].mean() / max(usual[-2], 1e-300)) < 0.8:
         warnings.append(
             f"F at the oldest true age is shrunk to a mean over {span} ages that is {share:.0%} of "
-            "the F just below it. Unless selectivity really falls there, that inflates the stock: lower shrink_ages."
+            "the F just below it. Unless selectivity really falls there, lower shrink_ages. That tends to lower SSB, "
+            "though this alone does not show that SSB is too high."
         )
     if len(failed := rows.labels[rows.by_series(fitted.sigma) == OVERFLOW_SE]):
         warnings.append(f"The power model's regression fails, and is weighted out, for {listed(failed)}.")
