@@ -21,9 +21,10 @@ _EARLIER_NAMES = {
     "data_f_before": "data_f_before_spawning",
     "data_m_before": "data_m_before_spawning",
     "data_m_known": "data_m",
+    "data_m_pattern": "data_m",
     "data_lognormal_data": "data_log_observed",
 }
-"""VPA-2BOX and ADAPT had names of their own for these data, which scripts may still use."""
+"""VPA-2BOX, ADAPT and TISVPA had names of their own for these data, which scripts may still use."""
 
 
 class AssessmentModel(pm.Model):

@@ -9,6 +9,7 @@ from yearclass.common.errors import InputError
 from yearclass.methods.base import Method, Setup
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.lowestoft import other_data
 from yearclass.methods.lowestoft.closure_words import described
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import FALSE_STOP, meaning_of_stop
@@ -46,6 +47,11 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         stock = setup.stock.until(int(setup.stock.years[-1]) - years)
         by_year = dict.fromkeys(("last_year", "table_f_years", "table_numbers_means"))
         return self.prepare(stock, setup.settings.changed(**by_year, **self.peeled_settings(setup, years)))
+
+    def restocked(self, settings: S, old: Stock, new: Stock) -> tuple[S, list[str]]:
+        settings, warnings = super().restocked(settings, old, new)
+        settings, more = other_data.restocked(settings, old, new)
+        return settings, warnings + more
 
     def finish(self, setup: Setup[S], estimate: Estimate) -> Estimate:
         from yearclass.methods.lowestoft.closure_review import closure_warnings

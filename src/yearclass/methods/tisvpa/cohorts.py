@@ -94,12 +94,19 @@ class ForwardCohorts(PopulationModel[FishedCohorts]):
 
 @dataclass(frozen=True, eq=False)
 class PulseCatches:
-    """C = P N exp(-bM), where b is the `time` of the catch, in these `cells` of the flattened table by year and age."""
+    """C = P N exp(-bM), where b is the `time` of the catch, in these `cells` of the flattened table by year and age.
+
+    The observations are the catches as `reported`, and the table `taken` is what was really taken. If that is changed,
+    as by a prior on unreported catch, each report is expected to miss it by the same factor.
+    """
 
     cells: Array
     time: Array
+    reported: Array
+    taken: Array
 
     def predicted(self, population: FishedCohorts) -> Array:
-        """The median of each catch."""
+        """The median of each reported catch."""
         m = population.m.ravel()[self.cells]
-        return population.caught.ravel()[self.cells] * namespace(m).exp(-self.time * m)
+        share_reported = self.reported / self.taken.ravel()[self.cells]
+        return population.caught.ravel()[self.cells] * namespace(m).exp(-self.time * m) * share_reported

@@ -21,8 +21,7 @@ _CATCH_ALONE = "No index is fitted, and catches alone barely fix terminal effort
 def prepare_fleets(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, TisvpaSettings, list[str]]:
     """The stock with what cannot be used switched off, one option of each kind an index, and the warnings."""
     indices = [_by_age_if_possible(index, stock) for index in stock.indices]
-    defaults: dict[str, list[Any]] = {name: [value] * len(indices) for name, value in _DEFAULTS.items()}
-    defaults["fleet_losses"] = [settings.catch_loss if index.by_age else "sse" for index in indices]
+    defaults = _defaults(indices, settings)
     for name in defaults:
         require_one_each(name, getattr(settings, name), stock)
     settings = settings.changed(**{name: value for name, value in defaults.items() if getattr(settings, name) is None})
@@ -44,6 +43,21 @@ def prepare_fleets(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, Tisvp
         raise InputError("catch_weight is 0 and no index can be fitted, so there is no loss to minimise")
     stock = stock.changed(indices=indices)
     return stock, settings, [*warnings, *_error_warnings(stock), *([] if fitted else [_CATCH_ALONE])]
+
+
+def for_indices(settings: TisvpaSettings, old: Stock, new: Stock) -> TisvpaSettings:
+    """The lists that were given for `old`, for `new`: an index keeps its entries, and a new one takes the defaults."""
+    indices, changes = [_by_age_if_possible(index, new) for index in new.indices], {}
+    for name, defaults in _defaults(indices, settings).items():
+        if (given := getattr(settings, name)) is not None and len(given) == len(old.indices):
+            by_index = {index.name: entry for index, entry in zip(old.indices, given)}
+            changes[name] = [by_index.get(index.name, default) for index, default in zip(indices, defaults)]
+    return settings.changed(**changes)
+
+
+def _defaults(indices: list[Index], settings: TisvpaSettings) -> dict[str, list[Any]]:
+    defaults: dict[str, list[Any]] = {name: [value] * len(indices) for name, value in _DEFAULTS.items()}
+    return defaults | {"fleet_losses": [settings.catch_loss if index.by_age else "sse" for index in indices]}
 
 
 def require_one_each(name: str, values: tuple[Any, ...] | None, stock: Stock) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.tisvpa.fleets import for_indices
 from yearclass.methods.tisvpa.prepare import peel, prepare
 from yearclass.methods.tisvpa.settings import TisvpaBootstrap, TisvpaSettings
 from yearclass.model.problem import Problem
@@ -69,6 +70,14 @@ class Tisvpa(Method[TisvpaSettings]):
 
     def peel(self, setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
         return peel(setup, years)
+
+    def restocked(self, settings: TisvpaSettings, old: Stock, new: Stock) -> tuple[TisvpaSettings, list[str]]:
+        settings, warnings = super().restocked(settings, old, new)
+        nearest = np.clip(new.years - old.years[0], 0, len(old.years) - 1)
+        same_m = np.array_equal(old.natural_mortality[:, nearest], new.natural_mortality, equal_nan=True)
+        if settings.mortality_model != "known" and not same_m:
+            warnings.append(f"The new M is not used, as mortality_model '{settings.mortality_model}' estimates it.")
+        return for_indices(settings, old, new), warnings
 
     def dynamics(self, setup: Setup[TisvpaSettings]) -> Dynamics:
         return Dynamics(catch_time=setup.settings.catch_time)

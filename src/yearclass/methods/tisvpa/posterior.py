@@ -19,7 +19,7 @@ from yearclass.model.posterior import PosteriorEquations
 from yearclass.model.priors import Prior
 from yearclass.model.problem import Problem
 from yearclass.model.spawning import Spawning
-from yearclass.model.values import Estimated
+from yearclass.model.values import Data, Estimated
 
 _MOST_WHITENED = 2500
 """With more effects than this, dense matrices cost more than they save."""
@@ -34,7 +34,7 @@ def posterior_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Prior
     mortality, mortality_blocks, priors = sampled_mortality(setup, fit, priors)
     priors = with_log_catchability(priors, effects.catchability)
 
-    predictors: list[Predictor] = [PulseCatches(np.flatnonzero(fished(stock)), setup.settings.catch_time)]
+    predictors: list[Predictor] = [_catches(setup)]
     if len(surveys):
         predictors.append(_index_model(setup, surveys, effects))
     errors = _errors(setup, surveys, observation_sd)
@@ -72,6 +72,12 @@ def _cohorts(setup: Setup[TisvpaSettings], effects: Effects, mortality: Mortalit
         older=np.append(ages[1:], ages[-1] if stock.plus_group else -1),
         fished=fished(stock),
     )
+
+
+def _catches(setup: Setup[TisvpaSettings]) -> PulseCatches:
+    catch, cells = setup.stock.catch[0], np.flatnonzero(fished(setup.stock))
+    taken = Data("catch", np.array(catch), ("year", "age"))
+    return PulseCatches(cells, setup.settings.catch_time, reported=catch.ravel()[cells], taken=taken)
 
 
 def _index_model(setup: Setup[TisvpaSettings], surveys: SurveyRows, effects: Effects) -> IndexModel:
