@@ -130,11 +130,82 @@ def test_the_earlier_names_of_the_data_still_work():
     assert model["data_m_known"] is model["data_m"] and log_density(model) != before
 
 
-def test_the_plain_model_is_no_extension_but_one_with_other_priors_is():
+def test_the_plain_model_is_no_extension():
     own = assessment("vpa2box")
-    other = own.with_priors({"terminal_f": {"distribution": "log_uniform", "upper": 1.5}})
     assert "extension" not in own.sample(**TINY, model=own.to_pymc()).summary
-    assert own.sample(**TINY, model=other.to_pymc()).summary["extension"] == ["another density"]
+
+
+@pytest.mark.parametrize(
+    "priors",
+    [
+        {"terminal_f": {"distribution": "log_uniform", "upper": 1.5}},
+        {"terminal_f": {"distribution": "lognormal", "median": 0.1, "sd": 0.05}},
+        {"terminal_f[2]": {"distribution": "normal", "median": 0.1, "sd": 0.05}},
+        {"natural_mortality": {"distribution": "lognormal", "sd": 0.05}},
+    ],
+)
+def test_the_model_of_an_assessment_with_other_priors_is_refused(priors):
+    own = assessment("vpa2box")
+    other = own.with_priors(priors)
+    with pytest.raises(yc.InputError, match="assessment that it came from"):
+        other.sample(**TINY, model=with_eggs("vpa2box", 10.0, 1.0))
+    with pytest.raises(yc.InputError, match="assessment that it came from"):
+        own.sample(**TINY, model=other.to_pymc())
+
+
+@pytest.mark.parametrize("method", ["vpa2box", "xsa"])
+@pytest.mark.parametrize("name", ["m", "sd", "ssb"])
+def test_replacing_a_variable_that_only_reports_is_refused(method, name):
+    with assessment(method).to_pymc() as model:
+        level = pm.LogNormal("level", 0, 0.1)
+    ones = np.ones([len(model.coords[dim]) for dim in model.named_vars_to_dims[name]])
+    for replacement in (level * ones, 0.5 * ones):
+        with pytest.raises(yc.InputError, match=f"its '{name}' is not what"):
+            assessment(method).sample(**TINY, model=pm.do(model, {name: replacement}))
+
+
+def test_a_variable_may_not_take_the_name_of_a_result():
+    with assessment("vpa2box").to_pymc() as model:
+        pm.Deterministic("catch", model["data_catch"] / 1000)
+    with pytest.raises(yc.InputError, match="their own catch"):
+        assessment("vpa2box").sample(**TINY, model=model)
+
+
+@pytest.mark.filterwarnings("ignore:Intervention expression references")
+def test_a_replacement_may_refer_to_the_data_that_it_replaces_and_runs_in_other_processes():
+    with assessment("vpa2box").to_pymc() as model:
+        factor = pm.LogNormal("factor", np.log(2), 0.1)
+    model = pm.do(model, {"data_catch": model["data_catch"] * factor})
+    here, there = (assessment("vpa2box").sample(**TINY | {"jobs": jobs}, model=model) for jobs in (1, 2))
+    np.testing.assert_array_equal(here.draws["ssb"], there.draws["ssb"])
+    drawn = here.draws["factor"].to_numpy()[:, None, None, None]
+    np.testing.assert_allclose(here.draws["catch"], drawn * here.stock.catch)
+    assert any("extended model" in warning for warning in yc.project(here, f=[0.2], years=2).warnings)
+    assert any("extended model" in warning for warning in yc.compare({"plain": plain(), "more": here}).warnings)
+
+
+def test_a_parameter_that_is_replaced_by_its_common_name_is_not_reported_by_its_legacy_name():
+    model = assessment("vpa2box").to_pymc()
+    fixed = np.log(np.full(len(model.coords["last_year_f_label"]), 0.2))
+    posterior = assessment("vpa2box").sample(**TINY, model=pm.do(model, {"log_last_year_f": fixed}))
+    assert posterior.summary["extension"] == ["log_terminal_f"]
+    assert not any(str(name).startswith("terminal_f") for name in posterior.draws["parameter"].values)
+    ages = [int(age) for age in model.coords["last_year_f_label"]]
+    np.testing.assert_allclose(posterior.draws["f"].isel(year=-1).sel(age=ages), 0.2)
+
+
+def test_draws_of_another_model_are_noticed():
+    own, idata = assessment("vpa2box"), plain().idata
+    assert own.posterior_from(idata).warnings == plain().warnings
+    with pytest.raises(yc.InputError, match="only one of the two observes egg_survey"):
+        with own.to_pymc() as model:
+            pm.Normal("egg_survey", pm.math.log(model["ssb"][0, -1]), 0.1, observed=10)
+        own.posterior_from(idata, model=model)
+    tight = own.with_priors({"terminal_f": {"distribution": "lognormal", "median": 0.1, "sd": 0.3}})
+    assert "may be of another model" in tight.posterior_from(idata).warnings[0]
+    free = idata["posterior"].to_dataset()[[x.name for x in own.to_pymc().free_RVs]]
+    with pytest.raises(yc.InputError, match="outside its bounds"):
+        own.posterior_from(free.assign(log_terminal_f=free["log_terminal_f"] + 5))
 
 
 def test_a_model_of_something_else_is_refused():

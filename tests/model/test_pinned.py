@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pinned_models import MODELS, SAMPLED, assessment, evaluated, names, problems, stored, terminal_log_ssb
+from pinned_models import LONG_TAILED, MODELS, SAMPLED, assessment, evaluated, names, problems, stored, terminal_log_ssb
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -17,8 +17,12 @@ def test_densities_gradients_and_names(name):
 
 @pytest.mark.parametrize("name", SAMPLED)
 def test_quantiles_and_groups(name):
-    """With an effective size of 300, a 5% point has a Monte Carlo error of 0.12 standard deviations."""
-    pinned, posterior = stored(name), assessment(name).sample(draws=400, chains=2, tune=300, seed=2, jobs=1)
+    """With an effective size of 300, a 5% point has a Monte Carlo error of 0.12 standard deviations.
+
+    In a long tail it has several times that, so those posteriors get more draws.
+    """
+    draws = 2000 if name in LONG_TAILED else 400
+    pinned, posterior = stored(name), assessment(name).sample(draws=draws, chains=2, tune=300, seed=2, jobs=1)
     found = np.quantile(terminal_log_ssb(posterior), [0.05, 0.5, 0.95])
     np.testing.assert_allclose(found, pinned["log_ssb"]["quantiles"], atol=0.5 * pinned["log_ssb"]["sd"])
     for group, variables in pinned["idata"].items():

@@ -49,6 +49,10 @@ class ModelFunctions:
         """Its variables have the right names and dimensions, but may hold another problem's data."""
         return self.graphs.model
 
+    def with_data(self, data: Mapping[Tensor, np.ndarray]) -> "ModelFunctions":
+        """The same functions, with these values in some of the model's shared variables."""
+        return ModelFunctions(self.graphs, self._starts, self.coords, {**self._swapped, **data})
+
     def value(self, x: Floats) -> float:
         """The objective of a point model, or minus a posterior's log density."""
         return float(self._cost(x)[0])

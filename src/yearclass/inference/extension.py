@@ -1,25 +1,32 @@
 """A posterior model that a user has extended, and how it differs from the assessment's own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
+import cloudpickle
 import numpy as np
 import pymc as pm
 from pymc.initial_point import make_initial_point_fn
 from pytensor.graph.traversal import ancestors
 
-from yearclass.common.arrays import Floats, Integers, Tensor
+from yearclass.common.arrays import Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.inference.engine import Bound, ModelFunctions, bind
+from yearclass.inference.extension_checks import (
+    current_value,
+    latest,
+    require_same_equations,
+    require_same_form,
+    used_name,
+)
 from yearclass.inference.graphs import Graphs
 from yearclass.model.blocks import Block
 from yearclass.model.problem import Problem
 from yearclass.model.pymc_model import to_model
-from yearclass.model.tensors import evaluated
-
-_POPULATION = ("numbers", "f", "m", "ssb")
+from yearclass.model.tensors import distinct
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +54,8 @@ class Extension:
         if not isinstance(model, pm.Model):
             raise InputError(f"model: expected a PyMC model, as from to_pymc(), found {type(model).__name__}")
         own = to_model(problem)
-        _require_same_stock(model, own)
+        require_same_form(model, own, problem)
+        model = _copied(model, problem.blocks)
         random = (*model.free_RVs, *model.observed_RVs, *model.potentials)
         added = tuple(x.name for x in random if x.name not in own.named_vars)
         changed = [x.name for x in own.data_vars if not _holds(model, x.name, x.get_value())]
@@ -57,10 +65,13 @@ class Extension:
             for block in problem.blocks
             if block.variable not in changed and not _is_free(model, block.variable)
         ]
-        return cls(_copied(model), problem, added, tuple(changed))
+        extension = cls(model, problem, added, tuple(changed))
+        require_same_equations(extension.functions, extension.own)
+        return extension
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("model", "problem", "added", "changed")}
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The pickler of the worker processes fails on a PyMC model."""
+        return _unpickled, (cloudpickle.dumps((self.model, self.problem, self.added, self.changed)),)
 
     @cached_property
     def own(self) -> Bound:
@@ -98,7 +109,7 @@ class Extension:
 
     @cached_property
     def differences(self) -> tuple[str, ...]:
-        """What the user added or changed. A model that differs only in its density has other priors."""
+        """What the user added or changed. A model may differ in its density alone, as by a penalty."""
         if self.added or self.changed or (members := self.members) is None:
             return (*self.added, *self.changed)
         for shift in (0.0, 0.1):
@@ -122,17 +133,8 @@ class Extension:
                 raise InputError(f"model: it has no gradient, which NUTS needs. {error}") from None
 
 
-def _require_same_stock(model: pm.Model, own: pm.Model) -> None:
-    if "objective_parts" in model.named_vars:
-        raise InputError('model: expected the posterior model of to_pymc(), found that of to_pymc("point")')
-    if missing := [name for name in _POPULATION if name not in model.named_vars]:
-        raise InputError(f"model: expected an extension of this assessment's to_pymc(), found no {listed(missing)}")
-    for dim, labels in own.coords.items():
-        if labels and model.coords.get(dim) != labels:
-            raise InputError(
-                f"model: expected an extension of this assessment's to_pymc(), found other labels for '{dim}'. Give it "
-                "to the assessment that it came from"
-            )
+def _unpickled(parts: bytes) -> Extension:
+    return Extension(*cloudpickle.loads(parts))
 
 
 def _is_free(model: pm.Model, name: str) -> bool:
@@ -141,25 +143,29 @@ def _is_free(model: pm.Model, name: str) -> bool:
 
 def _holds(model: pm.Model, name: str, values: Floats) -> bool:
     """Whether a model's data are still these numbers."""
+    name = latest(model, name)
     if name not in model.named_vars or _is_free(model, name):
         return False
-    return np.array_equal(current_value(model[name]), values)
+    return np.array_equal(current_value(model, name), values)
 
 
-def current_value(data: Tensor) -> Floats:
-    """The value of a variable that no parameter feeds."""
-    return np.asarray(data.get_value()) if hasattr(data, "get_value") else evaluated(data)
+def _copied(model: pm.Model, blocks: Sequence[Block]) -> pm.Model:
+    """PyMC cannot copy a model that has initial values, so they are lifted for the moment, and given to the copy.
 
-
-def _copied(model: pm.Model) -> pm.Model:
-    """PyMC cannot copy a model that has initial values, so they are lifted for the moment, and given to the copy."""
+    Where the user replaced a parameter by its common name, its legacy name follows, or it would report its prior.
+    """
+    following = {
+        block.variable: distinct(model[used_name(block)])
+        for block in blocks
+        if block.variable in model.named_vars and model[block.variable] not in ancestors([model[used_name(block)]])
+    }
     initial = dict(model.rvs_to_initial_values)
     model.rvs_to_initial_values.update(dict.fromkeys(initial))
     try:
-        copy = model.copy()
+        copy = pm.do(model, following) if following else model.copy()
     finally:
         model.rvs_to_initial_values.update(initial)
     for variable, value in initial.items():
-        if value is not None:
+        if value is not None and variable.name not in following:
             copy.set_initval(copy[variable.name], value)
     return copy

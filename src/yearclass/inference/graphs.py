@@ -65,6 +65,16 @@ class Graphs:
         return self._function(self._moved, self.model.replace_rvs_by_values(self.model.free_RVs))
 
     @cached_property
+    def moved_values(self) -> Function:
+        """The inverse: from each free variable's own values to the unconstrained ones."""
+        moved = [
+            variable if transform is None else transform.forward(variable, *variable.owner.inputs)
+            for variable in self.model.free_RVs
+            for transform in [self.model.rvs_to_transforms[variable]]
+        ]
+        return self._of_values(self._at_values(moved))
+
+    @cached_property
     def state(self) -> Function:
         """The deterministics and, for a posterior, each observed variable's pointwise log density."""
         model = self.model

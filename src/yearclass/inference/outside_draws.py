@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import stats
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError
@@ -16,11 +17,16 @@ from yearclass.inference.sample import with_posterior
 from yearclass.inference.target import Target
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors
+from yearclass.model.block_priors import BlockPrior
 from yearclass.results.run import Run
 from yearclass.results.tables import estimate_of
 
 _POPULATION = ("numbers", "f", "m", "ssb")
 _FEWEST_DRAWS = 4
+_ROUNDING = 1e-4
+_COMPARED_DRAWS = 40
+_SAME_DENSITY = 0.01
+"""The usual scatter between two log densities, beyond which rounding is not the cause."""
 
 
 def posterior_from(run: Run, priors: Priors, idata: Any, model: Any = None) -> Run:
@@ -33,29 +39,35 @@ def posterior_from(run: Run, priors: Priors, idata: Any, model: Any = None) -> R
     extension = None if model is None else Extension.of(model, problem)
     target = Target.of(problem, extension)
     labeller = target.labeller(run.setup)
-    state = states_at(target.functions, _free_values(given, target))
+    values = _free_values(given, target)
+    with np.errstate(all="ignore"):
+        state = states_at(target.functions, values)
+    _require_within_bounds(state, target)
     known = {*labeller.variables({name: x[:1, :1] for name, x in state.items()}).variables, "catch"}
     added = [str(name) for name in given.data_vars if name not in known and not str(name).endswith("__")]
+    observed, statistics = (others.get(group, xr.Dataset()) for group in ("observed_data", "sample_stats"))
     if extension is None:
-        observed = others.get("observed_data", xr.Dataset())
         differences = (*added, *(str(name) for name in observed if LOG_LIKELIHOOD + str(name) not in state))
         differences += _changed_observations(observed, target)
     else:
+        _require_same_observations(observed, target)
         differences = extension.differences
-    state = _reconciled(state, given, has_model=extension is not None, is_extended=bool(differences))
-    statistics = others.get("sample_stats", xr.Dataset())
+    is_seen = extension is not None or not differences
+    notes = _on_density(statistics, values, target) if is_seen else []
+    differing = [name for name in state if name in given and not _same(given[name], state[name])]
+    state = _reconciled(state, given, differing, has_model=extension is not None, is_extended=bool(differences))
+    differences += ("an M that is not the stock's",) * ("m" in differing)
     tree = labeller.tree(state, {str(k): x.to_numpy() for k, x in statistics.items() if x.dims == DRAWS})
     if extension is None:
         tree = _with_users_variables(tree, given, others, added, labeller)
     run = replace(run, priors=dict(priors), extension=extension if differences else None)
     run = with_posterior(run, tree, target.blocks, differences, {})
     if extension is None and added and "numbers" not in given:
-        note = (
+        notes.append(
             f"The draws have {listed(added)} but no numbers at age, so the stock is computed from the assessment's own "
             "equations. If the extension changes those, give posterior_from the model too."
         )
-        return replace(run, warnings=(note, *run.warnings))
-    return run
+    return replace(run, warnings=(*notes, *run.warnings))
 
 
 def _groups(idata: Any) -> tuple[xr.Dataset, dict[str, xr.Dataset]]:
@@ -73,15 +85,15 @@ def _groups(idata: Any) -> tuple[xr.Dataset, dict[str, xr.Dataset]]:
 
 
 def _free_values(given: xr.Dataset, target: Target) -> dict[str, np.ndarray]:
-    """The draws of each free variable. One that the draws have only as its logarithm is taken from that."""
-    values = {}
+    """The draws of each free variable."""
+    values, given = {}, _with_groups(given, target)
     for name, like in target.functions.free_values(target.functions.start).items():
-        if name not in given and f"log_{name}" not in given:
+        if name not in given:
             raise InputError(
                 f"expected draws of '{name}', as in this assessment's to_pymc(), found none. If the model fixes or "
                 "replaces it, give posterior_from the model too"
             )
-        variable: Any = given[name] if name in given else np.exp(given[f"log_{name}"])
+        variable = given[name]
         dims = target.functions.model.named_vars_to_dims.get(name) or ()
         for dim in (dim for dim in dims if dim in variable.coords and dim in target.functions.coords):
             if list(map(str, variable[dim].values)) != list(map(str, target.functions.coords[dim])):
@@ -94,14 +106,65 @@ def _free_values(given: xr.Dataset, target: Target) -> dict[str, np.ndarray]:
     return values
 
 
+def _with_groups(given: xr.Dataset, target: Target) -> xr.Dataset:
+    """Where the draws have only a block's working values, its free variables are taken from those."""
+    for block in target.problem.blocks:
+        whole = given.get(block.variable)
+        if whole is None or whole.shape[len(DRAWS) :] != (len(block.labels),):
+            continue
+        for group in (group for group in BlockPrior.of(block).groups if group.variable not in given):
+            working = whole.isel({whole.dims[-1]: group.members}).rename({whole.dims[-1]: group.dimension})
+            given = given.assign({group.variable: np.exp(working) if group.on_exponential else working})
+    return given
+
+
 def _changed_observations(observed: xr.Dataset, target: Target) -> tuple[str, ...]:
     own = target.functions.observed
     return tuple(f"other values of {name}" for name in own if name in observed and not _same(observed[name], own[name]))
 
 
-def _reconciled(state: dict[str, np.ndarray], given: xr.Dataset, has_model: bool, is_extended: bool) -> dict[str, Any]:
+def _require_within_bounds(state: dict[str, np.ndarray], target: Target) -> None:
+    """Those of a variable that the user replaced no longer hold."""
+    for block in target.blocks if target.members is not None else ():
+        lower, upper = block.working(block.lower) - _ROUNDING, block.working(block.upper) + _ROUNDING
+        if not ((state[block.variable] >= lower) & (state[block.variable] <= upper)).all():
+            raise InputError(f"the draws are not of this model: some of '{block.name}' are outside its bounds")
+
+
+def _require_same_observations(observed: xr.Dataset, target: Target) -> None:
+    own = target.functions.observed
+    if observed and (unmatched := sorted(set(map(str, observed)) ^ set(own))):
+        raise InputError(f"the draws are not of this model: only one of the two observes {listed(unmatched)}")
+
+
+def _on_density(statistics: xr.Dataset, values: dict[str, np.ndarray], target: Target) -> list[str]:
+    """A warning if the log density that the sampler recorded does not follow the model's from draw to draw.
+
+    Our own chains in a model's own coordinates, which have `energy_change`, record the density in those.
+    """
+    recorded = statistics.get("lp", statistics.get("logp"))
+    shape = next(iter(values.values())).shape[: len(DRAWS)]
+    if recorded is None or recorded.shape != shape or "energy_change" in statistics:
+        return []
+    functions, pairs = target.functions, []
+    unconstrained = functions.of_values(functions.graphs.moved_values)
+    for draw in np.unique(np.linspace(0, shape[1] - 1, _COMPARED_DRAWS).astype(int)):
+        moved = unconstrained(functions.flattened({name: x[0, draw] for name, x in values.items()}))
+        pairs.append((float(recorded[0, draw]), -functions.value(np.concatenate([np.ravel(x) for x in moved]))))
+    theirs, ours = np.transpose(pairs)
+    gaps = (theirs - ours, theirs + ours)  # Some samplers record minus the log density.
+    if not all(stats.median_abs_deviation(gap[np.isfinite(gap)]) > _SAME_DENSITY for gap in gaps):
+        return []
+    return [
+        "The draws may be of another model: the log density that the sampler recorded does not follow this model's. "
+        "Check that the priors, the data and any extension are those that were sampled."
+    ]
+
+
+def _reconciled(
+    state: dict[str, np.ndarray], given: xr.Dataset, differing: list[str], has_model: bool, is_extended: bool
+) -> dict[str, Any]:
     """Where an extension that we cannot see changes the stock, the draws' own deterministics are the right ones."""
-    differing = [name for name in state if name in given and not _same(given[name], state[name])]
     if not differing:
         return state
     if has_model or not is_extended or any(name not in given for name in _POPULATION):

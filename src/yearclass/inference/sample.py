@@ -1,5 +1,6 @@
 """The posterior."""
 
+import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +15,8 @@ from yearclass.common.progress import announce
 from yearclass.common.words import listed
 from yearclass.inference.chain import Chains, run_chain
 from yearclass.inference.departure import departure_warning
-from yearclass.inference.extension import Extension, current_value
+from yearclass.inference.extension import Extension
+from yearclass.inference.extension_checks import current_value, latest
 from yearclass.inference.mixing import mixing_summary, mixing_warning
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import prior_flags, prior_warnings
@@ -92,11 +94,11 @@ def with_posterior(
 
 def _with_catch(posterior: xr.Dataset, run: Run) -> xr.Dataset:
     """Each draw's `catch`, if the model's are not the stock's: a projection starts from the catches of its draw."""
-    if "data_catch" in posterior:
-        catch = posterior["data_catch"].to_numpy()
+    if drawn := [str(name) for name in posterior if re.fullmatch("(do_)*data_catch", str(name))]:
+        catch = posterior[max(drawn, key=len)].to_numpy()
         catch = catch.reshape(*catch.shape[:2], -1, *catch.shape[-2:])
     elif run.extension is not None and "data_catch" in run.extension.changed:
-        catch = current_value(run.extension.model["data_catch"])
+        catch = current_value(run.extension.model, latest(run.extension.model, "data_catch"))
     else:
         return posterior
     return posterior.assign(catch=(("chain", "draw", *AT_AGE), np.broadcast_to(catch, posterior["f"].shape).copy()))

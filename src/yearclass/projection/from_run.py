@@ -23,6 +23,10 @@ from yearclass.results.run import Run
 from yearclass.results.series import mean_f_ages
 
 _CURVES = {"hockey_stick": HOCKEY_STICK, "beverton_holt": BEVERTON_HOLT, "ricker": RICKER, "resample": CONSTANT}
+_EXTENDED = (
+    "The draws are from an extended model. The deterministic run, which gives the point estimates, starts from the "
+    "legacy fit and does not have the extension: quote the medians."
+)
 
 
 def study_of(run: Run, given: ProjectionOptions) -> Study:
@@ -69,7 +73,7 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
         number_unit=stock.number_unit,
         notes=(*notes, *_notes(run, options, share)),
     )
-    return replace(study, warnings=(*zero_weights, *_ssb_warnings(run, study)))
+    return replace(study, warnings=(*zero_weights, *_ssb_warnings(run, study), *[_EXTENDED] * run.is_extended))
 
 
 def _without_closures(

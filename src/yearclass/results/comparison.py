@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from yearclass.common.words import listed
 from yearclass.results.run import QUANTILES, Run
 from yearclass.results.series import yearly
 from yearclass.results.tables import QUANTILE_COLUMNS
@@ -67,8 +68,11 @@ def caveats(runs: Mapping[str, Run]) -> list[str]:
         "The last years differ": lambda run: run.setup.stock.years[-1],
         mean_f: mean_ages,
     }
-    return [
+    unlike = [
         f"{what}: {'; '.join(f'{aspect(run)} in {name}' for name, run in runs.items())}."
         for what, aspect in aspects.items()
         if len({aspect(run) for run in runs.values()}) > 1
     ]
+    if extended := [name for name, run in runs.items() if run.is_extended]:
+        unlike.append(f"The draws of {listed(extended)} are from an extended model, but the point estimates are not.")
+    return unlike

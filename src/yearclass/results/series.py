@@ -22,6 +22,8 @@ _DIMS = {
     "separable_effort": ("zone", "year"),
     "stock_recruit": ("zone", "curve_parameter"),
 }
+RESULT_NAMES = (*DERIVED, "catch", "transfer", "expanded_numbers", "stock_recruit", "parameter_values", "member")
+"""Tables and projections read these from the draws, so a user's variables may not have the same names."""
 
 
 def mean_f_ages(setup: Setup[Any]) -> tuple[int, int]:
