@@ -4,6 +4,7 @@ import numpy as np
 import pymc as pm
 import pytest
 from lowestoft_cases import EXAMPLE, NEEDED
+from pymc.initial_point import make_initial_point_fns_per_chain
 from scipy import stats
 from shared_cases import CASES
 
@@ -26,6 +27,7 @@ def untuned(**priors):
         (lambda: pm.Weibull.dist(4, 0.3), stats.weibull_min(4, scale=0.3)),
         (lambda: pm.LogNormal.dist(np.log(0.3), 0.2), stats.lognorm(0.2, scale=0.3)),
         (lambda: pm.Uniform.dist(0.1, 0.4), stats.uniform(0.1, 0.3)),
+        (lambda: pm.Truncated.dist(pm.Exponential.dist(5), 0.1, 0.4), stats.truncexpon(1.5, loc=0.1, scale=0.2)),
     ],
 )
 def test_a_distribution_of_pymcs_is_sampled_as_it_is_stated(given, expected):
@@ -50,6 +52,10 @@ def test_such_a_prior_is_shown_saved_and_checked(tmp_path):
     [
         (lambda: pm.Poisson.dist(3), "continuous"),
         (lambda: pm.Normal.dist(pm.Normal.dist(), 1), "made from other variables"),
+        (lambda: pm.Truncated.dist(pm.Gamma.dist(2, 5), upper=pm.HalfNormal.dist()), "made from other variables"),
+        (lambda: pm.Truncated.dist(pm.Beta.dist(2, 5), lower=2), "'lower' must be below 'upper'"),
+        (lambda: pm.LogitNormal.dist(-1, 0.5), "found LogitNormal, which is not supported"),
+        (lambda: pm.Censored.dist(pm.Normal.dist(), 0, 1), "found Censored, which is not supported"),
         (lambda: 2 * pm.Normal.dist(), "found an expression"),
         (lambda: pm.Gamma.dist([1, 2], 3), "one number for each"),
     ],
@@ -81,3 +87,83 @@ def test_draws_and_densities_of_a_block_with_several_kinds_of_prior():
     assert min(stats.kstest(column, one.cdf).pvalue for column, one in zip(drawn.T, expected)) > 0.001
     by_hand = sum(one.logpdf(column) + np.log(column) for column, one in zip(drawn[:5].T, expected))
     np.testing.assert_allclose(prior.log_density(np.log(drawn[:5])), by_hand, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("given", "bounds"),
+    [
+        (lambda: pm.Truncated.dist(pm.Gamma.dist(2, 5), upper=1), (0.01, 1)),
+        (lambda: pm.Truncated.dist(pm.Beta.dist(2, 5), 0.2, 3), (0.2, 1)),
+        (lambda: pm.Truncated.dist(pm.LogNormal.dist(-1, 1), lower=0.2), (0.2, 2)),
+        (lambda: pm.TruncatedNormal.dist(0.3, 0.2, upper=0.8), (0.01, 0.8)),
+        (lambda: pm.TruncatedNormal.dist(0.3, 0.2, lower=0.1), (0.1, 2)),
+        (lambda: pm.Uniform.dist(0, 50), (0.01, 50)),
+        (lambda: pm.StudentT.dist(4, mu=0.3, sigma=0.3), (0.01, 2)),
+    ],
+)
+def test_the_finite_ends_of_a_distribution_replace_the_bounds(given, bounds):
+    block = Block.of("f", [1], 0.3, 0.01, 2.0).with_priors({"f": as_prior(given())})
+    assert (block.lower[0], block.upper[0]) == pytest.approx(bounds)
+
+
+def test_draws_between_bounds_that_hold_little_of_the_distribution():
+    priors = [as_prior(pm.Exponential.dist(rate)) for rate in (2, 20)]
+    drawn = np.exp(BlockPrior.of(Block.of("x", range(2), 1.5, 1.0, 2.0, priors)).draw(4000, np.random.default_rng(0)))
+    for column, rate in zip(drawn.T, (2, 20)):
+        assert stats.kstest(column, stats.truncexpon(rate, loc=1, scale=1 / rate).cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize("extended", [False, True])
+def test_the_prior_group_keeps_within_the_bounds(extended):
+    assessment = untuned(natural_mortality=pm.StudentT.dist(4, mu=0.3, sigma=0.3))
+    with assessment.to_pymc() as model:
+        pm.Normal("follower", model["natural_mortality"][0], 1e-6)
+        pm.Kumaraswamy("share", 1, 1, observed=[0.4, 0.6])
+    posterior = assessment.sample(draws=10, chains=1, tune=10, seed=1, model=model if extended else None)
+    groups = posterior.to_arviz()
+    prior = groups["prior"]
+    drawn, whole = prior["natural_mortality"].to_numpy().ravel(), stats.t(4, 0.3, 0.3)
+    lower, upper = assessment.stock.natural_mortality.mean() / 100, 3
+    assert lower <= drawn.min() and drawn.max() <= upper and np.isfinite(prior["ssb"]).all()
+    share_below = (whole.cdf(drawn) - whole.cdf(lower)) / (whole.cdf(upper) - whole.cdf(lower))
+    assert stats.kstest(share_below, "uniform").pvalue > 0.01
+    if extended:
+        np.testing.assert_allclose(prior["follower"].to_numpy().ravel(), drawn, atol=1e-5)
+        assert len(np.unique(groups["posterior_predictive"]["share"])) == 20
+
+
+def test_initvals_start_a_block_whose_logarithm_is_a_deterministic():
+    model = untuned(**{"last_year_f[3]": {"distribution": "uniform"}}).to_pymc()
+    wanted = np.log(np.linspace(0.2, 0.6, len(model.coords["last_year_f_label"])))
+    [start] = make_initial_point_fns_per_chain(model=model, overrides={"log_last_year_f": wanted}, chains=1)
+    [value] = model.replace_rvs_by_values([model["log_last_year_f"]])
+    np.testing.assert_allclose(value.eval(start(0), mode="FAST_COMPILE", on_unused_input="ignore"), wanted)
+
+
+def test_the_earlier_name_of_the_indices_reads_and_sets_them():
+    model = yc.read(CASES / "vpa2box" / "basic" / "control.c1").to_pymc()
+    logs, view = model["data_log_observed"].get_value(), model["data_lognormal_observed"]
+    np.testing.assert_allclose(view.get_value(), np.exp(logs))
+    pm.set_data({"data_lognormal_observed": 2 * np.exp(logs)}, model=model)
+    np.testing.assert_allclose(model["data_log_observed"].get_value(), logs + np.log(2))
+    np.testing.assert_allclose(view.get_value(), 2 * np.exp(logs))
+    with pytest.raises(yc.InputError, match="expected values above 0"):
+        pm.set_data({"data_lognormal_observed": 0 * logs}, model=model)
+
+
+def test_the_earlier_name_of_the_separable_catches_reads_and_sets_them():
+    model = yc.read(EXAMPLE / "index.dat", method="separable", **NEEDED["separable"]).to_pymc()
+    table = model["data_log_catch"].get_value()
+    np.testing.assert_allclose(table, np.log(model["data_catch"].get_value()[:, : table.shape[1]]))
+    pm.set_data({"data_log_catch": table + 1}, model=model)
+    np.testing.assert_allclose(model["data_log_observed"].get_value(), table.ravel() + 1)
+    with pytest.raises(yc.InputError, match="expected the shape"):
+        pm.set_data({"data_log_catch": table.T}, model=model)
+
+
+def test_observations_saved_without_coordinates_get_them():
+    posterior = yc.read(CASES / "vpa2box" / "basic" / "control.c1").sample(draws=10, chains=1, tune=10, seed=1)
+    saved = posterior.idata["observed_data"].to_dataset()
+    posterior.idata["observed_data"] = saved.drop_vars(["index", "year", "age"])
+    assert "year" not in posterior.idata["observed_data"].coords
+    assert posterior.to_arviz()["observed_data"].to_dataset().identical(saved)

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-import pymc as pm
 import xarray as xr
 from pymc.pytensorf import compile as compile_random
+from pytensor.graph.replace import clone_replace
 from pytensor.tensor.random.op import RandomVariable
 
 from yearclass.common.arrays import Floats, Tensor
 from yearclass.inference.engine import ModelFunctions
 from yearclass.inference.graphs import Function, distribution_parameters
-from yearclass.inference.inference_data import DRAWS, states_at
+from yearclass.inference.inference_data import DRAWS, Labeller, states_at
 from yearclass.inference.target import Target
 from yearclass.methods import get_method
+from yearclass.model.block_priors import BlockPrior
+from yearclass.model.prior_variables import is_cut_by_transform
 from yearclass.model.pymc_model import to_model
 from yearclass.results.run import Run
 from yearclass.results.tables import estimate_of
@@ -41,6 +43,8 @@ def completed(run: Run, seed: int) -> xr.DataTree:
     if (target := target_of(run)) is None:
         return xr.DataTree.from_dict(groups)
     labeller, posterior = target.labeller(run.setup), groups["posterior"]
+    for name in groups.keys() & {"observed_data", "log_likelihood"}:
+        groups[name] = _described(groups[name], labeller)
     for_prior, for_data, for_ties = np.random.default_rng(seed).spawn(3)
     if (prior := _prior_values(run, target, for_prior)) is not None:
         with np.errstate(all="ignore"):
@@ -49,6 +53,17 @@ def completed(run: Run, seed: int) -> xr.DataTree:
     if target.functions.model.observed_RVs:
         groups["posterior_predictive"] = labeller.group(replicated(target.functions, posterior, for_data))
     return xr.DataTree.from_dict(groups)
+
+
+def _described(group: xr.Dataset, labeller: Labeller) -> xr.Dataset:
+    """A group with its observations' index, year and age, which results of format 1 do not hold."""
+    observed = labeller.group(labeller.functions.observed, ())
+    missing = {
+        name: (labels.dims, labels.to_numpy())
+        for name, labels in observed.coords.items()
+        if name not in group.variables and all(group.sizes.get(dim) == n for dim, n in labels.sizes.items())
+    }
+    return group.assign_coords(missing)
 
 
 def replicated(functions: ModelFunctions, posterior: xr.Dataset, rng: np.random.Generator) -> dict[str, Floats]:
@@ -70,9 +85,16 @@ def _drawn(variable: Tensor, parameters: list[Floats], shape: tuple[int, ...], r
         return np.asarray(op.rng_fn(rng, *parameters, shape[: len(shape) - op.ndim_supp]))
     given = {x: x.type() for x in inputs}
     new = op.make_node(*(given.get(x, x) for x in variable.owner.inputs)).outputs[variable.index]
-    draw = compile_random(list(given.values()), new, random_seed=rng, mode="FAST_COMPILE", on_unused_input="ignore")
+    draw = compile_random(
+        list(given.values()), new, random_seed=_seed(rng), mode="FAST_COMPILE", on_unused_input="ignore"
+    )
     values = dict(zip(inputs, parameters))
     return np.reshape([draw(*(values[x][at] for x in given)) for at in np.ndindex(shape[: len(DRAWS)])], shape)
+
+
+def _seed(rng: np.random.Generator) -> int:
+    """PyMC's `compile` takes no generator."""
+    return int(rng.integers(2**63))
 
 
 def _log_prior(functions: ModelFunctions, posterior: xr.Dataset, rng: np.random.Generator) -> dict[str, Floats]:
@@ -91,13 +113,23 @@ def _log_prior(functions: ModelFunctions, posterior: xr.Dataset, rng: np.random.
 
 
 def _prior_values(run: Run, target: Target, rng: np.random.Generator) -> dict[str, Floats] | None:
-    """Draws from the free variables' own distributions, which know nothing of potentials. A flat one has none."""
+    """Draws from the free variables' own distributions, which know nothing of potentials. A flat one has none.
+
+    Those that PyMC would draw past their bounds are drawn first, and the others given them, since a user's variable
+    may depend on one.
+    """
     model = to_model(target.problem) if run.extension is None else run.extension.model
+    groups = {group.variable: group for block in target.problem.blocks for group in BlockPrior.of(block).groups}
+    cut = [x for x in model.free_RVs if x.name in groups and is_cut_by_transform(model, x)]
+    within_bounds = [groups[x.name].draw_variable(_PRIOR_DRAWS, rng) for x in cut]
+    given = {x: x.type() for x in cut}
+    outputs = clone_replace(model.free_RVs, given)
     try:
-        values = pm.draw(model.free_RVs, draws=_PRIOR_DRAWS, random_seed=rng, mode="FAST_COMPILE")
+        draw = compile_random(list(given.values()), outputs, random_seed=_seed(rng), mode="FAST_COMPILE")
+        draws = [draw(*(x[i] for x in within_bounds)) for i in range(_PRIOR_DRAWS)]
     except NotImplementedError:
         return None
-    return {variable.name: np.asarray(x, dtype=float)[None] for variable, x in zip(model.free_RVs, values)}
+    return {variable.name: np.array(x, dtype=float)[None] for variable, x in zip(model.free_RVs, zip(*draws))}
 
 
 def _at_each_draw(functions: ModelFunctions, function: Function, posterior: xr.Dataset) -> Iterator[Floats]:

@@ -1,7 +1,7 @@
 """The members of a block, grouped by the kind of their prior, with the numbers that each distribution takes."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,8 @@ from yearclass.model.blocks import Block
 from yearclass.model.priors import Prior, PymcPrior
 from yearclass.model.tensors import evaluated, pm
 
-_TRIES = 100
+_TRIES = 10
+_CELLS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +46,17 @@ class PriorGroup:
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Working values from the prior, by draw and member."""
+        values = self.draw_variable(count, rng)
+        return np.log(values) if self.on_exponential else values
+
+    def draw_variable(self, count: int, rng: np.random.Generator) -> Floats:
+        """Values of the random variable from the prior, within the bounds, by draw and member."""
         size = count, len(self.members)
         if self.family == "uniform":
-            values = rng.uniform(self.lower, self.upper, size)  # type: ignore[arg-type]
-        elif self.family == "normal":
-            values = self._draw_normal(rng.uniform(size=size))
-        else:
-            values = self._draw_within_bounds(size, rng)
-        return np.log(values) if self.on_exponential else values
+            return rng.uniform(self.lower, self.upper, size)  # type: ignore[arg-type]
+        if self.family == "normal":
+            return self._draw_normal(rng.uniform(size=size))
+        return self._draw_within_bounds(size, rng)
 
     def _draw_normal(self, uniform: Floats) -> Floats:
         """By the inverse distribution function, which is many times quicker than SciPy's truncated normal."""
@@ -62,14 +66,27 @@ class PriorGroup:
         return np.clip(mean + sd * special.ndtri(low + uniform * (high - low)), lower, upper)
 
     def _draw_within_bounds(self, size: tuple[int, int], rng: np.random.Generator) -> Floats:
+        """By rejection, and then from a table of the density if the bounds hold too little of it for that."""
         from yearclass.model.prior_variables import distribution
 
         values = np.full(size, np.nan)
-        for _ in range(_TRIES):
-            if not (outside := ~((values >= self.lower) & (values <= self.upper))).any():
-                break
-            values[outside] = pm.draw(distribution(self, size), random_seed=rng, mode="FAST_COMPILE")[outside]
-        return np.clip(values, self.lower, self.upper)
+        for tried in pm.draw(distribution(self, size), _TRIES, random_seed=rng, mode="FAST_COMPILE"):
+            values = np.where(np.isnan(values) & (tried >= self.lower) & (tried <= self.upper), tried, values)
+        for member in np.flatnonzero(np.isnan(values).any(axis=0)).tolist():
+            missing = np.isnan(values[:, member])
+            values[missing, member] = self._tabulated_quantiles(member, rng.uniform(size=missing.sum()))
+        return values
+
+    def _tabulated_quantiles(self, member: int, probabilities: Floats) -> Floats:
+        """Those of one member's prior within its bounds, from its density in narrow cells."""
+        from yearclass.model.prior_variables import distribution
+
+        assert self.lower is not None and self.upper is not None
+        edges = (np.geomspace if self.on_exponential else np.linspace)(self.lower[member], self.upper[member], _CELLS)
+        alone = replace(self, parameters=tuple(x[member] for x in self.parameters))
+        log_density = evaluated(pm.logp(distribution(alone, None), (edges[:-1] + edges[1:]) / 2))
+        mass = np.cumsum(np.exp(log_density - log_density.max()) * np.diff(edges))
+        return np.interp(probabilities, np.append(0, mass / mass[-1]), edges)
 
     def log_density(self, working: Floats) -> Floats:
         """The log density of working values, which are by draw and member, summed over the members."""

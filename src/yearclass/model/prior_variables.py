@@ -56,6 +56,12 @@ def distribution(group: PriorGroup, size: Any) -> Tensor:
     return pm.TruncatedNormal.dist(mean, sd, lower=group.lower, upper=group.upper, size=size)
 
 
+def is_cut_by_transform(model: pm.Model, variable: Tensor) -> bool:
+    """Whether a free variable is a block's, with bounds that its distribution, and so `pm.draw`, knows nothing of."""
+    transform = model.rvs_to_transforms[variable]
+    return isinstance(transform, _Box) and isinstance(transform.args_fn, _FixedBounds)
+
+
 def _transform(group: PriorGroup) -> Transform | None:
     if group.lower is None:
         return None

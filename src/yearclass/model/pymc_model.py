@@ -1,7 +1,8 @@
 """From a problem to its PyMC model."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,10 +11,12 @@ import pytensor
 import pytensor.tensor as pt
 
 from yearclass.common.arrays import Array, Floats, Tensor
+from yearclass.common.errors import InputError
 from yearclass.model import prior_variables
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.blocks import Block
 from yearclass.model.problem import Problem
+from yearclass.model.tensors import evaluated
 from yearclass.model.values import Data, contents, with_tensors
 
 _EARLIER_NAMES = {
@@ -26,12 +29,81 @@ _EARLIER_NAMES = {
 }
 """VPA-2BOX, ADAPT and TISVPA had names of their own for these data, which scripts may still use."""
 
+_OBSERVED = "data_log_observed"
+
+
+@dataclass(frozen=True)
+class _EarlierForm:
+    """The observations of `data_log_observed` as an earlier name had them: in another shape, or not in logarithms."""
+
+    shape: tuple[int, ...]
+    in_logs: bool
+
+    def view(self, log_observed: Tensor) -> Tensor:
+        """An expression that follows the data, and can be read as they can."""
+        view = (log_observed if self.in_logs else pt.exp(log_observed)).reshape(self.shape).copy()
+        view.get_value = partial(evaluated, view)
+        return view
+
+    def log_observed(self, name: str, values: Any) -> Floats:
+        """New values for the data, from values in this form."""
+        values = np.asarray(values, dtype=float)
+        if values.shape != self.shape:
+            raise InputError(f"{name}: expected the shape {self.shape}, found {values.shape}")
+        if not self.in_logs and not (values > 0).all():
+            raise InputError(f"{name}: expected values above 0, found {values.min():g}")
+        return (values if self.in_logs else np.log(values)).ravel()
+
 
 class AssessmentModel(pm.Model):
-    """An ordinary PyMC model, which also answers to the earlier names of its data."""
+    """An ordinary PyMC model, which also answers to the earlier names of its data, and starts a block by its name."""
+
+    earlier_forms: Mapping[str, _EarlierForm] = {}
+    block_priors: tuple[BlockPrior, ...] = ()
 
     def __getitem__(self, key: str) -> Tensor:
-        return super().__getitem__(key if key in self.named_vars else _EARLIER_NAMES.get(key, key))
+        if key in self.named_vars:
+            return super().__getitem__(key)
+        if key in self.earlier_forms:
+            return self.earlier_forms[key].view(self[_OBSERVED])
+        return super().__getitem__(_EARLIER_NAMES.get(key, key))
+
+    def set_data(self, name: str, values: Any, coords: Any = None) -> None:
+        """Change the values of some data, under any of their names."""
+        if name not in self.named_vars and name in self.earlier_forms:
+            name, values = _OBSERVED, self.earlier_forms[name].log_observed(name, values)
+        super().set_data(name, values, coords)
+
+    def _make_initial_point(self, *, overrides: Any = None, **options: Any) -> Any:
+        """Where `initvals` arrive. PyMC ignores those of a deterministic, so a block's go to its free variables."""
+        starts = dict(overrides or {})
+        for prior in self.block_priors:
+            whole = self[prior.variable]
+            for key in starts.keys() & {prior.variable, whole} if whole not in self.free_RVs else ():
+                starts = _by_variable(prior, starts.pop(key)) | starts
+        return super()._make_initial_point(overrides=starts or overrides, **options)
+
+
+def _by_variable(prior: BlockPrior, start: Any) -> dict[str, Any]:
+    """A block's working values, or the name of a way to choose them, for each of its free variables."""
+    if isinstance(start, str):
+        return {group.variable: start for group in prior.groups}
+    working = np.broadcast_to(start, sum(len(group.members) for group in prior.groups)).astype(float)
+    return {x.variable: np.exp(working[x.members]) if x.on_exponential else working[x.members] for x in prior.groups}
+
+
+def _earlier_forms(problem: Problem, model: pm.Model) -> dict[str, _EarlierForm]:
+    """These held every observation, so `data_log_observed` can stand for them only if none is left out of the fit."""
+    rows = problem.observations
+    if _OBSERVED not in model.named_vars or sum(map(len, problem.observation_rows.values())) != len(rows["observed"]):
+        return {}
+    count = len(model[_OBSERVED].get_value())
+    if "log_index" in model.named_vars:
+        return {"data_lognormal_observed": _EarlierForm((count,), in_logs=False)}
+    table = len(problem.coords["year"]), len(np.unique(rows["age"]))
+    if "log_catch" in model.named_vars and count == np.prod(table):
+        return {"data_log_catch": _EarlierForm(table, in_logs=True)}
+    return {}
 
 
 def to_model(problem: Problem) -> pm.Model:
@@ -116,6 +188,8 @@ def _built(found: Contents, described: bool, swappable: list[Tensor] | None) -> 
             if described and priors:  # The bounds are only bounds, so their densities are taken out again.
                 widths = [group.upper - group.lower for prior in found.priors for group in prior.groups]  # type: ignore[operator]
                 pm.Potential("bounds", pt.as_tensor(np.log(np.concatenate(widths)).sum()))
+    if described:
+        model.block_priors, model.earlier_forms = found.priors, _earlier_forms(problem, model)
     return model
 
 

@@ -98,6 +98,7 @@ def test_the_posterior_likelihood_is_the_objective_s(name):
 
 
 def test_without_data_the_model_returns_the_stated_priors():
+    """The draws are independent, and 20,000 of them show an error of 0.012 in a distribution function."""
     problem = posterior(
         "basic",
         natural_mortality={"distribution": "lognormal", "median": 0.2, "sd": 0.3},
@@ -105,8 +106,8 @@ def test_without_data_the_model_returns_the_stated_priors():
     )
     model = to_model(problem)
     f, m = (
-        np.exp(pm.draw(model["log_terminal_f"], 2000, 1, **UNCOMPILED)),
-        pm.draw(model["log_natural_mortality"], 2000, 1, **UNCOMPILED),
+        np.exp(pm.draw(model["log_terminal_f"], 20_000, 1, **UNCOMPILED)),
+        pm.draw(model["log_natural_mortality"], 20_000, 1, **UNCOMPILED),
     )
     assert stats.kstest(f[:, 0], stats.loguniform(0.001, 3).cdf).pvalue > 0.01
     assert stats.kstest(f[:, 1], stats.uniform(0.1, 0.4).cdf).pvalue > 0.01
