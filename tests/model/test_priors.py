@@ -140,6 +140,16 @@ def test_initvals_start_a_block_whose_logarithm_is_a_deterministic():
     np.testing.assert_allclose(value.eval(start(0), mode="FAST_COMPILE", on_unused_input="ignore"), wanted)
 
 
+def test_pymc_starts_within_bounds_that_leave_out_the_centre_of_the_distribution():
+    model = untuned(natural_mortality=pm.Truncated.dist(pm.Gamma.dist(2, 5), 0.5, 1)).to_pymc()
+    assert all(np.isfinite(x).all() for x in model.initial_point().values())
+    middle, moved = np.array([np.sqrt(0.5)]), "natural_mortality_loginterval__"
+    [start] = make_initial_point_fns_per_chain(model=model, overrides={"natural_mortality": middle}, chains=1)
+    assert start(0)[moved] == pytest.approx(0, abs=1e-9)
+    model.set_initval(model["natural_mortality"], middle)
+    assert model.initial_point()[moved] == pytest.approx(0, abs=1e-9)
+
+
 def test_the_earlier_name_of_the_indices_reads_and_sets_them():
     model = yc.read(CASES / "vpa2box" / "basic" / "control.c1").to_pymc()
     logs, view = model["data_log_observed"].get_value(), model["data_lognormal_observed"]

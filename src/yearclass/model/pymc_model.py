@@ -60,6 +60,8 @@ class AssessmentModel(pm.Model):
 
     earlier_forms: Mapping[str, _EarlierForm] = {}
     block_priors: tuple[BlockPrior, ...] = ()
+    cut_starts: Mapping[str, Floats] = {}
+    """Where to start the variables whose distribution's own centre may lie outside their bounds."""
 
     def __getitem__(self, key: str) -> Tensor:
         if key in self.named_vars:
@@ -81,7 +83,8 @@ class AssessmentModel(pm.Model):
             whole = self[prior.variable]
             for key in starts.keys() & {prior.variable, whole} if whole not in self.free_RVs else ():
                 starts = _by_variable(prior, starts.pop(key)) | starts
-        return super()._make_initial_point(overrides=starts or overrides, **options)
+        defaults = {name: x for name, x in self.cut_starts.items() if self.rvs_to_initial_values[self[name]] is None}
+        return super()._make_initial_point(overrides=defaults | starts or None, **options)
 
 
 def _by_variable(prior: BlockPrior, start: Any) -> dict[str, Any]:
@@ -190,6 +193,12 @@ def _built(found: Contents, described: bool, swappable: list[Tensor] | None) -> 
                 pm.Potential("bounds", pt.as_tensor(np.log(np.concatenate(widths)).sum()))
     if described:
         model.block_priors, model.earlier_forms = found.priors, _earlier_forms(problem, model)
+        model.cut_starts = {
+            name: start
+            for block, prior in zip(problem.blocks, found.priors)
+            for name, start in _by_variable(prior, start_of(block, 1e-6)).items()
+            if prior_variables.is_cut_by_transform(model, model[name])
+        }
     return model
 
 
