@@ -24,10 +24,10 @@ def cost(work: Callable[[], object]) -> tuple[float, float]:
 
 def gradients(stock: yc.Stock) -> Callable[[], object]:
     """A thousand gradients of the point model, and the trace of its tape."""
-    problem = VPA2BOX.point(VPA2BOX.prepare(stock, VPA2BOX.settings()))
+    description = VPA2BOX.point(VPA2BOX.prepare(stock, VPA2BOX.settings()))
 
     def work() -> None:
-        bound = bind(problem)
+        bound = bind(description)
         for _ in range(1000):
             bound.value_and_gradient(bound.start)
 
@@ -36,11 +36,11 @@ def gradients(stock: yc.Stock) -> Callable[[], object]:
 
 def building(stock: yc.Stock) -> Callable[[], object]:
     """Making the graph and its gradient from nothing, which stands where compiling would."""
-    problem = VPA2BOX.point(VPA2BOX.prepare(stock, VPA2BOX.settings()))
+    description = VPA2BOX.point(VPA2BOX.prepare(stock, VPA2BOX.settings()))
 
     def work() -> None:
         engine._templates.clear()
-        bound = bind(problem)
+        bound = bind(description)
         bound.value_and_gradient(bound.start)
 
     return work

@@ -48,4 +48,4 @@ def evaluated(setup, **values):
     """The point model's deterministics at its start, but for the blocks that are given."""
     bound = bind(ADAPT.point(setup))
     state = bound.state(bound.join(bound.split(bound.start) | values))
-    return state | {"parts": dict(zip(bound.problem.legacy.parts, state["objective_parts"]))}
+    return state | {"parts": dict(zip(bound.description.legacy.parts, state["objective_parts"]))}

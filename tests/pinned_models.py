@@ -83,12 +83,12 @@ def problems(name, estimates):
     return {"point": method.point(plan.setup), "posterior": method.posterior(plan.setup, estimate_of(run), plan.priors)}
 
 
-def evaluated(problem, parameters):
+def evaluated(description, parameters):
     """The cost, its gradient in the order of the blocks, and SSB, at these natural values."""
-    bound = bind(problem)
+    bound = bind(description)
     x = bound.join({name: np.array(values) for name, values in parameters.items()})
     found = {"cost": bound.value(x), "ssb": bound.state(x)["ssb"].ravel().tolist()}
-    if problem.differentiable:
+    if description.differentiable:
         found["gradient"] = bound.value_and_gradient(x)[1][getattr(bound, "members", slice(None))].tolist()
     return found
 
@@ -107,12 +107,12 @@ def terminal_log_ssb(posterior):
 def _pin(name):
     fitted = assessment(name).fit().table("parameters")
     found = {"estimates": dict(zip(fitted["name"], fitted["estimate"]))}
-    for kind, problem in problems(name, found["estimates"]).items():
-        bound = bind(problem)
+    for kind, description in problems(name, found["estimates"]).items():
+        bound = bind(description)
         x = bound.start + np.random.default_rng(0).uniform(-0.05, 0.05, len(bound.start))
         x = np.clip(x, bound.lower, bound.upper) if kind == "point" else x
         at = {key: [float(f"{x:.6g}") for x in values] for key, values in bound.split(x).items()}
-        found[kind] = {"at": at, **evaluated(problem, at), "names": names(name, kind)}
+        found[kind] = {"at": at, **evaluated(description, at), "names": names(name, kind)}
     if name in SAMPLED:
         posterior = assessment(name).sample(draws=5000 if name in LONG_TAILED else 1000, chains=4, seed=1, jobs=1)
         ssb = terminal_log_ssb(posterior)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from yearclass.methods.base import Dynamics, Settings, Setup
-from yearclass.results.run import Run
+from yearclass.methods.base import Dynamics, Settings, StockAndSettings
+from yearclass.results.run import AssessmentRun
 from yearclass.stock import Stock
 
 AGES = 7
@@ -80,8 +80,9 @@ def simulated_run(
         m_before_spawning=(timing or (0, 0))[1], spawning_all_year=(timing is None,) * zones, plus_group=plus_group,
         zones=("east", "west")[:zones],
     )  # fmt: skip
-    return Run(
-        kind=kind, method="simulated", setup=Setup(stock, Settings(f_mean_ages=(first_age + 2, first_age + 4))),
+    return AssessmentRun(
+        kind=kind, method="simulated",
+        setup=StockAndSettings(stock, Settings(f_mean_ages=(first_age + 2, first_age + 4))),
         dynamics=dynamics, point=point.drop_vars("catch"), parameters=pd.DataFrame(), residuals=pd.DataFrame(),
         summary={}, draws=xr.concat(others, "draw") if others else None,
     )  # fmt: skip

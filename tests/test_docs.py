@@ -13,7 +13,7 @@ from yearclass.cli.app import COMMANDS
 from yearclass.common import limits
 from yearclass.formats.inputs import read_input
 from yearclass.front.plan import Plan
-from yearclass.projection import options, study
+from yearclass.projection import inputs, options
 
 DOCS = ROOT / "docs"
 
@@ -78,7 +78,7 @@ def test_the_page_of_settings_is_current():
 def test_the_stated_limits_are_the_real_ones():
     stated = re.findall(r"\| ([\d,]+) \|", text("input-files.md").partition("## Limits")[2])
     names = "YEARS AGES INDICES FILE_BYTES WORKBOOK_BYTES TABLE_CELLS REPEAT_COUNT DRAWS STORED_CELLS"
-    real = [*(getattr(limits, name) for name in names.split()), options.SCENARIOS, study.CELLS]
+    real = [*(getattr(limits, name) for name in names.split()), options.SCENARIOS, inputs.CELLS]
     assert stated == [f"{limit:,}" for limit in real]
 
 

@@ -62,4 +62,6 @@ def fitted(name, legacy=True):
 def state_at(setup, estimates):
     """The point model's deterministics at values given in the order of the parameter file."""
     bound, values = bind(VPA2BOX.point(setup)), dict(zip(setup_order(setup), estimates))
-    return bound.state(bound.join({b.name: np.array([values[name] for name in b.names]) for b in bound.problem.blocks}))
+    return bound.state(
+        bound.join({b.name: np.array([values[name] for name in b.names]) for b in bound.description.blocks})
+    )

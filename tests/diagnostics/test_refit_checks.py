@@ -11,7 +11,7 @@ from shared_cases import REFERENCE, needs_reference
 
 import yearclass as yc
 from yearclass.diagnostics.hindcast import mase
-from yearclass.diagnostics.inquiry import index_names
+from yearclass.diagnostics.result_to_check import index_names
 from yearclass.diagnostics.runs import too_few_runs
 from yearclass.inference.fit import fit
 from yearclass.methods import get_method

@@ -6,7 +6,7 @@ from lowestoft_cases import EXAMPLE
 import yearclass as yc
 from yearclass.inference.departure import DEPARTED, departure_warning
 from yearclass.report.headline import headline
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 
 
 @pytest.mark.parametrize(
@@ -23,5 +23,5 @@ def test_a_distant_posterior_leads_the_warnings_and_the_reports_first_screen(met
     run = assessment.with_priors(far).sample(draws=20, tune=60, chains=1, jobs=1)._run
     ratio = np.median(run.draws["ssb"][:, 0, -1]) / float(run.point["ssb"][0, -1])
     assert run.warnings[0].startswith(f"{DEPARTED}: its last-year SSB is {ratio:,.2f} times")
-    first = headline(Subject(run, None, ()))
+    first = headline(ResultToReport(run, None, ()))
     assert first.failed[0].sentence == run.warnings[0] and run.warnings[0] not in first.warnings

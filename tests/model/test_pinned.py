@@ -8,8 +8,8 @@ from pinned_models import LONG_TAILED, MODELS, SAMPLED, assessment, evaluated, n
 @pytest.mark.parametrize("name", MODELS)
 def test_densities_gradients_and_names(name):
     pinned = stored(name)
-    for kind, problem in problems(name, pinned["estimates"]).items():
-        for key, values in evaluated(problem, pinned[kind]["at"]).items():
+    for kind, description in problems(name, pinned["estimates"]).items():
+        for key, values in evaluated(description, pinned[kind]["at"]).items():
             np.testing.assert_allclose(values, pinned[kind][key], rtol=1e-7, atol=1e-6, err_msg=f"{kind} {key}")
         found = names(name, kind)
         assert {key: found.get(key) for key in pinned[kind]["names"]} == pinned[kind]["names"]

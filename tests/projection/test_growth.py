@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from projected_stocks import simulated_run
 
-from yearclass.methods.base import Settings, Setup
+from yearclass.methods.base import Settings, StockAndSettings
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.project import project
 from yearclass.stock import Stock
@@ -37,7 +37,7 @@ def bluefin(curve=None, heavier=1.0, settings=Settings):
     )
     if curve:
         point["stock_recruit"] = ("zone", "term"), [curve]
-    return replace(simulated_run("fit"), setup=Setup(stock, settings()), point=point)
+    return replace(simulated_run("fit"), setup=StockAndSettings(stock, settings()), point=point)
 
 
 def advise(run, **settings):

@@ -15,12 +15,12 @@ from yearclass.report import numerals
 from yearclass.report.contents import contents
 from yearclass.report.headline import headline
 from yearclass.report.parts import Chart
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 from yearclass.results.check import Check
 
 
-def subject(result):
-    return Subject(result._run, result.advice, tuple(result.checks.values()))
+def reported(result):
+    return ResultToReport(result._run, result.advice, tuple(result.checks.values()))
 
 
 def charts(of):
@@ -40,7 +40,9 @@ def test_the_first_screen_has_the_advice_and_every_failed_check():
     assert "mcmc" in [check.name for check in failed]
     for sentence in (full().advice.highest_tac.sentence, *(check.sentence for check in failed)):
         assert sentence in first_screen(full)
-    assert all(re.search("[Tt]ry |Look for|fit again", x.sentence + x.remedy) for x in headline(subject(full())).failed)
+    assert all(
+        re.search("[Tt]ry |Look for|fit again", x.sentence + x.remedy) for x in headline(reported(full())).failed
+    )
     assert f"{len(failed)} check" in first_screen(full)
 
 
@@ -51,14 +53,14 @@ def test_status_counts_each_draw_in_its_own_quadrant():
     history["ssb_ratio"][:, 0, -1] = np.repeat([1.0, 2.0, 0.5, 0.99], counts)
     history["f_ratio"][:, 0, -1] = np.repeat([0.99, 1.0, 0.5, 3.0], counts)
     planted = replace(advice, draws=replace(advice.draws, history=history))
-    (status,) = headline(Subject(full()._run, planted)).statuses
+    (status,) = headline(ResultToReport(full()._run, planted)).statuses
     shares = {name: text for name, _, _, text in status.shares}
     assert shares == {"green": "10%", "overfishing": "15%", "overfished": "25%", "red": "50%"}
     assert status.sentence == "Chance that it is overfished: 75%. Chance of overfishing: 65%."
 
 
 def test_a_sampler_that_failed_is_a_failed_check_without_diagnose():
-    (failed,) = headline(subject(posterior())).failed
+    (failed,) = headline(reported(posterior())).failed
     assert failed.title == "MCMC"
     assert "try more draws" in failed.sentence
 
@@ -71,12 +73,12 @@ def test_a_chance_that_ends_in_a_half_is_the_same_however_it_is_summed():
 def test_the_terminal_counts_the_failed_checks_that_the_report_does():
     run = replace(without_indices()._run, warnings=(f"{DEPARTED}: by far.",))
     checks = (Check("mine", "Mine", False, "It is wrong."),)
-    assert len(headline(Subject(run, checks=checks)).failed) == 2
+    assert len(headline(ResultToReport(run, checks=checks)).failed) == 2
     assert "1 passed, 2 failed" in overview.text(replace(without_indices()._record, run=run, checks=checks))
 
 
 def test_a_check_of_an_unknown_kind_is_still_reported():
-    first = headline(Subject(without_indices()._run, checks=[Check("mine", "Mine", False, "It is wrong.")]))
+    first = headline(ResultToReport(without_indices()._run, checks=[Check("mine", "Mine", False, "It is wrong.")]))
     assert [verdict.sentence for verdict in first.failed] == ["It is wrong."]
 
 
@@ -87,7 +89,7 @@ def test_a_fit_claims_no_probability_of_status():
 
 
 def test_the_legacy_point_and_the_reason_stand_beside_a_posterior_of_another_model():
-    plain, other = subject(posterior()), Subject(replace(posterior()._run, method="xsa"))
+    plain, other = reported(posterior()), ResultToReport(replace(posterior()._run, method="xsa"))
     point = f"legacy point {posterior().estimates['ssb'].values[0, -1]:,.0f}"
     assert point in headline(other).statuses[0].tiles[0].details
     assert point not in headline(plain).statuses[0].tiles[0].details
@@ -97,12 +99,12 @@ def test_the_legacy_point_and_the_reason_stand_beside_a_posterior_of_another_mod
 
 def test_every_check_with_something_to_draw_has_a_figure():
     wanted = {"retro", "hindcast", "runs", "leave_out", "profile", "self_test", "prior", "predictive", "loo"}
-    assert wanted <= set(charts(subject(full())))
+    assert wanted <= set(charts(reported(full())))
 
 
 @pytest.mark.parametrize("make", [full, two_zones_with_tags, without_indices, many_hostile_indices])
 def test_every_figure_has_numbers_and_every_axis_its_units(make):
-    for chart in charts(subject(make())).values():
+    for chart in charts(reported(make())).values():
         assert any(table.rows for table in chart.tables), chart.name
         assert all(len(row) == len(table.header) for table in chart.tables for row in table.rows), chart.name
         for axis in (axis for panel in chart.panels for axis in (panel.x, panel.y)):
@@ -111,20 +113,20 @@ def test_every_figure_has_numbers_and_every_axis_its_units(make):
 
 
 def test_figures_appear_only_with_their_data():
-    assert "tags" in charts(subject(two_zones_with_tags()))
-    assert {"index_fits", "tags", "kobe", "last_year", "trace"}.isdisjoint(charts(subject(without_indices())))
-    assert len(charts(subject(many_hostile_indices()))["index_fits"].panels) == 22
+    assert "tags" in charts(reported(two_zones_with_tags()))
+    assert {"index_fits", "tags", "kobe", "last_year", "trace"}.isdisjoint(charts(reported(without_indices())))
+    assert len(charts(reported(many_hostile_indices()))["index_fits"].panels) == 22
 
 
 def test_a_twin_holds_the_figures_of_the_output_folder():
-    twin = charts(subject(full()))["summary"].tables[0]
+    twin = charts(reported(full()))["summary"].tables[0]
     row = full().table("by_year").query("quantity == 'ssb'").iloc[-1]
     assert twin.header == ["Year", "Point estimate", "5%", "25%", "Median", "75%", "95%"]
     assert twin.rows[-1] == ["1999", *(f"{row[x]:,.0f}" for x in ("estimate", "q05", "q25", "q50", "q75", "q95"))]
 
 
 def test_recruits_stand_against_their_parents():
-    twin = charts(subject(posterior()))["stock_recruit"].tables[0]
+    twin = charts(reported(posterior()))["stock_recruit"].tables[0]
     medians = posterior().draws[["ssb", "recruits"]].sel(zone=1).median("draw")
     ssb, recruits = float(medians["ssb"].sel(year=1998)), float(medians["recruits"].sel(year=1999))
     assert twin.rows[-1][:3] == ["1998", f"{ssb:,.0f}", f"{recruits:,.0f}"]
@@ -164,20 +166,20 @@ def test_numbers_are_never_rounded_to_certainty():
 def test_the_first_screen_shows_the_scenarios_that_fit_and_the_highest_tac_among_them():
     tac = full().advice.highest_tac.tac
     advice = yc.project(posterior(), years=4, tac=[0, tac, *range(1_000_000, 1_900_000, 100_000)])
-    header = headline(Subject(posterior()._run, advice)).scenarios.header
+    header = headline(ResultToReport(posterior()._run, advice)).scenarios.header
     assert header[1:3] == ["No catch", f"TAC {tac:,.0f}"] and len(header) == 6
 
 
 def test_the_first_screen_names_the_checks_that_were_not_run():
     some = tuple(check for name, check in full().checks.items() if name not in ("retro", "loo"))
-    assert headline(Subject(full()._run, None, some)).undiagnosed.startswith("Not run: retro and loo.")
-    assert headline(subject(full())).undiagnosed == ""
+    assert headline(ResultToReport(full()._run, None, some)).undiagnosed.startswith("Not run: retro and loo.")
+    assert headline(reported(full())).undiagnosed == ""
 
 
 def test_a_series_of_one_value_has_a_visible_range_of_replicates():
     check = full().checks["predictive"]
     values = check.tables["predictive"].groupby("series").head(1)
     single = replace(check, tables={**check.tables, "predictive": values})
-    for panel in charts(Subject(full()._run, None, (single,)))["predictive"].panels:
+    for panel in charts(ResultToReport(full()._run, None, (single,)))["predictive"].panels:
         across, low, high = panel.marks[0].values
         assert np.ptp(across) > 0 and (high > low).all()

@@ -14,8 +14,8 @@ from yearclass.cli.terminal import say
 from yearclass.common.progress import announce
 
 if TYPE_CHECKING:
-    from yearclass.formats.output.record import Record
     from yearclass.formats.output.store import Writer
+    from yearclass.formats.output.stored_result import StoredResult
     from yearclass.front.assessment import Assessment
     from yearclass.front.results import Result
 
@@ -70,7 +70,7 @@ class Job:
         """Where refits are saved as they go, so that the same command resumes."""
         return self.folder / ".yearclass-checkpoint"
 
-    def save(self, record: "Record", report: bool = False, extra: "Writer | None" = None) -> None:
+    def save(self, record: "StoredResult", report: bool = False, extra: "Writer | None" = None) -> None:
         """Write the results. If the report cannot be drawn, they are written without it."""
         from yearclass.formats.output import store
         from yearclass.front.results import render
@@ -86,7 +86,7 @@ class Job:
         store.save(record, self.folder, page, extra)
         shutil.rmtree(self.checkpoint, ignore_errors=True)
 
-    def finish(self, record: "Record") -> None:
+    def finish(self, record: "StoredResult") -> None:
         """Say what was found and where it is, and end with the status that `--strict` asks for."""
         if not self.quiet:
             from yearclass.front import overview

@@ -15,38 +15,38 @@ import pandas as pd
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable
 from yearclass.diagnostics.refits import base_fit
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck
 from yearclass.inference.descent import descend, settle
 from yearclass.inference.engine import bind
 from yearclass.inference.mixing import MAX_RHAT, MIN_BFMI, MIN_ESS_A_CHAIN, mixing_problems
 from yearclass.inference.refit import start_near
 from yearclass.inference.search import SAME_OBJECTIVE, jittered
 from yearclass.methods import get_method
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 
 _STARTS = 10
 
 
-def convergence(inquiry: Inquiry) -> Finding:
+def convergence(checked: ResultToCheck) -> Finding:
     """The fit's own test, and whether the Hessian is positive definite."""
-    summary, parameters = inquiry.run.summary, inquiry.run.parameters
+    summary, parameters = checked.run.summary, checked.run.parameters
     sentence = summary["convergence"]
     if flat := list(parameters["name"][parameters["flag"] == "not determined"]):
         sentence += f" The Hessian is not positive definite: the data do not determine {listed(flat)}."
     return summary["converged"] and not flat, sentence, {}
 
 
-def jitter(inquiry: Inquiry) -> Finding:
+def jitter(checked: ResultToCheck) -> Finding:
     """Search again from starts around the fit."""
-    method, setup = inquiry.method, inquiry.run.setup
+    method, setup = checked.method, checked.run.setup
     if not method.searched:
         raise NotApplicable("this method iterates or scans, and has no starting values to perturb")
-    inquiry.require_estimated()
-    bound, rng = bind(method.point(setup)), inquiry.rng("jitter")
-    starts = [jittered(bound, start_near(bound, inquiry.base), rng) for _ in range(_STARTS)]
-    ends = inquiry.workers.map(_search_from, (method.name, setup), starts, "Jittering")
-    best, ssb = inquiry.base.objective, base_fit(inquiry).terminal_ssb
+    checked.require_estimated()
+    bound, rng = bind(method.point(setup)), checked.rng("jitter")
+    starts = [jittered(bound, start_near(bound, checked.base), rng) for _ in range(_STARTS)]
+    ends = checked.workers.map(_search_from, (method.name, setup), starts, "Jittering")
+    best, ssb = checked.base.objective, base_fit(checked).terminal_ssb
     table = pd.DataFrame([(best, ssb), *ends], columns=["objective", "terminal_ssb"]).reset_index(names="start")
     rise = table["objective"] - best
     cases = [~np.isfinite(rise), rise < -SAME_OBJECTIVE, rise > SAME_OBJECTIVE]
@@ -64,17 +64,17 @@ def jitter(inquiry: Inquiry) -> Finding:
     return True, f"{sentence} None found a lower one.", {"jitter": table}
 
 
-def _search_from(shared: tuple[str, Setup[Any]], start: Floats) -> tuple[float, float]:
+def _search_from(shared: tuple[str, StockAndSettings[Any]], start: Floats) -> tuple[float, float]:
     bound = bind(get_method(shared[0]).point(shared[1]))
     box = bound.lower, bound.upper
     end = settle(bound.value_and_gradient, descend(bound.value_and_gradient, start, *box), *box)[0]
     return (end.value, float(bound.state(end.x)["ssb"][:, -1].sum())) if np.isfinite(end.value) else (np.nan, np.nan)
 
 
-def mcmc(inquiry: Inquiry) -> Finding:
+def mcmc(checked: ResultToCheck) -> Finding:
     """R-hat, effective sample sizes, divergences and E-BFMI."""
-    inquiry.require_posterior()
-    found = inquiry.run.summary["sampler"]
+    checked.require_posterior()
+    found = checked.run.summary["sampler"]
     least_ess = MIN_ESS_A_CHAIN * found["chains"]
     ceilings = [("R-hat", "max_rhat", MAX_RHAT), ("divergences", "divergences", 0)]
     floors = [("bulk ESS", "min_ess_bulk", least_ess), ("tail ESS", "min_ess_tail", least_ess)]

@@ -7,19 +7,19 @@ from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
 from yearclass.diagnostics.convergence import convergence, jitter, mcmc
 from yearclass.diagnostics.hindcast import hindcast
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable
 from yearclass.diagnostics.leave_out import leave_out
 from yearclass.diagnostics.predictive import loo, predictive
 from yearclass.diagnostics.prior import prior_against_posterior
 from yearclass.diagnostics.profile import profile
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck
 from yearclass.diagnostics.retro import retrospective
 from yearclass.diagnostics.runs import runs_test
 from yearclass.diagnostics.self_test import self_test
 from yearclass.inference.workers import Workers
 from yearclass.results.check import Check
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
-CHECKS: dict[str, tuple[str, Callable[[Inquiry], Finding]]] = {
+CHECKS: dict[str, tuple[str, Callable[[ResultToCheck], Finding]]] = {
     "convergence": ("Convergence", convergence),
     "jitter": ("Jitter", jitter),
     "retro": ("Retrospective", retrospective),
@@ -37,7 +37,7 @@ CHECKS: dict[str, tuple[str, Callable[[Inquiry], Finding]]] = {
 
 
 def diagnose(
-    run: Run, only: Sequence[str] | None = None, *, peels: int = 5, seed: int, workers: Workers | None = None
+    run: AssessmentRun, only: Sequence[str] | None = None, *, peels: int = 5, seed: int, workers: Workers | None = None
 ) -> tuple[Check, ...]:
     """All the checks, or `only` those named. One that does not apply has no verdict and no tables, and says why."""
     if run.is_ensemble:
@@ -47,20 +47,20 @@ def diagnose(
             raise InputError(unknown_name("check", name, CHECKS))
     if not 1 <= peels <= limits.YEARS:
         raise InputError(f"expected from 1 to {limits.YEARS} peels, found {peels}")
-    inquiry = Inquiry(run, peels, seed, workers or Workers())
-    return tuple(_check(name, inquiry) for name in CHECKS if only is None or name in only)
+    checked = ResultToCheck(run, peels, seed, workers or Workers())
+    return tuple(_check(name, checked) for name in CHECKS if only is None or name in only)
 
 
-def _check(name: str, inquiry: Inquiry) -> Check:
+def _check(name: str, checked: ResultToCheck) -> Check:
     title, examine = CHECKS[name]
     try:
-        passed, sentence, tables = examine(inquiry)
+        passed, sentence, tables = examine(checked)
     except NotApplicable as reason:
         return Check(name, title, None, f"This check does not apply: {reason}.")
-    return Check(name, title, passed, sentence + _on_extension(name, inquiry.run), tables)
+    return Check(name, title, passed, sentence + _on_extension(name, checked.run), tables)
 
 
-def _on_extension(name: str, run: Run) -> str:
+def _on_extension(name: str, run: AssessmentRun) -> str:
     """What a check cannot allow for in a model that the user extended."""
     if not (extension := run.summary.get("extension")) or name == "mcmc":
         return ""

@@ -9,16 +9,16 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from yearclass.common.arrays import Array
-from yearclass.model.problem import Equations, Problem
+from yearclass.model.description import Equations, ModelDescription
 
 PULL = "pull"
 _SLACK = 0.02
 
 
-def held_at(problem: Problem, ssb: float) -> Problem:
-    """The problem with one more part, `PULL`, in its objective. Its state is `ssb` and any `misfit`."""
-    objective = replace(problem.legacy, parts=(*problem.legacy.parts, PULL))
-    return replace(problem, equations=_Pulled(problem.equations, float(ssb)), objective=objective)
+def held_at(description: ModelDescription, ssb: float) -> ModelDescription:
+    """The description with one more part, `PULL`, in its objective. Its state is `ssb` and any `misfit`."""
+    objective = replace(description.legacy, parts=(*description.legacy.parts, PULL))
+    return replace(description, equations=_Pulled(description.equations, float(ssb)), objective=objective)
 
 
 @dataclass(frozen=True, eq=False)

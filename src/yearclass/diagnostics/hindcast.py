@@ -17,13 +17,13 @@ import pandas as pd
 
 from yearclass.common.arrays import Booleans
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, by_index
 from yearclass.diagnostics.refits import FAILED, OK, UNINFORMED, Refit, flagged, refit_all
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck, by_index
 from yearclass.inference.engine import bind
 from yearclass.inference.refit import start_near
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.results.tables import residual_table
 
 _COLUMNS = ["series", "zone", "year", "age", "observed", "predicted", "naive", "status"]
@@ -31,22 +31,22 @@ _FLAT, _MOVED = 0.1, 0.1
 """A parameter is free if a factor of e costs less log-likelihood than the first; the second is a relative change."""
 
 
-def hindcast(inquiry: Inquiry) -> Finding:
+def hindcast(checked: ResultToCheck) -> Finding:
     """Predict each of the last years in turn. The verdict is on all the indices together."""
-    rows, last = inquiry.index_rows(), int(inquiry.run.setup.stock.years[-1])
+    rows, last = checked.index_rows(), int(checked.run.setup.stock.years[-1])
     # The base fit has seen the values to be predicted, and a parameter without data would stay at its estimate.
-    near = replace(inquiry.base, blocks=()) if inquiry.method.searched else None
-    found = refit_all(inquiry, lambda n: _blinded(inquiry, n), range(inquiry.peels), "Hindcast", True, near)
+    near = replace(checked.base, blocks=()) if checked.method.searched else None
+    found = refit_all(checked, lambda n: _blinded(checked, n), range(checked.peels), "Hindcast", True, near)
     refits = {last - n: replace(x, status=OK) if x.status == UNINFORMED else x for n, x in enumerate(found)}
     flags = flagged("the fit that predicts", refits.items())
     if all(refit.status == FAILED for refit in found):
         return None, f"There is no hindcast: the method cannot fit a year without its indices.{flags}", {}
-    table = pd.concat([_predictions(inquiry, last - y, x) for y, x in refits.items() if x.estimate], ignore_index=True)
-    blind = table["arbitrary"] | _unseen(table, rows, inquiry.run.setup.stock.ages[0])
+    table = pd.concat([_predictions(checked, last - y, x) for y, x in refits.items() if x.estimate], ignore_index=True)
+    blind = table["arbitrary"] | _unseen(table, rows, checked.run.setup.stock.ages[0])
     unjudged = [f"'{name}'" for name, left_out in blind.groupby(table["series"]) if left_out.all()]
     table = table.loc[~blind, _COLUMNS].sort_values(["series", "age", "year"], ignore_index=True)
     if table.empty:
-        raise NotApplicable(f"no index value of the last {inquiry.peels} years can be predicted from earlier data")
+        raise NotApplicable(f"no index value of the last {checked.peels} years can be predicted from earlier data")
     scores = mase(table)
     joint, each = scores["mase"].iloc[-1], scores.iloc[:-1]
     sentence = (
@@ -66,31 +66,31 @@ def _unseen(predictions: pd.DataFrame, fitted: pd.DataFrame, first_age: int) -> 
     return (predictions["age"] == first_age) | (several_ages & (predictions["age"] == fitted["age"].min()))
 
 
-def _blinded(inquiry: Inquiry, depth: int) -> Setup[Any]:
+def _blinded(checked: ResultToCheck, depth: int) -> StockAndSettings[Any]:
     """A peel whose last year has its catches, but no index."""
-    setup = inquiry.method.peel(inquiry.run.setup, depth) if depth else inquiry.run.setup
+    setup = checked.method.peel(checked.run.setup, depth) if depth else checked.run.setup
     last = setup.stock.years[-1]
     indices = [x.changed(held_out=(*x.held_out, *x.years[x.years >= last])) for x in setup.stock.indices]
-    return inquiry.method.prepare(setup.stock.changed(indices=indices), setup.settings)
+    return checked.method.prepare(setup.stock.changed(indices=indices), setup.settings)
 
 
-def _arbitrary(problem: Problem, estimate: Estimate) -> Booleans:
+def _arbitrary(description: ModelDescription, estimate: Estimate) -> Booleans:
     """The predictions that follow a parameter which the data leave free: they are wherever the search left it."""
-    bound = bind(problem)
+    bound = bind(description)
     best, predicted = start_near(bound, estimate), estimate.state["predicted"]
     least, found = bound.value(best), np.zeros(len(predicted), dtype=bool)
     for step in (*np.eye(len(best)), *-np.eye(len(best))):
         moved = np.clip(best + step, bound.lower, bound.upper)
-        if problem.legacy.density_weight * (bound.value(moved) - least) < _FLAT * np.square(moved - best).sum():
+        if description.legacy.density_weight * (bound.value(moved) - least) < _FLAT * np.square(moved - best).sum():
             found |= np.abs(bound.state(moved)["predicted"] - predicted) > _MOVED * np.abs(predicted)
     return found
 
 
-def _predictions(inquiry: Inquiry, depth: int, refit: Refit) -> pd.DataFrame:
+def _predictions(checked: ResultToCheck, depth: int, refit: Refit) -> pd.DataFrame:
     """The error is that of the logarithm, so only series without negative values count, and not their zeros."""
     assert refit.estimate is not None
-    method, year = inquiry.method, inquiry.run.setup.stock.years[-1] - depth
-    arbitrary = _arbitrary(method.point(_blinded(inquiry, depth)), refit.estimate) if method.searched else False
+    method, year = checked.method, checked.run.setup.stock.years[-1] - depth
+    arbitrary = _arbitrary(method.point(_blinded(checked, depth)), refit.estimate) if method.searched else False
     rows = by_index(residual_table(refit.estimate).assign(arbitrary=arbitrary))
     rows = rows.query("kind == 'index'").sort_values("year")
     rows = rows[

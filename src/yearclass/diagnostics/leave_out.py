@@ -13,23 +13,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_names
 from yearclass.diagnostics.refits import OK, Refit, base_fit, flagged, refit_all, series_table
-from yearclass.methods.base import Setup
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck, index_names
+from yearclass.methods.base import StockAndSettings
 
 _LARGE_CHANGE = 0.2
 
 
-def leave_out(inquiry: Inquiry) -> Finding:
+def leave_out(checked: ResultToCheck) -> Finding:
     """It passes if every refit is as sound as the base fit, and stays near it."""
-    names = list(inquiry.index_rows()["series"].unique())
-    if len(names) == 1 and set(inquiry.run.residuals["kind"]) == {"index"}:
+    names = list(checked.index_rows()["series"].unique())
+    if len(names) == 1 and set(checked.run.residuals["kind"]) == {"index"}:
         raise NotApplicable("there is only one index")
-    found = refit_all(inquiry, lambda name: _without(inquiry, name), names, "Leaving out indices", thorough=True)
-    base, refits = base_fit(inquiry), dict(zip(names, found))
+    found = refit_all(checked, lambda name: _without(checked, name), names, "Leaving out indices", thorough=True)
+    base, refits = base_fit(checked), dict(zip(names, found))
     table = pd.DataFrame([{"without": k, **x.columns, "ssb_change": _change(x, base)} for k, x in refits.items()])
     tables = {
-        "leave_out": series_table(inquiry, "without", [("none", base), *refits.items()]),
+        "leave_out": series_table(checked, "without", [("none", base), *refits.items()]),
         "leave_out_refits": table,
     }
     flags = flagged("the refit without", ((f"'{name}'", refit) for name, refit in refits.items()))
@@ -47,10 +47,10 @@ def leave_out(inquiry: Inquiry) -> Finding:
     )
 
 
-def _without(inquiry: Inquiry, name: str) -> Setup[Any]:
-    stock, names = inquiry.run.setup.stock, index_names(inquiry.run.residuals["series"])
+def _without(checked: ResultToCheck, name: str) -> StockAndSettings[Any]:
+    stock, names = checked.run.setup.stock, index_names(checked.run.residuals["series"])
     indices = [x.changed(active=False) if names.get(x.name) == name else x for x in stock.indices]
-    return inquiry.method.prepare(stock.changed(indices=indices), inquiry.run.setup.settings)
+    return checked.method.prepare(stock.changed(indices=indices), checked.run.setup.settings)
 
 
 def _change(refit: Refit, base: Refit) -> float:

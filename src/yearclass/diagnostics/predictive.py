@@ -22,11 +22,11 @@ from arviz_stats.base import array_stats
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, by_index
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck, by_index
 from yearclass.inference.predictive import replicated, target_of
+from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Observations
 from yearclass.model.posterior import PosteriorEquations
-from yearclass.model.problem import Problem
 from yearclass.model.values import with_arrays
 
 _LABELS = ["series", "kind", "zone", "year", "age", "observed"]
@@ -35,13 +35,13 @@ _FEWEST_FOR_LOO = 25
 _HIGH_K, _MOST_INFLUENTIAL = 0.7, 0.05
 
 
-def predictive(inquiry: Inquiry) -> Finding:
+def predictive(checked: ResultToCheck) -> Finding:
     """Replicate the data from the model's own distributions, and compare each series' scatter and trend."""
-    variables = _observed_variables(inquiry)
-    posterior = inquiry.require_posterior()["posterior"].to_dataset()
+    variables = _observed_variables(checked)
+    posterior = checked.require_posterior()["posterior"].to_dataset()
     posterior = posterior.thin(draw=max(posterior.sizes["chain"] * posterior.sizes["draw"] // _REPLICATES, 1))
-    rows = _rows(inquiry, variables)
-    replicates = _replicate(inquiry, posterior, list(variables))
+    rows = _rows(checked, variables)
+    replicates = _replicate(checked, posterior, list(variables))
     predicted, sd = (_pooled(posterior[name])[:, rows.index] for name in ("predicted", "sd"))
     in_logs = rows["log_scale"].to_numpy(dtype=bool)
     with np.errstate(all="ignore"):
@@ -63,11 +63,11 @@ def predictive(inquiry: Inquiry) -> Finding:
     return not found, sentence, {"predictive": table, "predictive_by_series": summary}
 
 
-def _replicate(inquiry: Inquiry, posterior: xr.Dataset, names: list[str]) -> Floats:
+def _replicate(checked: ResultToCheck, posterior: xr.Dataset, names: list[str]) -> Floats:
     """By draw and row, as logarithms where the data are on a log scale."""
-    idata = inquiry.require_posterior()
-    if (target := target_of(inquiry.run)) is not None:
-        found = replicated(target.functions, posterior, inquiry.rng("predictive"))
+    idata = checked.require_posterior()
+    if (target := target_of(checked.run)) is not None:
+        found = replicated(target.functions, posterior, checked.rng("predictive"))
     elif "posterior_predictive" in idata.children and set(names) <= set(idata["posterior_predictive"].data_vars):
         stored = idata["posterior_predictive"].to_dataset().sel(draw=posterior["draw"])
         found = {name: stored[name].to_numpy() for name in names}
@@ -88,14 +88,14 @@ def _compare(rows: pd.DataFrame, residuals: Floats) -> dict[str, object]:
     }
 
 
-def loo(inquiry: Inquiry) -> Finding:
+def loo(checked: ResultToCheck) -> Finding:
     """PSIS-LOO. In a VPA a few values always decide a young cohort alone, so it fails only if many are influential."""
-    variables = _observed_variables(inquiry)
+    variables = _observed_variables(checked)
     densities = np.concatenate([x.to_numpy() for x in variables.values()], axis=-1)
     if densities[..., 0].size < _FEWEST_FOR_LOO:
         raise NotApplicable(f"it needs at least {_FEWEST_FOR_LOO} draws")
-    rows = _rows(inquiry, variables)
-    powers = _likelihood_powers(inquiry.posterior_problem)[rows.index]
+    rows = _rows(checked, variables)
+    powers = _likelihood_powers(checked.posterior_description)[rows.index]
     elpd, pareto_k, p_loo = _psis_loo(np.moveaxis(densities, -1, 0), powers)
     table = rows[_LABELS].assign(elpd=elpd, p_loo=p_loo, pareto_k=pareto_k).reset_index(drop=True)
     high = table["pareto_k"] > _HIGH_K
@@ -123,13 +123,13 @@ def loo(inquiry: Inquiry) -> Finding:
     return passed, sentence, {"loo": table, "loo_by_series": summary}
 
 
-def _likelihood_powers(problem: Problem) -> Floats:
+def _likelihood_powers(description: ModelDescription) -> Floats:
     """The power to which the posterior raises the likelihood of each observation."""
-    powers, equations = np.ones(len(problem.observations["observed"])), problem.equations
+    powers, equations = np.ones(len(description.observations["observed"])), description.equations
     evidence = equations.evidence if isinstance(equations, PosteriorEquations) else ()
     for errors in (errors for data in evidence if isinstance(data, Observations) for errors in data.errors):
         if errors.weight is not None:
-            rows = problem.observation_rows[errors.observed.dimension]
+            rows = description.observation_rows[errors.observed.dimension]
             powers[rows] = with_arrays(errors.weight, {})[errors.observed.fitted]
     return powers
 
@@ -147,12 +147,12 @@ def _psis_loo(densities: Floats, powers: Floats) -> Floats:
     return found
 
 
-def _observed_variables(inquiry: Inquiry) -> dict[str, xr.DataArray]:
+def _observed_variables(checked: ResultToCheck) -> dict[str, xr.DataArray]:
     """The log-likelihoods of the assessment's own data that have one value a row, which a multinomial's has not."""
-    idata = inquiry.require_posterior()
+    idata = checked.require_posterior()
     densities = idata["log_likelihood"].data_vars if "log_likelihood" in idata.children else {}
-    own = inquiry.posterior_problem.observation_rows
-    added = inquiry.run.summary.get("extension", ())
+    own = checked.posterior_description.observation_rows
+    added = checked.run.summary.get("extension", ())
     found = {str(name): x for name, x in densities.items() if x.size and x.dims[-1] in own and name not in added}
     if not densities and added:
         raise NotApplicable("the draws of the extended model have no log-likelihood, so give posterior_from the model")
@@ -161,13 +161,13 @@ def _observed_variables(inquiry: Inquiry) -> dict[str, xr.DataArray]:
     return found
 
 
-def _rows(inquiry: Inquiry, variables: Mapping[str, xr.DataArray]) -> pd.DataFrame:
+def _rows(checked: ResultToCheck, variables: Mapping[str, xr.DataArray]) -> pd.DataFrame:
     """The rows of the table of observations, with the fitted values, which a user's model may have changed."""
     numbers = np.concatenate([x[x.dims[-1]].to_numpy() for x in variables.values()])
-    rows = by_index(pd.DataFrame(inquiry.posterior_problem.observations).iloc[numbers])
-    if not inquiry.run.is_extended:
+    rows = by_index(pd.DataFrame(checked.posterior_description.observations).iloc[numbers])
+    if not checked.run.is_extended:
         return rows
-    fitted = np.concatenate([inquiry.require_posterior()["observed_data"][name].to_numpy() for name in variables])
+    fitted = np.concatenate([checked.require_posterior()["observed_data"][name].to_numpy() for name in variables])
     return rows.assign(observed=np.where(rows["log_scale"], np.exp(np.minimum(fitted, 700)), fitted))
 
 

@@ -18,7 +18,7 @@ from arviz_stats.base import array_stats
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Finding, Inquiry
+from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 from yearclass.inference.prior_use import REPEATS_PRIOR
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.blocks import Block
@@ -29,12 +29,12 @@ _LEVELS = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 _BINS = 30
 
 
-def prior_against_posterior(inquiry: Inquiry) -> Finding:
+def prior_against_posterior(checked: ResultToCheck) -> Finding:
     """It fails where a prior or a bound matters to terminal SSB. Random effects, which have no bounds, are left out."""
-    idata, rng = inquiry.require_posterior(), inquiry.rng("prior")
+    idata, rng = checked.require_posterior(), checked.rng("prior")
     posterior = idata["posterior"].to_dataset()
     sampled = set(posterior["parameter"].to_numpy())
-    blocks = [block for block in inquiry.posterior_problem.blocks if block.bounded and block.names[0] in sampled]
+    blocks = [block for block in checked.posterior_description.blocks if block.bounded and block.names[0] in sampled]
     names = [name for block in blocks for name in block.names]
     ssb = posterior["ssb"].isel(year=-1).sum("zone").to_numpy().ravel()
     draws = pd.DataFrame(
@@ -49,7 +49,7 @@ def prior_against_posterior(inquiry: Inquiry) -> Finding:
     table = pd.DataFrame({
         **{f"prior_{column}": priors.quantile(level) for column, level in _LEVELS.items()},
         **{column: draws.quantile(level) for column, level in _LEVELS.items()},
-        "flag": inquiry.run.parameters.set_index("name")["posterior_flag"].reindex(draws.columns).fillna(""),
+        "flag": checked.run.parameters.set_index("name")["posterior_flag"].reindex(draws.columns).fillna(""),
         "prior_sensitivity": _sensitivity(draws, log_prior),
         "likelihood_sensitivity": _sensitivity(draws, log_likelihood),
         "ssb_correlation": draws.corr("spearman")["terminal_ssb"],

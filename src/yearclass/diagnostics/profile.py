@@ -18,31 +18,31 @@ import pandas as pd
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.diagnostics.held_ssb import PULL, held_at
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable, index_names
 from yearclass.diagnostics.refits import base_fit
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck, index_names
 from yearclass.inference.descent import descend
 from yearclass.inference.engine import bind
 from yearclass.inference.refit import start_near
 from yearclass.inference.stock_size import RISE_AT_95
 from yearclass.methods import get_method
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 
 _FACTORS = (1.05, 1.1, 1.2, 1.3, 1.45, 1.65, 2.0, 2.5, 3.2, 4.0)
 _FAR_ENOUGH, _NOTICEABLE = 3, 0.05
 TOTAL = "total"
 
 
-def profile(inquiry: Inquiry) -> Finding:
+def profile(checked: ResultToCheck) -> Finding:
     """It passes if the fit is the profile's lowest point, and the profile rises on both sides of it."""
-    inquiry.require_estimated()
-    if not (fitted := base_fit(inquiry).terminal_ssb) > 0:
+    checked.require_estimated()
+    if not (fitted := base_fit(checked).terminal_ssb) > 0:
         raise NotApplicable("terminal SSB is 0")
-    if "scan" in inquiry.run.tables:
-        return _from_scan(inquiry, fitted)
-    shared = inquiry.run.method, inquiry.run.setup, inquiry.base
-    (threshold, below), (_, above) = inquiry.workers.map(_one_side, shared, (-1, 1), "Profiling")
+    if "scan" in checked.run.tables:
+        return _from_scan(checked, fitted)
+    shared = checked.run.method, checked.run.setup, checked.base
+    (threshold, below), (_, above) = checked.workers.map(_one_side, shared, (-1, 1), "Profiling")
     if not below:
         raise NotApplicable("the objective is not finite at the method's fixed point")
     points = pd.DataFrame([*below, *above[1:]]).set_index("terminal_ssb").sort_index()
@@ -59,40 +59,40 @@ def profile(inquiry: Inquiry) -> Finding:
         sentence = (
             f"Terminal SSB has a 95% interval of {lower / fitted - 1:+.0%} to {upper / fitted - 1:+.0%} about the fit."
         )
-    if not inquiry.method.searched:
+    if not checked.method.searched:
         sentence += " The weights and shrinkage targets are held at the method's fixed point, which understates it."
     return not np.isnan([lower, upper]).any(), sentence + _pulls(points, ssb[best], threshold), tables
 
 
-def _one_side(shared: tuple[str, Setup[Any], Estimate], side: int) -> tuple[float, list[dict[str, float]]]:
+def _one_side(shared: tuple[str, StockAndSettings[Any], Estimate], side: int) -> tuple[float, list[dict[str, float]]]:
     """The threshold; and the minimum, then points ever further from it, each searched from the one before."""
     name, setup, base = shared
     method = get_method(name)
-    problem = method.point(setup)
-    free, threshold = bind(problem), RISE_AT_95 / problem.legacy.density_weight
+    description = method.point(setup)
+    free, threshold = bind(description), RISE_AT_95 / description.legacy.density_weight
     x = start_near(free, base) if method.searched else free.start
     centre, points = free.state(x)["ssb"][:, -1].sum(), []
     for factor in (1.0, *_FACTORS):
-        bound = bind(held_at(problem, centre * factor**side))
+        bound = bind(held_at(description, centre * factor**side))
         end = descend(bound.value_and_gradient, x, bound.lower, bound.upper, tolerance=1e-6)
         if not np.isfinite(end.value):
             break
         x = end.x
-        points.append(_components(bound.problem, bound.state(x)))
+        points.append(_components(bound.description, bound.state(x)))
         if points[-1][TOTAL] > points[0][TOTAL] + _FAR_ENOUGH * threshold:
             break
     return threshold, points
 
 
-def _components(problem: Problem, state: dict[str, Floats]) -> dict[str, float]:
+def _components(description: ModelDescription, state: dict[str, Floats]) -> dict[str, float]:
     """The parts of the objective, with that of the indices split by index."""
-    parts = dict(zip(problem.legacy.parts, state["objective_parts"].tolist()))
+    parts = dict(zip(description.legacy.parts, state["objective_parts"].tolist()))
     del parts[PULL]
     found = {"terminal_ssb": float(state["ssb"][:, -1].sum()), TOTAL: sum(parts.values())}
     if "indices" in parts and "misfit" in state:
-        rows = problem.observations["kind"] == "index"
-        index_of = index_names(problem.observations["series"])
-        names = np.array([index_of[series] for series in problem.observations["series"][rows]])
+        rows = description.observations["kind"] == "index"
+        index_of = index_names(description.observations["series"])
+        names = np.array([index_of[series] for series in description.observations["series"][rows]])
         found |= {str(name): float(state["misfit"][rows][names == name].sum()) for name in dict.fromkeys(names)}
         del parts["indices"]
     return parts | found
@@ -106,9 +106,9 @@ def _crossing(ssb: Floats, rise: Floats, threshold: float) -> float:
     return float(np.exp(np.interp(np.sqrt(threshold), np.sqrt(rise[pair]), np.log(ssb[pair]))))
 
 
-def _from_scan(inquiry: Inquiry, fitted: float) -> Finding:
+def _from_scan(checked: ResultToCheck, fitted: float) -> Finding:
     """A method that scans has its profile already: along terminal effort, at the best M for each."""
-    scan = inquiry.run.tables["scan"]
+    scan = checked.run.tables["scan"]
     totals = scan[(scan["part"] == TOTAL) & np.isfinite(scan["loss"])]
     if totals.empty:
         raise NotApplicable("no point of the scan has a solution")
@@ -117,7 +117,7 @@ def _from_scan(inquiry: Inquiry, fitted: float) -> Finding:
     points = ridge.pivot_table("loss", "terminal_ssb", "part", sort=False).sort_index()
     best = float(points[TOTAL].idxmin())
     tables = _tables(points, best, np.nan, np.nan, np.nan)
-    if points[TOTAL].min() < inquiry.base.objective * (1 - 1e-3):
+    if points[TOTAL].min() < checked.base.objective * (1 - 1e-3):
         return False, f"The fit is not the minimum: the loss is lower at an SSB of {best:,.0f}.", tables
     if best in points.index[[0, -1]]:
         return False, "The loss is least at an end of the scan, so the data do not fix terminal SSB within it.", tables

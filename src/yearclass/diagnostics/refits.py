@@ -11,9 +11,9 @@ import pandas as pd
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Inquiry
+from yearclass.diagnostics.result_to_check import ResultToCheck
 from yearclass.inference.refit import refit_each
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.results.series import mean_f_ages, yearly
 
@@ -42,20 +42,20 @@ class Refit:
         return {"status": self.status, "reason": self.reason, "objective": objective}
 
 
-def kept(inquiry: Inquiry, setup: Setup[Any], found: Estimate | str) -> Refit:
+def kept(checked: ResultToCheck, setup: StockAndSettings[Any], found: Estimate | str) -> Refit:
     """A refit with its status. Mean F is over the base fit's ages, whatever these data would have chosen."""
     if isinstance(found, str):
         return Refit(FAILED, found)
-    series = {"ssb": found.state["ssb"], **yearly(found.state, setup.stock, mean_f_ages(inquiry.run.setup))}
+    series = {"ssb": found.state["ssb"], **yearly(found.state, setup.stock, mean_f_ages(checked.run.setup))}
     status = OK if found.converged else NOT_CONVERGED
-    if _last_fitted_year(found) < setup.stock.years[-1] and np.isfinite(_last_fitted_year(inquiry.base)):
+    if _last_fitted_year(found) < setup.stock.years[-1] and np.isfinite(_last_fitted_year(checked.base)):
         status = UNINFORMED
     return Refit(status, "", found, {name: series[name] for name in QUANTITIES})
 
 
-def base_fit(inquiry: Inquiry) -> Refit:
+def base_fit(checked: ResultToCheck) -> Refit:
     """The fit to all the data, in the same form."""
-    return kept(inquiry, inquiry.run.setup, inquiry.base)
+    return kept(checked, checked.run.setup, checked.base)
 
 
 def _last_fitted_year(estimate: Estimate) -> float:
@@ -66,28 +66,28 @@ def _last_fitted_year(estimate: Estimate) -> float:
 
 
 def refit_all[T](
-    inquiry: Inquiry,
-    change: Callable[[T], Setup[Any]],
+    checked: ResultToCheck,
+    change: Callable[[T], StockAndSettings[Any]],
     items: Sequence[T],
     activity: str,
     thorough: bool = False,
     near: Estimate | None = None,
 ) -> list[Refit]:
     """A refit of `change(item)` for each item, by default `near` the base fit. A refused change is a failed refit."""
-    setups, refits, near = {}, {}, near or inquiry.base
+    setups, refits, near = {}, {}, near or checked.base
     for position, item in enumerate(items):
         try:
             setups[position] = change(item)
         except InputError as error:
             refits[position] = Refit(FAILED, str(error))
-    found = refit_each(inquiry.method, list(setups.values()), near, activity, inquiry.workers, thorough)
-    refits |= {position: kept(inquiry, setup, x) for (position, setup), x in zip(setups.items(), found)}
+    found = refit_each(checked.method, list(setups.values()), near, activity, checked.workers, thorough)
+    refits |= {position: kept(checked, setup, x) for (position, setup), x in zip(setups.items(), found)}
     return [refits[position] for position in range(len(items))]
 
 
-def series_table(inquiry: Inquiry, key: str, refits: Iterable[tuple[Any, Refit]]) -> pd.DataFrame:
+def series_table(checked: ResultToCheck, key: str, refits: Iterable[tuple[Any, Refit]]) -> pd.DataFrame:
     """Columns `quantity`, `zone`, the key, `year` and `estimate`. A failed refit has no rows."""
-    years = inquiry.run.setup.stock.years
+    years = checked.run.setup.stock.years
     rows = [
         (quantity, zone + 1, label, int(years[year]), value)
         for label, refit in refits
@@ -107,6 +107,6 @@ def flagged(kind: str, refits: Iterable[tuple[object, Refit]]) -> str:
     return f" Flagged: {'; '.join(notes)}." if notes else ""
 
 
-def in_zone(inquiry: Inquiry, zone: int) -> str:
+def in_zone(checked: ResultToCheck, zone: int) -> str:
     """` in zone 2`, or nothing if there is one zone."""
-    return f" in zone {zone}" if len(inquiry.run.setup.stock.zones) > 1 else ""
+    return f" in zone {zone}" if len(checked.run.setup.stock.zones) > 1 else ""

@@ -16,45 +16,45 @@ import pandas as pd
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Finding, Inquiry
 from yearclass.diagnostics.refits import base_fit, flagged, in_zone, refit_all, series_table
+from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 
 RHO_RANGE = (-0.15, 0.20)
 _WORDS = {"ssb": "SSB", "f_mean": "mean F", "recruits": "recruits"}
 
 
-def retrospective(inquiry: Inquiry) -> Finding:
+def retrospective(checked: ResultToCheck) -> Finding:
     """Refit without the last year, the last two, and so on. The verdict is on SSB and mean F."""
-    setup, depths = inquiry.run.setup, range(1, inquiry.peels + 1)
-    found = refit_all(inquiry, lambda n: inquiry.method.peel(setup, n), depths, "Retrospective", thorough=True)
+    setup, depths = checked.run.setup, range(1, checked.peels + 1)
+    found = refit_all(checked, lambda n: checked.method.peel(setup, n), depths, "Retrospective", thorough=True)
     last = int(setup.stock.years[-1])
     peels = {last - depth: refit for depth, refit in zip(depths, found)}
-    series = series_table(inquiry, "last_year", [(last, base_fit(inquiry)), *peels.items()])
+    series = series_table(checked, "last_year", [(last, base_fit(checked)), *peels.items()])
     rho = mohn_rho(series)
     tables = {
         "retrospective": series,
         "retrospective_peels": pd.DataFrame([{"last_year": year, **x.columns} for year, x in peels.items()]),
         "mohn_rho": rho,
     }
-    flags = flagged("the peel to", peels.items()) + _legacy_faults(inquiry)
+    flags = flagged("the peel to", peels.items()) + _legacy_faults(checked)
     if rho.empty:
         return False, f"No peel could be fitted, so there is no Mohn's rho.{flags}", tables
-    passed, verdict = _verdict(inquiry, rho)
+    passed, verdict = _verdict(checked, rho)
     shown = rho[rho["quantity"].isin(list(_WORDS))].to_dict("records")
-    values = listed(f"{x['rho']:+.2f} for {_WORDS[x['quantity']]}{in_zone(inquiry, x['zone'])}" for x in shown)
+    values = listed(f"{x['rho']:+.2f} for {_WORDS[x['quantity']]}{in_zone(checked, x['zone'])}" for x in shown)
     count = int(rho["peels"].max())
     return passed, f"Mohn's rho over {count} peel{'s' * (count > 1)} is {values}. {verdict}{flags}", tables
 
 
-def _legacy_faults(inquiry: Inquiry) -> str:
+def _legacy_faults(checked: ResultToCheck) -> str:
     """What the legacy program would get wrong in a peel, though not in the whole fit."""
-    setup = inquiry.run.setup
+    setup = checked.run.setup
     try:
-        warnings = inquiry.method.peel(setup, inquiry.peels).warnings
+        warnings = checked.method.peel(setup, checked.peels).warnings
     except InputError:
         return ""
     return "".join(
-        f" {text}" for text in warnings if text.startswith(inquiry.method.title) and text not in setup.warnings
+        f" {text}" for text in warnings if text.startswith(checked.method.title) and text not in setup.warnings
     )
 
 
@@ -68,14 +68,14 @@ def mohn_rho(series: pd.DataFrame) -> pd.DataFrame:
     return rho.assign(within_range=rho["rho"].between(*RHO_RANGE))
 
 
-def _verdict(inquiry: Inquiry, rho: pd.DataFrame) -> tuple[bool | None, str]:
-    if not inquiry.estimates_terminal_f:
+def _verdict(checked: ResultToCheck, rho: pd.DataFrame) -> tuple[bool | None, str]:
+    if not checked.estimates_terminal_f:
         return None, "There is no verdict: each peel's terminal F is given, not estimated."
     accepted = f"the accepted {RHO_RANGE[0]:.2f} to {RHO_RANGE[1]:+.2f}"
     outside = rho[~rho["within_range"] & rho["rho"].notna()]
     if misses := outside[outside["quantity"].isin(["ssb", "f_mean"])].to_dict("records"):
         revisions = listed(
-            f"{_WORDS[x['quantity']]}{in_zone(inquiry, x['zone'])} {'down' if x['rho'] > 0 else 'up'}" for x in misses
+            f"{_WORDS[x['quantity']]}{in_zone(checked, x['zone'])} {'down' if x['rho'] > 0 else 'up'}" for x in misses
         )
         return False, (
             f"That is outside {accepted}: new data keep revising {revisions}. "

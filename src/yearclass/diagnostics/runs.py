@@ -14,14 +14,14 @@ from scipy import special
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.diagnostics.inquiry import Finding, Inquiry, NotApplicable
+from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck
 
 _LEVEL, _FEWEST_YEARS = 0.05, 4
 
 
-def runs_test(inquiry: Inquiry) -> Finding:
+def runs_test(checked: ResultToCheck) -> Finding:
     """One test an index."""
-    yearly = inquiry.index_rows().groupby(["series", "year"], as_index=False)["standardised"].mean()
+    yearly = checked.index_rows().groupby(["series", "year"], as_index=False)["standardised"].mean()
     signed = yearly[yearly["standardised"].abs() > 0].groupby("series")["standardised"]
     rows = [(name, len(x), *too_few_runs(x.to_numpy())) for name, x in signed if len(x) >= _FEWEST_YEARS]
     if not rows:

@@ -12,23 +12,23 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from yearclass.diagnostics.inquiry import Finding, Inquiry
 from yearclass.diagnostics.refits import FAILED, OK, base_fit, refit_all, series_table
+from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 
 _REPLICATES, _LARGE_BIAS, _LEVEL = 20, 0.1, 0.05
 
 
-def self_test(inquiry: Inquiry) -> Finding:
+def self_test(checked: ResultToCheck) -> Finding:
     """It fails on a median error that is large and passes a sign test, or if over a quarter of the refits fail."""
-    inquiry.require_estimated()
-    method, setup, base = inquiry.method, inquiry.run.setup, base_fit(inquiry)
-    generators = inquiry.rng("self_test").spawn(_REPLICATES)
-    refits = refit_all(inquiry, lambda rng: method.simulated(setup, inquiry.base, rng), generators, "Self-test")
+    checked.require_estimated()
+    method, setup, base = checked.method, checked.run.setup, base_fit(checked)
+    generators = checked.rng("self_test").spawn(_REPLICATES)
+    refits = refit_all(checked, lambda rng: method.simulated(setup, checked.base, rng), generators, "Self-test")
     with np.errstate(all="ignore"):
         errors = np.array([refit.terminal_ssb for refit in refits]) / base.terminal_ssb - 1
     table = pd.DataFrame([{"replicate": number, **refit.columns} for number, refit in enumerate(refits, 1)])
     tables = {
-        "self_test": series_table(inquiry, "replicate", enumerate([base, *refits])),
+        "self_test": series_table(checked, "replicate", enumerate([base, *refits])),
         "self_test_refits": table.assign(ssb_error=errors),
     }
     if len(reasons := table["reason"][table["status"] == FAILED]) > _REPLICATES / 4:

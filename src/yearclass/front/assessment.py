@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
     from yearclass.front.results import Bootstrap, Fit, Posterior
     from yearclass.inference.workers import Workers
-    from yearclass.results.run import Run
+    from yearclass.results.run import AssessmentRun
 
 type PriorsByName = Mapping[str, Prior | Mapping[str, Any] | Tensor]
 """A prior is a `Prior`, its settings, or one of PyMC's distributions, such as `pm.Gamma.dist(4, 20)`."""
@@ -182,15 +182,15 @@ class Assessment:
         """The model that `sample` draws from or, for `"point"`, the one whose MAP is the legacy answer."""
         if kind not in ("posterior", "point"):
             raise InputError(unknown_name("model", kind, ("posterior", "point")))
-        from yearclass.inference.fit import estimate_of
         from yearclass.model.pymc_model import to_model
+        from yearclass.results.tables import estimate_of
 
         method, setup = get_method(self.method), self._plan.setup
         if kind == "point":
             return to_model(method.point(setup))
         return to_model(method.posterior(setup, estimate_of(self._fitted(_MODEL_SEED)), self._plan.priors))
 
-    def _fitted(self, seed: int, at: Path | None = None) -> "Run":
+    def _fitted(self, seed: int, at: Path | None = None) -> "AssessmentRun":
         require_seed(seed)
         setup, start = self._plan.setup, None
         if at is not None:
@@ -206,7 +206,7 @@ class Assessment:
         return replace(run, warnings=tuple(dict.fromkeys((*self.warnings, *run.warnings))))
 
     def _sampled(
-        self, fitted: "Run", options: SampleOptions, seed: int, pool: "Workers", model: Any = None
+        self, fitted: "AssessmentRun", options: SampleOptions, seed: int, pool: "Workers", model: Any = None
     ) -> "Posterior":
         from yearclass.front.results import Posterior
         from yearclass.inference.sample import sample
@@ -214,7 +214,7 @@ class Assessment:
         run = sample(fitted, options, self._plan.priors, seed=seed, workers=pool, model=model)
         return Posterior(run, provenance=self._provenance(seed, sample=options.model_dump(mode="json")))
 
-    def _noting_priors(self, run: "Run") -> "Run":
+    def _noting_priors(self, run: "AssessmentRun") -> "AssessmentRun":
         if not self._plan.priors:
             return run
         note = f"The priors on {', '.join(self._plan.priors)} shape only a posterior, so this result does not use them."

@@ -10,8 +10,8 @@ import pandas as pd
 from yearclass.common.errors import InputError
 from yearclass.formats.output.comparison import save_comparison
 from yearclass.front import provenance
-from yearclass.front.layout import aligned
 from yearclass.front.results import Posterior, Result, load
+from yearclass.front.text_tables import aligned
 from yearclass.report.numerals import number
 from yearclass.results.comparison import caveats, side_by_side
 from yearclass.results.ensemble import ensemble
@@ -19,7 +19,7 @@ from yearclass.results.ensemble import ensemble
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from yearclass.report.subject import Subject
+    from yearclass.report.result_to_report import ResultToReport
 
 type Source = Result | str | PathLike[str]
 
@@ -51,13 +51,13 @@ class Comparison:
         """A figure of the page, as a Matplotlib figure. An unknown name is answered with the choices."""
         from yearclass.report import comparison, figures
 
-        return figures.figure_from(comparison.contents(self._subjects()), name)
+        return figures.figure_from(comparison.contents(self._reported()), name)
 
     def report(self, path: str | PathLike[str] | None = None) -> str:
         """One self-contained HTML page, also written to `path` if that is given."""
         from yearclass.report import comparison
 
-        page = comparison.render(self._subjects())
+        page = comparison.render(self._reported())
         if path is not None:
             Path(path).write_text(page, encoding="utf-8")
         return page
@@ -97,11 +97,11 @@ class Comparison:
             },
         )
 
-    def _subjects(self) -> dict[str, "Subject"]:
-        from yearclass.report.subject import Subject
+    def _reported(self) -> dict[str, "ResultToReport"]:
+        from yearclass.report.result_to_report import ResultToReport
 
         records = {name: result._record for name, result in self._results.items()}
-        return {name: Subject(self._runs[name], x.advice, x.checks, x.provenance) for name, x in records.items()}
+        return {name: ResultToReport(self._runs[name], x.advice, x.checks, x.provenance) for name, x in records.items()}
 
     def __repr__(self) -> str:
         table = self.table().query("quantity == 'ssb'").groupby(["run", "zone"], sort=False).tail(1)

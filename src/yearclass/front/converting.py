@@ -19,7 +19,7 @@ from yearclass.formats.vpa2box.writing.files import CONTROL_NAME
 from yearclass.front.assessment import read
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.token_catches import is_negligible
 from yearclass.stock.ranges import cut
 from yearclass.stock.stock import AT_AGE
@@ -92,7 +92,7 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
     return replace(choices, input=CONTROL_NAME), losses
 
 
-def _with_zeros(plan: Plan) -> Setup[Any]:
+def _with_zeros(plan: Plan) -> StockAndSettings[Any]:
     """The setup, with 0 again where a trace of a fish stands in for a catch of 0."""
     stock = plan.setup.stock
     stand_ins = (plan.within_limits.catch == 0) & is_negligible(stock.catch)

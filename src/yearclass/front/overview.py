@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yearclass.formats.output.record import Record
-from yearclass.front.layout import aligned
+from yearclass.formats.output.stored_result import StoredResult
+from yearclass.front.text_tables import aligned
 from yearclass.results.check import Check
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 if TYPE_CHECKING:
     from yearclass.projection.advice import Advice
@@ -18,7 +18,7 @@ type Rows = list[list[str]]
 _KINDS = {"fit": "Fit", "posterior": "Posterior", "bootstrap": "Bootstrap"}
 
 
-def text(record: Record) -> str:
+def text(record: StoredResult) -> str:
     """Plain text."""
     lines: list[str] = []
     for block in _blocks(record):
@@ -26,7 +26,7 @@ def text(record: Record) -> str:
     return "\n".join(lines)
 
 
-def html(record: Record) -> str:
+def html(record: StoredResult) -> str:
     """A fragment of HTML."""
     parts = []
     for block in _blocks(record):
@@ -38,7 +38,7 @@ def html(record: Record) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _blocks(record: Record) -> list[str | Rows]:
+def _blocks(record: StoredResult) -> list[str | Rows]:
     blocks: list[str | Rows] = ["Projection from PRO-2BOX files"]
     if (run := record.run) is not None:
         blocks = [f"{_KINDS[run.kind]} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
@@ -49,18 +49,18 @@ def _blocks(record: Record) -> list[str | Rows]:
     return blocks + [f"Warning: {warning}" for warning in record.warnings]
 
 
-def _checks(run: Run, checks: Sequence[Check]) -> list[str]:
+def _checks(run: AssessmentRun, checks: Sequence[Check]) -> list[str]:
     """The same verdicts as in the report."""
+    from yearclass.report.result_to_report import ResultToReport
     from yearclass.report.sections.checks import verdicts
-    from yearclass.report.subject import Subject
 
-    found = verdicts(Subject(run, checks=checks))
+    found = verdicts(ResultToReport(run, checks=checks))
     passed, failed, shown = map([verdict.passed for verdict in found].count, (True, False, None))
     failures = [f"Failed, {verdict.title}: {verdict.sentence}" for verdict in found if verdict.passed is False]
     return [f"Checks: {passed} passed, {failed} failed, {shown} without a verdict.", *failures]
 
 
-def _convergence(run: Run) -> list[str]:
+def _convergence(run: AssessmentRun) -> list[str]:
     summary = run.summary
     verdict = "The fit converged" if summary["converged"] else "The fit did NOT converge"
     lines = [f"{verdict}. Objective {summary['objective']:.6g} with {summary['n_parameters']} parameters."]
@@ -77,7 +77,7 @@ def _convergence(run: Run) -> list[str]:
     return lines
 
 
-def _last_year(run: Run) -> Rows:
+def _last_year(run: AssessmentRun) -> Rows:
     stock = run.setup.stock
     labels = {
         "ssb": f"SSB ({stock.biomass_unit})",

@@ -12,7 +12,7 @@ from yearclass.formats.reading import Reading
 from yearclass.formats.settings import RESERVED_KEYS, Choices
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
-from yearclass.methods.base import BootstrapOptions, Settings, Setup
+from yearclass.methods.base import BootstrapOptions, Settings, StockAndSettings
 from yearclass.model.priors import Prior, as_prior
 from yearclass.projection.options import ProjectionOptions
 from yearclass.stock import Stock, concerns
@@ -109,7 +109,7 @@ class Plan:
         return overlaid(defaults, from_files, self.choices.options)
 
     @cached_property
-    def setup(self) -> Setup[Any]:
+    def setup(self) -> StockAndSettings[Any]:
         """The stock and settings, ready to fit."""
         method = get_method(self.method)
         with self.choices.locating():

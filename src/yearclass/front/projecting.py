@@ -8,7 +8,7 @@ from typing import Any
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 from yearclass.formats.inputs import existing
-from yearclass.formats.output.record import Record
+from yearclass.formats.output.stored_result import StoredResult
 from yearclass.formats.settings import read_settings
 from yearclass.front import provenance
 from yearclass.front.plan import require_known
@@ -45,7 +45,7 @@ def options_from(settings: Path | None, method: str | None) -> Mapping[str, Any]
     return {**shared, **choices.projection}
 
 
-def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None) -> Record:
+def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None) -> StoredResult:
     """Project as a PRO-2BOX control file says, with the scenarios of `options` if it has any."""
     announce(f"Reading {path}")
     from yearclass.formats import pro2box
@@ -62,4 +62,4 @@ def from_control_file(path: Path, options: Mapping[str, Any], seed: int | None) 
         "options": {"projection": advice.settings},
         "seconds": {"projection": time.perf_counter() - started},
     }
-    return Record(None, advice, provenance=known | done)
+    return StoredResult(None, advice, provenance=known | done)

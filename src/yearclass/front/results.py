@@ -14,13 +14,13 @@ import xarray as xr
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.progress import announce
 from yearclass.formats.output import store, tidy
-from yearclass.formats.output.record import Record
+from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front import overview
 from yearclass.front.arguments import require_seed, workers
 from yearclass.front.projecting import from_control_file, overridden
 from yearclass.projection.options import ProjectionOptions
 from yearclass.results.check import Check
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.stock import Stock
 
 if TYPE_CHECKING:
@@ -36,13 +36,13 @@ class Result:
 
     def __init__(
         self,
-        run: Run,
+        run: AssessmentRun,
         advice: "Advice | None" = None,
         checks: Sequence[Check] = (),
         provenance: Mapping[str, Any] | None = None,
     ) -> None:
         self._run = run
-        self._record = Record(run, advice, tuple(checks), provenance or {})
+        self._record = StoredResult(run, advice, tuple(checks), provenance or {})
 
     @property
     def stock(self) -> Stock:
@@ -225,7 +225,7 @@ def _starts_alike(history: xr.Dataset, state: xr.Dataset) -> bool:
     return np.array_equal(history["recruits"].isel(year=0), state["numbers"].isel(year=0, age=0))
 
 
-def render(record: Record) -> str:
+def render(record: StoredResult) -> str:
     """The report of a record."""
     if record.run is None:
         raise InputError("a report needs an assessment; a projection from PRO-2BOX files has only its tables")

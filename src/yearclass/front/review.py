@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass.front.layout import aligned
+from yearclass.front.text_tables import aligned
 from yearclass.stock import Index, Stock
 from yearclass.stock.stock import SPLIT
 

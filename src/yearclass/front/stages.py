@@ -11,10 +11,10 @@ from yearclass.common.errors import InputError
 from yearclass.front.assessment import Assessment
 from yearclass.front.projecting import overridden
 from yearclass.front.results import Fit, Result
-from yearclass.inference.fit import estimate_of
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.projection.options import ProjectionOptions
+from yearclass.results.tables import estimate_of
 
 
 def all_stages(

@@ -20,7 +20,7 @@ from yearclass.methods import get_method
 from yearclass.methods.vpa2box.faults import ANOTHER_ANSWER
 
 if TYPE_CHECKING:
-    from yearclass.results.run import Run
+    from yearclass.results.run import AssessmentRun
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def stand_in(path: Path, *, legacy: bool, seed: int | None, jobs: int | None, sc
     return Outcome(run.summary["objective"], run.summary["converged"] and not failed, run.warnings, written)
 
 
-def _write(files: Files, places: Destinations, run: "Run", peels: "list[Run]") -> int:
+def _write(files: Files, places: Destinations, run: "AssessmentRun", peels: "list[AssessmentRun]") -> int:
     from yearclass.formats.vpa2box.output.fields import encoded
     from yearclass.formats.vpa2box.output.records import write_records
 
@@ -78,7 +78,9 @@ def _write(files: Files, places: Destinations, run: "Run", peels: "list[Run]") -
         return sum(len(list(folder.iterdir())) for folder in scratch.values())
 
 
-def _texts(files: Files, places: Destinations, run: "Run", peels: "list[Run]") -> Iterator[tuple[Path, list[str]]]:
+def _texts(
+    files: Files, places: Destinations, run: "AssessmentRun", peels: "list[AssessmentRun]"
+) -> Iterator[tuple[Path, list[str]]]:
     from yearclass.formats.vpa2box.output import bootstrap, estimates, log, results, spreadsheet
     from yearclass.formats.vpa2box.output.solution import Solution
 

@@ -11,18 +11,18 @@ import pandas as pd
 import xarray as xr
 
 from yearclass.common.arrays import Floats
-from yearclass.inference.fit import estimate_of
 from yearclass.inference.refit import try_refit
 from yearclass.methods import get_method
 from yearclass.methods.estimate import Estimate
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.series import DERIVED, labelled
+from yearclass.results.tables import estimate_of
 
 _QUANTITIES = ("numbers", "f", "ssb", *DERIVED)
 _LABELS = ("zone", "year", "age")
 
 
-def baseline(run: Run, draws: xr.Dataset) -> tuple[Estimate, list[str]]:
+def baseline(run: AssessmentRun, draws: xr.Dataset) -> tuple[Estimate, list[str]]:
     """The fit that bias is measured from, and a warning if the fit to the mean data failed."""
     method, base = get_method(run.method), estimate_of(run)
     observed = draws["observed"].to_numpy().mean(axis=0) if "observed" in draws else None
@@ -49,7 +49,7 @@ def summarised(estimate: Floats, replicates: Floats, reference: Floats) -> dict[
     }
 
 
-def bias_table(run: Run, draws: xr.Dataset, reference: Estimate) -> pd.DataFrame:
+def bias_table(run: AssessmentRun, draws: xr.Dataset, reference: Estimate) -> pd.DataFrame:
     """A row for each parameter, whose name is its `quantity`, and for each value of the stock."""
     known = reference.by_name
     names, estimates = run.parameters["name"].tolist(), run.parameters["estimate"].to_numpy()

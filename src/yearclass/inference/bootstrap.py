@@ -13,28 +13,29 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.progress import listening
 from yearclass.inference.bias import baseline, bias_table
-from yearclass.inference.fit import estimate_of
 from yearclass.inference.refit import replicate_scales, try_refit
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
-from yearclass.methods.base import BootstrapOptions, Setup
+from yearclass.methods.base import BootstrapOptions, StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.series import labelled
-from yearclass.results.tables import with_quantiles
+from yearclass.results.tables import estimate_of, with_quantiles
 
 
 @dataclass(frozen=True, eq=False)
 class _Job:
     method: str
-    setup: Setup[Any]
+    setup: StockAndSettings[Any]
     base: Estimate
     options: BootstrapOptions
     seed: int
     scales: dict[str, float] | None
 
 
-def bootstrap(run: Run, options: BootstrapOptions, *, seed: int, workers: Workers | None = None) -> Run:
+def bootstrap(
+    run: AssessmentRun, options: BootstrapOptions, *, seed: int, workers: Workers | None = None
+) -> AssessmentRun:
     """Refit resampled data. A replicate that fails is counted and listed; one that ends on a bound is kept, marked."""
     began = time.perf_counter()
     limits.require_within(options.replicates * run.setup.stock.catch.size, limits.STORED_CELLS, "replicates × cells")
@@ -91,7 +92,7 @@ def _replicate(job: _Job, number: int) -> dict[str, Any] | str:
     }
 
 
-def _draws(kept: dict[int, dict[str, Any]], run: Run) -> xr.Dataset:
+def _draws(kept: dict[int, dict[str, Any]], run: AssessmentRun) -> xr.Dataset:
     outcomes = list(kept.values())
     names = [name for name in outcomes[0]["state"] if all(name in outcome["state"] for outcome in outcomes)]
     draws = labelled({name: np.stack([x["state"][name] for x in outcomes]) for name in names}, run.setup, ("draw",))

@@ -17,9 +17,9 @@ from yearclass.inference.metropolis import metropolis
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.target import Target
 from yearclass.methods import get_method
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.model.problem import Coordinates, Problem
+from yearclass.model.description import Coordinates, ModelDescription
 
 type Density = Callable[[Floats], tuple[float, Floats]]
 """A log density and its gradient."""
@@ -43,20 +43,20 @@ class Chains:
     """What the chains of one posterior share."""
 
     method: str
-    setup: Setup[Any]
+    setup: StockAndSettings[Any]
     fit: Estimate
     priors: Priors
     options: SampleOptions
     seed: int
     extension: Extension | None = None
 
-    def problem(self) -> Problem:
+    def description(self) -> ModelDescription:
         """The assessment's own posterior model."""
         return get_method(self.method).posterior(self.setup, self.fit, self.priors)
 
     def target(self) -> Target:
         """The model to sample."""
-        return Target.of(self.extension.problem if self.extension else self.problem(), self.extension)
+        return Target.of(self.extension.description if self.extension else self.description(), self.extension)
 
 
 def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
@@ -74,7 +74,7 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
         value, gradient = bound.value_and_gradient(x)
         return -value, -gradient
 
-    if not target.problem.differentiable:
+    if not target.description.differentiable:
         start = _dispersed_start(lambda x: (-bound.value(x), x), bound.start, 0.2, rng)
         draws, statistics = metropolis(bound.value, start, options, rng, report)
     elif (coordinates := target.coordinates()) is None:

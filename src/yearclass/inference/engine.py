@@ -1,4 +1,4 @@
-"""A model as functions of one flat vector. A problem's graphs are built once for its form, and its data are swapped."""
+"""A model as functions of one flat vector. Its graphs are built once for each form, and its data are swapped."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -11,7 +11,7 @@ from scipy import special
 from yearclass.common.arrays import Floats, Integers, Tensor
 from yearclass.inference.graphs import Evaluate, Function, Graphs
 from yearclass.model.blocks import Block
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.model.pymc_model import Contents, start_of, to_template
 
 LOG_LIKELIHOOD = "log_likelihood:"
@@ -46,7 +46,7 @@ class ModelFunctions:
 
     @property
     def model(self) -> pm.Model:
-        """Its variables have the right names and dimensions, but may hold another problem's data."""
+        """Its variables have the right names and dimensions, but may hold another description's data."""
         return self.graphs.model
 
     def with_data(self, data: Mapping[Tensor, np.ndarray]) -> "ModelFunctions":
@@ -119,60 +119,60 @@ class ModelFunctions:
 _templates: dict[Hashable, tuple[Graphs, list[Tensor]]] = {}
 
 
-class Bound(ModelFunctions):
-    """The functions of a problem. For a point model, `x` holds the blocks' working values, from `lower` to `upper`.
+class BoundModel(ModelFunctions):
+    """The functions of a description. For a point model, `x` holds the blocks' working values, from `lower` to `upper`.
 
     `members` are the positions in `x` of the blocks' members, in order.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, found = problem, Contents.of(problem)
+    def __init__(self, description: ModelDescription) -> None:
+        self.description, found = description, Contents.of(description)
         if found.form not in _templates:
             model, variables = to_template(found)
-            _templates[found.form] = Graphs(model, problem.is_point), variables
+            _templates[found.form] = Graphs(model, description.is_point), variables
         (graphs, variables), coords = _templates[found.form], found.coords()
         swapped = dict(zip(variables, found.arrays, strict=True))
         swapped |= {graphs.model.dim_lengths[dim]: np.array(len(labels)) for dim, labels in coords.items()}
         starts = [
             self._moved(block, start_of(block, _POINT_MARGIN))[group.members]
-            for block, prior in zip(problem.blocks, found.priors)
+            for block, prior in zip(description.blocks, found.priors)
             for group in prior.groups
         ]
         super().__init__(graphs, starts, coords, swapped)
-        ends = np.cumsum([0, *(len(block.labels) for block in problem.blocks)])
+        ends = np.cumsum([0, *(len(block.labels) for block in description.blocks)])
         self._slices = [slice(start, end) for start, end in pairwise(ends)]
         orders = [
-            np.arange(len(b.labels)) if p.order is None else p.order for b, p in zip(problem.blocks, found.priors)
+            np.arange(len(b.labels)) if p.order is None else p.order for b, p in zip(description.blocks, found.priors)
         ]
         self.members: Integers = np.concatenate([np.empty(0, np.int64), *(a + b for a, b in zip(ends, orders))])
-        self.lower = np.concatenate([np.empty(0), *(block.working(block.lower) for block in problem.blocks)])
-        self.upper = np.concatenate([np.empty(0), *(block.working(block.upper) for block in problem.blocks)])
+        self.lower = np.concatenate([np.empty(0), *(block.working(block.lower) for block in description.blocks)])
+        self.upper = np.concatenate([np.empty(0), *(block.working(block.upper) for block in description.blocks)])
 
     def split(self, x: Floats) -> dict[str, Floats]:
         """Each block's natural values."""
         x = x[self.members]
-        if not self.problem.is_point:
+        if not self.description.is_point:
             bounded = np.isfinite(self.lower)
             x[bounded] = self.lower[bounded] + (self.upper - self.lower)[bounded] * special.expit(x[bounded])
-        return {block.name: block.natural(x[part]) for block, part in zip(self.problem.blocks, self._slices)}
+        return {block.name: block.natural(x[part]) for block, part in zip(self.description.blocks, self._slices)}
 
     def join(self, parameters: Mapping[str, Floats]) -> Floats:
         """The inverse of `split`, moved inside the bounds."""
         x = np.empty(len(self.members))
-        for block, part in zip(self.problem.blocks, self._slices):
+        for block, part in zip(self.description.blocks, self._slices):
             working = block.working(np.clip(parameters[block.name], block.lower, block.upper))
             x[self.members[part]] = self._moved(block, working)
         return x
 
     def _moved(self, block: Block, working: Floats) -> Floats:
         """Working values as they are in `x`."""
-        if self.problem.is_point or not block.bounded:
+        if self.description.is_point or not block.bounded:
             return working
         lower, upper = block.working(block.lower), block.working(block.upper)
         share = np.clip((working - lower) / (upper - lower), _POSTERIOR_MARGIN, 1 - _POSTERIOR_MARGIN)
         return np.asarray(special.logit(share))
 
 
-def bind(problem: Problem) -> Bound:
-    """The functions of a problem."""
-    return Bound(problem)
+def bind(description: ModelDescription) -> BoundModel:
+    """The functions of a description."""
+    return BoundModel(description)

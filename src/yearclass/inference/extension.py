@@ -14,7 +14,7 @@ from pytensor.graph.traversal import ancestors
 from yearclass.common.arrays import Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.inference.engine import Bound, ModelFunctions, bind
+from yearclass.inference.engine import BoundModel, ModelFunctions, bind
 from yearclass.inference.extension_checks import (
     current_value,
     latest,
@@ -24,7 +24,7 @@ from yearclass.inference.extension_checks import (
 )
 from yearclass.inference.graphs import Graphs
 from yearclass.model.blocks import Block
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.model.pymc_model import to_model
 from yearclass.model.tensors import distinct
 
@@ -35,7 +35,7 @@ class Extension:
 
     Parameters
     ----------
-    problem
+    description
         The assessment's own posterior.
     added
         The names of the user's random variables and potentials.
@@ -44,39 +44,39 @@ class Extension:
     """
 
     model: pm.Model
-    problem: Problem
+    description: ModelDescription
     added: tuple[str, ...]
     changed: tuple[str, ...]
 
     @classmethod
-    def of(cls, model: Any, problem: Problem) -> Self:
-        """Check that a model extends this problem's."""
+    def of(cls, model: Any, description: ModelDescription) -> Self:
+        """Check that a model extends this description's."""
         if not isinstance(model, pm.Model):
             raise InputError(f"model: expected a PyMC model, as from to_pymc(), found {type(model).__name__}")
-        own = to_model(problem)
-        require_same_form(model, own, problem)
-        model = _copied(model, problem.blocks)
+        own = to_model(description)
+        require_same_form(model, own, description)
+        model = _copied(model, description.blocks)
         random = (*model.free_RVs, *model.observed_RVs, *model.potentials)
         added = tuple(x.name for x in random if x.name not in own.named_vars)
         changed = [x.name for x in own.data_vars if not _holds(model, x.name, x.get_value())]
         changed += [x.name for x in (*own.basic_RVs, *own.potentials) if x.name not in {y.name for y in random}]
         changed += [
             block.variable
-            for block in problem.blocks
+            for block in description.blocks
             if block.variable not in changed and not _is_free(model, block.variable)
         ]
-        extension = cls(model, problem, added, tuple(changed))
+        extension = cls(model, description, added, tuple(changed))
         require_same_equations(extension.functions, extension.own)
         return extension
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The pickler of the worker processes fails on a PyMC model."""
-        return _unpickled, (cloudpickle.dumps((self.model, self.problem, self.added, self.changed)),)
+        return _unpickled, (cloudpickle.dumps((self.model, self.description, self.added, self.changed)),)
 
     @cached_property
-    def own(self) -> Bound:
+    def own(self) -> BoundModel:
         """The functions of the assessment's own posterior."""
-        return bind(self.problem)
+        return bind(self.description)
 
     @cached_property
     def functions(self) -> ModelFunctions:
@@ -97,7 +97,7 @@ class Extension:
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
         """Those of the assessment's blocks that are still free."""
-        return tuple(block for block in self.problem.blocks if _is_free(self.model, block.variable))
+        return tuple(block for block in self.description.blocks if _is_free(self.model, block.variable))
 
     @property
     def members(self) -> Integers | None:
@@ -126,7 +126,7 @@ class Extension:
                 f"model: NUTS cannot sample the discrete {listed(discrete)}. Use pm.sample, and give its draws to "
                 "posterior_from"
             )
-        if self.problem.differentiable:
+        if self.description.differentiable:
             try:
                 _ = self.functions.graphs.cost_and_gradient
             except (NotImplementedError, TypeError) as error:

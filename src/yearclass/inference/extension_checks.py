@@ -9,10 +9,10 @@ import pymc as pm
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.inference.engine import Bound, ModelFunctions
+from yearclass.inference.engine import BoundModel, ModelFunctions
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.blocks import Block
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.model.tensors import evaluated
 from yearclass.results.series import RESULT_NAMES
 
@@ -35,7 +35,7 @@ def used_name(block: Block) -> str:
     return f"log_{block.common_name}" if block.common_name else block.variable
 
 
-def require_same_form(model: pm.Model, own: pm.Model, problem: Problem) -> None:
+def require_same_form(model: pm.Model, own: pm.Model, description: ModelDescription) -> None:
     """The model has the assessment's dimensions and parameters, and takes none of the names of its results."""
     if "objective_parts" in model.named_vars:
         raise InputError('model: expected the posterior model of to_pymc(), found that of to_pymc("point")')
@@ -46,13 +46,13 @@ def require_same_form(model: pm.Model, own: pm.Model, problem: Problem) -> None:
             raise InputError(f"{_EXPECTED}, found other labels for '{dim}'. {_GIVE_BACK}")
     if taken := [name for name in RESULT_NAMES if name in model.named_vars and name not in own.named_vars]:
         raise InputError(f"model: results have their own {listed(taken)}. Give your variable another name")
-    for block in problem.blocks:
+    for block in description.blocks:
         split = {x.name for x in model.free_RVs if re.fullmatch(rf"(log_)?{block.name}_\d", x.name)}
         if used_name(block) not in model.named_vars or not split <= set(own.named_vars):
             raise InputError(f"{_EXPECTED}, found another prior on {block.name}, or none. {_GIVE_BACK}")
 
 
-def require_same_equations(theirs: ModelFunctions, own: Bound) -> None:
+def require_same_equations(theirs: ModelFunctions, own: BoundModel) -> None:
     """At the user's data and parameters, the assessment's equations give the model's stock, and its priors are kept."""
     model = theirs.model
     values = theirs.free_values(theirs.start + _SHIFT)
@@ -64,11 +64,11 @@ def require_same_equations(theirs: ModelFunctions, own: Bound) -> None:
 
     data = {x: found(x.name) for x in own.model.data_vars if x.name in model.named_vars}
     ours, own_values = own.with_data(data), {}
-    for block in own.problem.blocks:
+    for block in own.description.blocks:
         for group in BlockPrior.of(block).groups:
             working = found(used_name(block))[group.members]
             own_values[group.variable] = np.exp(working) if group.on_exponential else working
-    parameters = {name for block in own.problem.blocks for name in (block.variable, used_name(block))}
+    parameters = {name for block in own.description.blocks for name in (block.variable, used_name(block))}
     expected = ours.state_at(own_values)
     outputs = [x.name for x in own.model.deterministics if x.name in model.named_vars and x.name not in parameters]
     if differing := [name for name in outputs if not _agree(found(name), expected[name])]:

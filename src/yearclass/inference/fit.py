@@ -14,17 +14,21 @@ from yearclass.inference.curvature import Curvature, curvature
 from yearclass.inference.engine import bind
 from yearclass.inference.search import estimate_at, other_minimum, search
 from yearclass.inference.stock_size import searched_range, size_warnings, solved_range
-from yearclass.methods.base import Method, Setup
+from yearclass.methods.base import Method, StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.series import labelled
-from yearclass.results.tables import estimate_of as estimate_of
 from yearclass.results.tables import parameter_table, residual_table
 
 
 def fit(
-    method: Method[Any], setup: Setup[Any], *, seed: int = 0, at: Mapping[str, float] | None = None, peel: bool = False
-) -> Run:
+    method: Method[Any],
+    setup: StockAndSettings[Any],
+    *,
+    seed: int = 0,
+    at: Mapping[str, float] | None = None,
+    peel: bool = False,
+) -> AssessmentRun:
     """Fit a method, or with `at`, which gives every parameter's value by name, evaluate it there.
 
     A `peel` does not ask how well the data fix the size of the stock.
@@ -62,7 +66,7 @@ def fit(
         "seed": seed,
         "seconds": {"fit": time.perf_counter() - began},
     }
-    return Run(
+    return AssessmentRun(
         kind="fit",
         method=method.name,
         setup=setup,
@@ -76,11 +80,11 @@ def fit(
     )
 
 
-def _evaluate(method: Method[Any], setup: Setup[Any], at: Mapping[str, float]) -> Estimate:
+def _evaluate(method: Method[Any], setup: StockAndSettings[Any], at: Mapping[str, float]) -> Estimate:
     if not method.searched:
         raise InputError(f"--at replays a VPA-2BOX estimates file, which the method '{method.name}' cannot use")
     bound = bind(method.point(setup))
-    blocks = bound.problem.blocks
+    blocks = bound.description.blocks
     if missing := [name for block in blocks for name in block.names if name not in at]:
         raise InputError(f"--at gives no value for {listed(missing)}")
     x = bound.join({block.name: np.array([at[name] for name in block.names]) for block in blocks})

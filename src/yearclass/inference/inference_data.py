@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 from yearclass.inference.engine import LOG_LIKELIHOOD, ModelFunctions
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.blocks import Block
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.results.series import labelled
 
 DRAWS = ("chain", "draw")
@@ -24,11 +24,11 @@ _FIRST_CHOICE = ("log_index", "log_catch", "log_observed")
 
 @dataclass(frozen=True, eq=False)
 class Labeller:
-    """Gives a model's arrays their dimensions and coordinates. `blocks` are those of the `problem` that are free."""
+    """Gives a model's arrays their dimensions and coordinates. `blocks` are the description's free ones."""
 
     functions: ModelFunctions
-    problem: Problem
-    setup: Setup[Any]
+    description: ModelDescription
+    setup: StockAndSettings[Any]
     blocks: Sequence[Block]
 
     def tree(self, state: Arrays, statistics: Arrays) -> xr.DataTree:
@@ -53,7 +53,7 @@ class Labeller:
                 found[block.name] = (*DRAWS, block.dimension), block.natural(state[block.variable])
         for name in (name for name in _COMMON_NAMES if f"log_{name}" in found and name not in found.variables):
             found[name] = np.exp(found[f"log_{name}"])
-        own = {group.variable for block in self.problem.blocks for group in BlockPrior.of(block).groups}
+        own = {group.variable for block in self.description.blocks for group in BlockPrior.of(block).groups}
         added = [x.name for x in model.free_RVs if x.name not in own]
         found = with_parameter_values(found, self.blocks, added)
         return (
@@ -70,7 +70,7 @@ class Labeller:
         labels = self.functions.coords
         found = found.assign_coords({dim: list(labels.get(str(dim), range(n))) for dim, n in found.sizes.items()})
         for name in arrays if described else ():
-            dims = [str(dim) for dim in found[name].dims if dim in self.problem.observation_rows]
+            dims = [str(dim) for dim in found[name].dims if dim in self.description.observation_rows]
             is_main = name in _FIRST_CHOICE and not {"index", "year", "age"} & set(map(str, found.variables))
             for dim in dims:
                 found = found.assign_coords(self._described(dim, "" if is_main else f"{name}_"))
@@ -78,7 +78,7 @@ class Labeller:
 
     def _described(self, dim: str, prefix: str) -> dict[str, Any]:
         """The index, year and age of each observation along a dimension, whose own labels are row numbers."""
-        rows, table = np.asarray(self.functions.coords[dim]), self.problem.observations
+        rows, table = np.asarray(self.functions.coords[dim]), self.description.observations
         columns = {"index": table["series"].astype(object), "year": table["year"], "age": table["age"]}
         return {prefix + name: (dim, column[rows]) for name, column in columns.items()}
 

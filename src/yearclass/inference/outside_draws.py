@@ -18,7 +18,7 @@ from yearclass.inference.target import Target
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors
 from yearclass.model.block_priors import BlockPrior
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.tables import estimate_of
 
 _POPULATION = ("numbers", "f", "m", "ssb")
@@ -29,15 +29,15 @@ _SAME_DENSITY = 0.01
 """The usual scatter between two log densities, beyond which rounding is not the cause."""
 
 
-def posterior_from(run: Run, priors: Priors, idata: Any, model: Any = None) -> Run:
+def posterior_from(run: AssessmentRun, priors: Priors, idata: Any, model: Any = None) -> AssessmentRun:
     """The fit with these draws around it. Whatever follows from the free variables is computed from them."""
     given, others = _groups(idata)
     limits.require_within(
         given.sizes["chain"] * given.sizes["draw"] * run.setup.stock.catch.size, limits.STORED_CELLS, "draws × cells"
     )
-    problem = get_method(run.method).posterior(run.setup, estimate_of(run), priors)
-    extension = None if model is None else Extension.of(model, problem)
-    target = Target.of(problem, extension)
+    description = get_method(run.method).posterior(run.setup, estimate_of(run), priors)
+    extension = None if model is None else Extension.of(model, description)
+    target = Target.of(description, extension)
     labeller = target.labeller(run.setup)
     values = _free_values(given, target)
     with np.errstate(all="ignore"):
@@ -108,7 +108,7 @@ def _free_values(given: xr.Dataset, target: Target) -> dict[str, np.ndarray]:
 
 def _with_groups(given: xr.Dataset, target: Target) -> xr.Dataset:
     """Where the draws have only a block's working values, its free variables are taken from those."""
-    for block in target.problem.blocks:
+    for block in target.description.blocks:
         whole = given.get(block.variable)
         if whole is None or whole.shape[len(DRAWS) :] != (len(block.labels),):
             continue

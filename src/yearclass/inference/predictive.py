@@ -18,7 +18,7 @@ from yearclass.methods import get_method
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.prior_variables import is_cut_by_transform
 from yearclass.model.pymc_model import to_model
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.tables import estimate_of
 
 _PRIOR_DRAWS = 1000
@@ -27,16 +27,16 @@ _WEIGHTING = "weighting"
 """The one potential that belongs to the likelihood."""
 
 
-def target_of(run: Run) -> Target | None:
+def target_of(run: AssessmentRun) -> Target | None:
     """The model that was sampled. `None` for an extended one that is not at hand, as after saving."""
     if run.is_extended and run.extension is None:
         return None
     if run.extension is not None:
-        return Target.of(run.extension.problem, run.extension)
+        return Target.of(run.extension.description, run.extension)
     return Target.of(get_method(run.method).posterior(run.setup, estimate_of(run), run.priors))
 
 
-def completed(run: Run, seed: int) -> xr.DataTree:
+def completed(run: AssessmentRun, seed: int) -> xr.DataTree:
     """A posterior's groups, with those of `prior`, `log_prior` and `posterior_predictive` that can be made."""
     assert run.idata is not None
     groups = {name: node.to_dataset() for name, node in run.idata.children.items()}
@@ -112,14 +112,14 @@ def _log_prior(functions: ModelFunctions, posterior: xr.Dataset, rng: np.random.
     return densities
 
 
-def _prior_values(run: Run, target: Target, rng: np.random.Generator) -> dict[str, Floats] | None:
+def _prior_values(run: AssessmentRun, target: Target, rng: np.random.Generator) -> dict[str, Floats] | None:
     """Draws from the free variables' own distributions, which know nothing of potentials. A flat one has none.
 
     Those that PyMC would draw past their bounds are drawn first, and the others given them, since a user's variable
     may depend on one.
     """
-    model = to_model(target.problem) if run.extension is None else run.extension.model
-    groups = {group.variable: group for block in target.problem.blocks for group in BlockPrior.of(block).groups}
+    model = to_model(target.description) if run.extension is None else run.extension.model
+    groups = {group.variable: group for block in target.description.blocks for group in BlockPrior.of(block).groups}
     cut = [x for x in model.free_RVs if x.name in groups and is_cut_by_transform(model, x)]
     within_bounds = [groups[x.name].draw_variable(_PRIOR_DRAWS, rng) for x in cut]
     given = {x: x.type() for x in cut}

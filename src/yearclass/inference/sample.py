@@ -25,7 +25,7 @@ from yearclass.methods import get_method
 from yearclass.methods.base import Priors
 from yearclass.model.blocks import Block
 from yearclass.model.population import AT_AGE
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.series import pooled_draws
 from yearclass.results.tables import estimate_of, posterior_parameter_table
 
@@ -33,8 +33,14 @@ _SPAWNING_DATA = ("data_spawning_weight", "data_f_before_spawning", "data_m_befo
 
 
 def sample(
-    run: Run, options: SampleOptions, priors: Priors, *, seed: int, workers: Workers | None = None, model: Any = None
-) -> Run:
+    run: AssessmentRun,
+    options: SampleOptions,
+    priors: Priors,
+    *,
+    seed: int,
+    workers: Workers | None = None,
+    model: Any = None,
+) -> AssessmentRun:
     """Sample the posterior around a fit, or a user's `model`. Each chain has its own child of the seed."""
     began, workers = time.perf_counter(), workers or Workers()
     total = options.draws * options.chains
@@ -44,7 +50,7 @@ def sample(
     if model is not None:
         if workers.checkpoint is not None:
             raise InputError("checkpoint cannot be used with model, as saved chains could not be matched to the model")
-        chains = replace(chains, extension=Extension.of(model, chains.problem()))
+        chains = replace(chains, extension=Extension.of(model, chains.description()))
     if chains.extension is not None:
         chains.extension.require_samplable()
     target = chains.target()
@@ -64,8 +70,12 @@ def sample(
 
 
 def with_posterior(
-    run: Run, idata: xr.DataTree, blocks: Sequence[Block], extension: Sequence[str], options: Mapping[str, Any]
-) -> Run:
+    run: AssessmentRun,
+    idata: xr.DataTree,
+    blocks: Sequence[Block],
+    extension: Sequence[str],
+    options: Mapping[str, Any],
+) -> AssessmentRun:
     """A fit with draws around it. `extension` names what the user added to the model, or changed in it."""
     idata["posterior"] = _with_catch(idata["posterior"].to_dataset(), run)
     draws = pooled_draws(idata["posterior"].to_dataset())
@@ -92,7 +102,7 @@ def with_posterior(
     )
 
 
-def _with_catch(posterior: xr.Dataset, run: Run) -> xr.Dataset:
+def _with_catch(posterior: xr.Dataset, run: AssessmentRun) -> xr.Dataset:
     """Each draw's `catch`, if the model's are not the stock's: a projection starts from the catches of its draw."""
     if drawn := [str(name) for name in posterior if re.fullmatch("(do_)*data_catch", str(name))]:
         catch = posterior[max(drawn, key=len)].to_numpy()

@@ -8,9 +8,9 @@ from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 from yearclass.inference.descent import Point, descend, settle
-from yearclass.inference.engine import Bound
+from yearclass.inference.engine import BoundModel
 from yearclass.methods.estimate import Estimate
-from yearclass.model.problem import Starts
+from yearclass.model.description import Starts
 
 SAME_OBJECTIVE = 5e-3
 """Two searches agree if their objectives are this close."""
@@ -48,20 +48,20 @@ class Search:
         return f"{text} The search stopped where it could not confirm a minimum."
 
 
-def jittered(bound: Bound, x: Floats, rng: np.random.Generator, sd: float = 0.5) -> Floats:
+def jittered(bound: BoundModel, x: Floats, rng: np.random.Generator, sd: float = 0.5) -> Floats:
     """A start near `x`: normal noise on the working values, less where the bounds are close together."""
     spread = np.minimum(sd, (bound.upper - bound.lower) / 6)
     return np.clip(x + spread * rng.normal(size=len(x)), bound.lower, bound.upper)
 
 
-def suggested(starts: Starts | None, bound: Bound, x: Floats) -> list[Floats]:
+def suggested(starts: Starts | None, bound: BoundModel, x: Floats) -> list[Floats]:
     """The starts that a method suggests, given the best point so far."""
     if starts is None:
         return []
-    return [bound.join(start) for start in starts(bound.problem, bound.split(x), bound.state(x))]
+    return [bound.join(start) for start in starts(bound.description, bound.split(x), bound.state(x))]
 
 
-def search(bound: Bound, rng: np.random.Generator) -> Search:
+def search(bound: BoundModel, rng: np.random.Generator) -> Search:
     """Start from the given values and from around them; then from around the best point, until that stops helping."""
     box = bound.lower, bound.upper
     ends: list[Point] = []
@@ -79,7 +79,7 @@ def search(bound: Bound, rng: np.random.Generator) -> Search:
     for _ in range(4):
         previous, best = (
             best,
-            best_of([*suggested(bound.problem.legacy.restarts, bound, best.x), jittered(bound, best.x, rng)]),
+            best_of([*suggested(bound.description.legacy.restarts, bound, best.x), jittered(bound, best.x, rng)]),
         )
         if best.value > previous.value - SAME_OBJECTIVE:
             break
@@ -96,7 +96,7 @@ def search(bound: Bound, rng: np.random.Generator) -> Search:
     return Search(best, is_minimum, tuple(ends))
 
 
-def other_minimum(bound: Bound, found: Search) -> list[str]:
+def other_minimum(bound: BoundModel, found: Search) -> list[str]:
     """A warning, if the given starting values lead to a higher minimum with another stock."""
     first = found.ends[0]
     if not found.best.value + SAME_OBJECTIVE < first.value < np.inf:
@@ -112,12 +112,12 @@ def other_minimum(bound: Bound, found: Search) -> list[str]:
     ]
 
 
-def estimate_at(bound: Bound, x: Floats, converged: bool, convergence: str = "") -> Estimate:
+def estimate_at(bound: BoundModel, x: Floats, converged: bool, convergence: str = "") -> Estimate:
     """The estimate at a point."""
-    problem, state, values = bound.problem, bound.state(x), bound.split(x)
+    description, state, values = bound.description, bound.state(x), bound.split(x)
     del state["objective"]
-    parts = dict(zip(problem.legacy.parts, state.pop("objective_parts").tolist()))
-    blocks = tuple(replace(block, start=values[block.name]) for block in problem.blocks)
+    parts = dict(zip(description.legacy.parts, state.pop("objective_parts").tolist()))
+    blocks = tuple(replace(block, start=values[block.name]) for block in description.blocks)
     return Estimate(
-        state, blocks, problem.observations, parts, len(x) + problem.legacy.concentrated, converged, convergence
+        state, blocks, description.observations, parts, len(x) + description.legacy.concentrated, converged, convergence
     )

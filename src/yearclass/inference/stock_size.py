@@ -13,9 +13,9 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.inference.curvature import Curvature, step_scales
 from yearclass.inference.descent import descend
-from yearclass.inference.engine import Bound
+from yearclass.inference.engine import BoundModel
 from yearclass.inference.scaled_stock import scaled_profile
-from yearclass.methods.base import Method, Setup
+from yearclass.methods.base import Method, StockAndSettings
 from yearclass.methods.estimate import Estimate
 
 RISE_AT_95 = 1.92
@@ -64,7 +64,7 @@ def range_of(ssb: Floats, cost: Floats) -> Range | None:
     return Range(ends[0], ends[1], first == 0, last == len(root) - 1)
 
 
-def searched_range(bound: Bound, x: Floats, errors: Curvature) -> Range | None:
+def searched_range(bound: BoundModel, x: Floats, errors: Curvature) -> Range | None:
     """The range around the minimum `x` of a point model; `None` if the curvature there shows that it is narrow."""
 
     def log_ssb(point: Floats) -> float:
@@ -78,7 +78,7 @@ def searched_range(bound: Bound, x: Floats, errors: Curvature) -> Range | None:
         return None
     scales = step_scales(bound, x)
     points = [x, *_one_side(bound, x, -slope, scales), *_one_side(bound, x, slope, scales)]
-    cost = bound.problem.legacy.density_weight * np.array([bound.value(point) for point in points])
+    cost = bound.description.legacy.density_weight * np.array([bound.value(point) for point in points])
     return range_of(np.exp([log_ssb(point) for point in points]), cost)
 
 
@@ -90,9 +90,9 @@ def _standard_error(slope: Floats, errors: Curvature) -> float:
     return float(np.sqrt(slope[known] @ errors.covariance[np.ix_(known, known)] @ slope[known]))
 
 
-def _one_side(bound: Bound, x: Floats, slope: Floats, scales: Floats) -> list[Floats]:
+def _one_side(bound: BoundModel, x: Floats, slope: Floats, scales: Floats) -> list[Floats]:
     """Minima ever further along `slope`, until one is beyond the range. A linear pull needs no new graph."""
-    limit = bound.value(x) + RISE_AT_95 / bound.problem.legacy.density_weight
+    limit = bound.value(x) + RISE_AT_95 / bound.description.legacy.density_weight
     points = [x]
     for factor in _FACTORS:
 
@@ -108,13 +108,15 @@ def _one_side(bound: Bound, x: Floats, slope: Floats, scales: Floats) -> list[Fl
     return points[1:]
 
 
-def solved_range(method: Method[Any], setup: Setup[Any], estimate: Estimate) -> Range | None:
+def solved_range(method: Method[Any], setup: StockAndSettings[Any], estimate: Estimate) -> Range | None:
     """The range for a method that is not searched: from its own profile, or else from its stock made larger."""
     profile = method.size_profile(setup, estimate) or scaled_profile(setup.stock, estimate)
     return None if profile is None else range_of(*profile)
 
 
-def size_warnings(allowed: Range | None, method: Method[Any], setup: Setup[Any], estimate: Estimate) -> list[str]:
+def size_warnings(
+    allowed: Range | None, method: Method[Any], setup: StockAndSettings[Any], estimate: Estimate
+) -> list[str]:
     """A warning, if the range is wide, or if it runs off the scan of a method that is not searched."""
     if allowed is None or not (allowed.is_wide or (allowed.is_open and not method.searched)):
         return []

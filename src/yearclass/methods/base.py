@@ -12,8 +12,8 @@ from yearclass.common import limits
 from yearclass.common.arrays import Floats
 from yearclass.common.options import Options
 from yearclass.methods.estimate import Estimate
+from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
-from yearclass.model.problem import Problem
 from yearclass.stock import Stock
 
 type Priors = Mapping[str, Prior]
@@ -56,7 +56,7 @@ class Dynamics:
 
 
 @dataclass(frozen=True, eq=False)
-class Setup[S: Settings]:
+class StockAndSettings[S: Settings]:
     """A stock and settings that are ready to fit: the years and ages are the results', and no default is left open.
 
     `notes` say what was derived from the data, and `warnings` what was unused or looks wrong, in whole sentences.
@@ -85,49 +85,51 @@ class Method[S: Settings](ABC):
     """Whether the answer is found by minimising the point model's objective. If not, `solve` finds it."""
 
     @abstractmethod
-    def prepare(self, stock: Stock, settings: S) -> Setup[S]:
+    def prepare(self, stock: Stock, settings: S) -> StockAndSettings[S]:
         """Check the settings against the data, derive the defaults, and make any cut of years or ages.
 
-        Preparing the stock and settings of a `Setup` again changes nothing.
+        Preparing the stock and settings of a `StockAndSettings` again changes nothing.
         """
 
     @abstractmethod
-    def point(self, setup: Setup[S]) -> Problem:
+    def point(self, setup: StockAndSettings[S]) -> ModelDescription:
         """The model whose MAP is the legacy answer."""
 
     @abstractmethod
-    def posterior(self, setup: Setup[S], fit: Estimate, priors: Priors) -> Problem:
+    def posterior(self, setup: StockAndSettings[S], fit: Estimate, priors: Priors) -> ModelDescription:
         """The model to sample, under the user's priors, with its blocks starting near `fit`."""
 
     @abstractmethod
-    def resample(self, setup: Setup[S], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Setup[S]:
+    def resample(
+        self, setup: StockAndSettings[S], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> StockAndSettings[S]:
         """The data of one bootstrap replicate."""
 
-    def with_observed(self, setup: Setup[S], observed: Floats, catch: Floats) -> Setup[S] | None:
+    def with_observed(self, setup: StockAndSettings[S], observed: Floats, catch: Floats) -> StockAndSettings[S] | None:
         """The setup with other values for its observations, and other catches. `None` if the method has no such way."""
         return None
 
-    def simulated(self, setup: Setup[S], fit: Estimate, rng: np.random.Generator) -> Setup[S]:
+    def simulated(self, setup: StockAndSettings[S], fit: Estimate, rng: np.random.Generator) -> StockAndSettings[S]:
         """Data whose truth is the fit, for a self-test."""
         return self.resample(setup, fit, self.bootstrap_options(), rng)
 
-    def with_variances(self, setup: Setup[S], fit: Estimate) -> Setup[S]:
+    def with_variances(self, setup: StockAndSettings[S], fit: Estimate) -> StockAndSettings[S]:
         """The setup with any estimated variances held at the fit's, for data that have no scatter to give them."""
         return setup
 
-    def solve(self, setup: Setup[S], near: Estimate | None = None) -> Estimate:
+    def solve(self, setup: StockAndSettings[S], near: Estimate | None = None) -> Estimate:
         """The answer of a method that is not `searched`. `near` is the base fit when this is a refit."""
         raise NotImplementedError
 
-    def finish(self, setup: Setup[S], estimate: Estimate) -> Estimate:
+    def finish(self, setup: StockAndSettings[S], estimate: Estimate) -> Estimate:
         """Add the warnings and tables of a main fit, which refits do without."""
         return estimate
 
-    def size_profile(self, setup: Setup[S], estimate: Estimate) -> tuple[Floats, Floats] | None:
+    def size_profile(self, setup: StockAndSettings[S], estimate: Estimate) -> tuple[Floats, Floats] | None:
         """The last year's SSB and minus a log-likelihood at each point of a scan, if `solve` made one."""
         return None
 
-    def peel(self, setup: Setup[S], years: int) -> Setup[S]:
+    def peel(self, setup: StockAndSettings[S], years: int) -> StockAndSettings[S]:
         """The same assessment without its last `years` years."""
         return self.prepare(setup.stock.until(int(setup.stock.years[-1]) - years), setup.settings)
 
@@ -142,6 +144,6 @@ class Method[S: Settings](ABC):
             warnings.append(f"last_year_f was given for {old.years[-1]}, and now applies to {new.years[-1]}.")
         return settings, warnings
 
-    def dynamics(self, setup: Setup[S]) -> Dynamics:
+    def dynamics(self, setup: StockAndSettings[S]) -> Dynamics:
         """The timing and mixing of the fitted model."""
         return Dynamics()

@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.model.blocks import Block
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,11 +17,11 @@ class Estimate:
     Parameters
     ----------
     state
-        The deterministics that `Problem.graph` lists, by name, but for the objective and its parts.
+        The deterministics that `ModelDescription.graph` lists, by name, but for the objective and its parts.
     blocks
         The estimated parameters, each with the estimate as its `start`.
     observations
-        As in `Problem`.
+        As in `ModelDescription`.
     objective_parts
         They sum to the objective, on the legacy scale.
     n_parameters

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from yearclass.model.description import Equations
 from yearclass.model.errors import Evidence
 from yearclass.model.population import BY_YEAR, PopulationModel
-from yearclass.model.problem import Equations
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import joined, pm
 

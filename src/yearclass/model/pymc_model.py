@@ -1,4 +1,4 @@
-"""From a problem to its PyMC model."""
+"""From a description to its PyMC model."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from yearclass.common.errors import InputError
 from yearclass.model import prior_variables
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.blocks import Block
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.model.tensors import evaluated
 from yearclass.model.values import Data, contents, with_tensors
 
@@ -95,60 +95,64 @@ def _by_variable(prior: BlockPrior, start: Any) -> dict[str, Any]:
     return {x.variable: np.exp(working[x.members]) if x.on_exponential else working[x.members] for x in prior.groups}
 
 
-def _earlier_forms(problem: Problem, model: pm.Model) -> dict[str, _EarlierForm]:
+def _earlier_forms(description: ModelDescription, model: pm.Model) -> dict[str, _EarlierForm]:
     """These held every observation, so `data_log_observed` can stand for them only if none is left out of the fit."""
-    rows = problem.observations
-    if _OBSERVED not in model.named_vars or sum(map(len, problem.observation_rows.values())) != len(rows["observed"]):
+    rows = description.observations
+    if _OBSERVED not in model.named_vars or sum(map(len, description.observation_rows.values())) != len(
+        rows["observed"]
+    ):
         return {}
     count = len(model[_OBSERVED].get_value())
     if "log_index" in model.named_vars:
         return {"data_lognormal_observed": _EarlierForm((count,), in_logs=False)}
-    table = len(problem.coords["year"]), len(np.unique(rows["age"]))
+    table = len(description.coords["year"]), len(np.unique(rows["age"]))
     if "log_catch" in model.named_vars and count == np.prod(table):
         return {"data_log_catch": _EarlierForm(table, in_logs=True)}
     return {}
 
 
-def to_model(problem: Problem) -> pm.Model:
+def to_model(description: ModelDescription) -> pm.Model:
     """The model for a user. What is not a `pm.Data` is a constant."""
-    return _built(Contents.of(problem), described=True, swappable=None)
+    return _built(Contents.of(description), described=True, swappable=None)
 
 
 def to_template(found: "Contents") -> tuple[pm.Model, list[Tensor]]:
-    """The model with a variable for every array, so that its graph serves any problem of the same form."""
+    """The model with a variable for every array, so that its graph serves any description of the same form."""
     variables: list[Tensor] = []
     return _built(found, described=False, swappable=variables), variables
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """A problem's priors, everything that shapes its graph, and its arrays in the order of a template's variables."""
+    """A description's priors, all that shapes its graph, and its arrays in the order of a template's variables."""
 
-    problem: Problem
+    description: ModelDescription
     priors: tuple[BlockPrior, ...]
     form: Hashable
     arrays: list[np.ndarray]
 
     @classmethod
-    def of(cls, problem: Problem) -> Self:
+    def of(cls, description: ModelDescription) -> Self:
         """A point model's priors are in its objective, so its blocks are flat."""
-        priors = tuple(BlockPrior.of(block, flat=problem.is_point) for block in problem.blocks)
-        form, arrays = contents((priors, problem.equations))
-        weight = problem.objective and problem.objective.density_weight
-        names = tuple(block.common_name for block in problem.blocks)
-        return cls(problem, priors, (form, weight, names, *problem.coords, *problem.observation_rows), arrays)
+        priors = tuple(BlockPrior.of(block, flat=description.is_point) for block in description.blocks)
+        form, arrays = contents((priors, description.equations))
+        weight = description.objective and description.objective.density_weight
+        names = tuple(block.common_name for block in description.blocks)
+        return cls(
+            description, priors, (form, weight, names, *description.coords, *description.observation_rows), arrays
+        )
 
     def coords(self) -> dict[str, Any]:
         """The labels of every dimension. Observations have their row numbers."""
-        problem = self.problem
-        coords: dict[str, Any] = {**problem.coords, **problem.observation_rows}
-        coords["observation"] = np.arange(len(problem.observations.get("observed", ())))
-        if problem.objective is not None:
-            coords["part"] = problem.objective.parts
-        for block, prior in zip(problem.blocks, self.priors):
+        description = self.description
+        coords: dict[str, Any] = {**description.coords, **description.observation_rows}
+        coords["observation"] = np.arange(len(description.observations.get("observed", ())))
+        if description.objective is not None:
+            coords["part"] = description.objective.parts
+        for block, prior in zip(description.blocks, self.priors):
             coords[block.dimension] = block.labels
             coords |= {group.dimension: [block.labels[i] for i in group.members] for group in prior.groups}
-            if block.common_name and not problem.is_point:
+            if block.common_name and not description.is_point:
                 coords[f"{block.common_name}_label"] = block.labels
         return coords
 
@@ -162,10 +166,10 @@ def start_of(block: Block, margin: float) -> Floats:
 
 
 def _built(found: Contents, described: bool, swappable: list[Tensor] | None) -> pm.Model:
-    problem, coords = found.problem, found.coords()
+    description, coords = found.description, found.coords()
     if described:
-        names = _observation_names(problem)
-        coords |= {dim: names[coords[dim]] for dim in ("observation", *problem.observation_rows)}
+        names = _observation_names(description)
+        coords |= {dim: names[coords[dim]] for dim in ("observation", *description.observation_rows)}
 
     def leaf(array: np.ndarray, data: Data | None) -> Array:
         if data is not None:
@@ -179,23 +183,23 @@ def _built(found: Contents, described: bool, swappable: list[Tensor] | None) -> 
     with AssessmentModel(coords={dim: np.asarray(labels).tolist() for dim, labels in coords.items()}) as model:
         priors = with_tensors(found.priors, {}, leaf)
         parameters = {}
-        for block, prior, numbers in zip(problem.blocks, priors, found.priors):
+        for block, prior, numbers in zip(description.blocks, priors, found.priors):
             starts = [start_of(block, 1e-6)[group.members] for group in numbers.groups]
             parameters[block.name] = prior_variables.declare(
-                prior, starts, "" if problem.is_point else block.common_name
+                prior, starts, "" if description.is_point else block.common_name
             )
-        with_tensors(problem.equations, parameters, leaf).declare()
-        if problem.objective is not None:
+        with_tensors(description.equations, parameters, leaf).declare()
+        if description.objective is not None:
             objective = pm.Deterministic("objective", model["objective_parts"].sum())
-            pm.Potential("legacy_density", -problem.objective.density_weight * objective)
+            pm.Potential("legacy_density", -description.objective.density_weight * objective)
             if described and priors:  # The bounds are only bounds, so their densities are taken out again.
                 widths = [group.upper - group.lower for prior in found.priors for group in prior.groups]  # type: ignore[operator]
                 pm.Potential("bounds", pt.as_tensor(np.log(np.concatenate(widths)).sum()))
     if described:
-        model.block_priors, model.earlier_forms = found.priors, _earlier_forms(problem, model)
+        model.block_priors, model.earlier_forms = found.priors, _earlier_forms(description, model)
         model.cut_starts = {
             name: start
-            for block, prior in zip(problem.blocks, found.priors)
+            for block, prior in zip(description.blocks, found.priors)
             for name, start in _by_variable(prior, start_of(block, 1e-6)).items()
             if prior_variables.is_cut_by_transform(model, model[name])
         }
@@ -207,9 +211,9 @@ def _declared(data: Data, array: np.ndarray) -> Tensor:
     return model[name] if name in model.named_vars else pm.Data(name, array, dims=data.dims)
 
 
-def _observation_names(problem: Problem) -> np.ndarray:
+def _observation_names(description: ModelDescription) -> np.ndarray:
     """Such as `Spring survey, 2005, age 3`."""
-    if not (rows := problem.observations):
+    if not (rows := description.observations):
         return np.array([], dtype=str)
     ages = ("" if np.isnan(age) else f", age {age:.0f}" for age in rows["age"])
     names = np.array([f"{series}, {year}{age}" for series, year, age in zip(rows["series"], rows["year"], ages)])

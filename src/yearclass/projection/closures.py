@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.methods.token_catches import closed_years
-from yearclass.projection.study import Study
+from yearclass.projection.inputs import ProjectionInputs
 from yearclass.stock.cells import runs
 
 RECENT_YEARS = 3
@@ -53,31 +53,31 @@ def years_in_words(years: Integers, marked: Booleans) -> str:
     return runs(years[marked.any(axis=1)].tolist())
 
 
-def closure_warnings(study: Study) -> Iterator[str]:
+def closure_warnings(inputs: ProjectionInputs) -> Iterator[str]:
     """Which closed years were left out of current F and selectivity, or else that they set them."""
-    closed, used = study_closures(study), study.selectivity_rows
+    closed, used = study_closures(inputs), inputs.selectivity_rows
     since_first = used.cumsum(axis=0) > 0
     if (inside := closed & used).any():
         yield (
-            f"The fishery was closed or nearly so in {years_in_words(study.years, inside)}, and that sets current F "
+            f"The fishery was closed or nearly so in {years_in_words(inputs.years, inside)}, and that sets current F "
             "and selectivity, on which the reference points rest. For those of an open fishery, choose other "
             "selectivity_years."
         )
     elif (left_out := closed & since_first).any():
         yield (
-            f"The fishery was closed or nearly so in {years_in_words(study.years, left_out)}. Current F and "
-            f"selectivity leave that out, and are those of {years_in_words(study.years, used)}. So 'current' means an "
+            f"The fishery was closed or nearly so in {years_in_words(inputs.years, left_out)}. Current F and "
+            f"selectivity leave that out, and are those of {years_in_words(inputs.years, used)}. So 'current' means an "
             "open fishery; for a closure that goes on, give a catch of 0."
         )
-    apical = study.past.f[0].max(axis=2)
+    apical = inputs.past.f[0].max(axis=2)
     lowest = used & ~closed & (_UNEVEN * apical < (apical * used).max(axis=0))
     if lowest.any():
         yield (
-            f"F in {years_in_words(study.years, lowest)} is under 1/{_UNEVEN:g} of that in another of the "
+            f"F in {years_in_words(inputs.years, lowest)} is under 1/{_UNEVEN:g} of that in another of the "
             "selectivity_years, so current F, their geometric mean, is like neither. Choose the years that you mean."
         )
 
 
-def study_closures(study: Study) -> Booleans:
+def study_closures(inputs: ProjectionInputs) -> Booleans:
     """The closed years of the deterministic run, by `[year, group]`."""
-    return closed_rows(study.catch[0], study.past.f[0])
+    return closed_rows(inputs.catch[0], inputs.past.f[0])

@@ -11,10 +11,10 @@ from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.year import F_APICAL, LANDINGS, SSB
 from yearclass.projection.advice import HighestTac, quadrants
 from yearclass.projection.fishery import ratio
+from yearclass.projection.inputs import Scenario
 from yearclass.projection.outcomes import mean_f
 from yearclass.projection.projector import Projector
 from yearclass.projection.scenarios import Scenarios, amount, rounded
-from yearclass.projection.study import Scenario
 
 _DOUBLINGS = 20
 
@@ -28,16 +28,16 @@ def catch_options(projector: Projector, maker: Scenarios, scenarios: Sequence[Sc
     """The standard bases and every scenario in the advice year, as medians over the draws."""
     standard = [maker.at_basis(), maker.f("current"), maker.tac([0.0])]
     by_label = {scenario.label: scenario for scenario in (*standard, *scenarios)}
-    year, study = maker.interim_years, projector.study
+    year, inputs = maker.interim_years, projector.inputs
     future = projector.run(list(by_label.values()), year + 2)
     now, after = future.measures[:, :, year], future.measures[:, :, year + 1]
     before = future.measures[:, :, year - 1] if year else projector.history[:, -1:]
     catch = now[..., LANDINGS:].sum(axis=-1)
-    columns = {"catch": catch, "f_apical": now[..., F_APICAL], **mean_f(study, future.f[:, :, year])}
+    columns = {"catch": catch, "f_apical": now[..., F_APICAL], **mean_f(inputs, future.f[:, :, year])}
     columns |= {"ssb": now[..., SSB], "ssb_next": after[..., SSB]}
     columns["ssb_change"] = _percent(after[..., SSB], now[..., SSB])
     columns["catch_change"] = _percent(catch, before[..., LANDINGS:].sum(axis=-1))
-    rows = pd.MultiIndex.from_product([list(by_label), range(1, len(study.zones) + 1)], names=["basis", "zone"])
+    rows = pd.MultiIndex.from_product([list(by_label), range(1, len(inputs.zones) + 1)], names=["basis", "zone"])
     medians = {name: np.median(_random(values), axis=0).ravel() for name, values in columns.items()}
     return pd.DataFrame(medians, rows).reset_index()
 
@@ -49,8 +49,8 @@ def _percent(new: Floats, old: Floats) -> Floats:
 
 def highest_tac(projector: Projector, maker: Scenarios) -> HighestTac:
     """Search the TAC, on the same random numbers, to three significant figures. Every zone must meet the goal."""
-    study, options = projector.study, projector.study.options
-    last_data = int(study.years[-1])
+    inputs, options = projector.inputs, projector.inputs.options
+    last_data = int(inputs.years[-1])
     first, last = last_data + 1 + maker.interim_years, last_data + options.years
     year, goal = last if options.target_year is None else options.target_year, options.probability
     if not first <= year <= last:
@@ -59,10 +59,10 @@ def highest_tac(projector: Projector, maker: Scenarios) -> HighestTac:
     @cache
     def chance(tac: float) -> float:
         end = projector.run([maker.tac([tac])], year - last_data).measures[:, 0, -1]
-        green = quadrants(*projector.points.ratios(study, end[..., SSB], end[..., F_APICAL]))["p_green"]
+        green = quadrants(*projector.points.ratios(inputs, end[..., SSB], end[..., F_APICAL]))["p_green"]
         return float(_random(green).mean(axis=0).min())
 
-    aim = f"at least a {100 * goal:g}% chance of" if study.draws > 1 else "a deterministic run in"
+    aim = f"at least a {100 * goal:g}% chance of" if inputs.draws > 1 else "a deterministic run in"
     aim += f" the green quadrant in {year}"
     if (reached := chance(0.0)) < goal:
         sentence = f"No constant TAC from {first} gives {aim}: with no catch the chance is {reached:.0%}."
@@ -76,7 +76,7 @@ def highest_tac(projector: Projector, maker: Scenarios) -> HighestTac:
         sentence = f"Any TAC gives {aim}, since F is capped at {options.max_f:g}, which is below the reference."
         return HighestTac(None, year, goal, at_high, sentence)
     tac, reached = _on_round_figures(chance, goal, low, high)
-    sentence = f"The highest constant TAC from {first} that gives {aim} is {amount(tac)} ({study.biomass_unit})."
+    sentence = f"The highest constant TAC from {first} that gives {aim} is {amount(tac)} ({inputs.biomass_unit})."
     return HighestTac(tac, year, goal, reached, sentence)
 
 

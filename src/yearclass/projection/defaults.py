@@ -8,7 +8,7 @@ from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.projection.closures import RECENT_YEARS
 from yearclass.projection.options import ProjectionOptions
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.stock import Stock
 
 _MOST_REPLACED = 4
@@ -32,7 +32,7 @@ def changed_settings(options: ProjectionOptions) -> list[str]:
     return [name for name, field in ProjectionOptions.model_fields.items() if getattr(options, name) != field.default]
 
 
-def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[ProjectionOptions, list[str]]:
+def with_defaults(run: AssessmentRun, given: ProjectionOptions, numbers: Floats) -> tuple[ProjectionOptions, list[str]]:
     """The user's settings over the method's, over those derived here; and sentences on how they were derived."""
     stock = run.setup.stock
     own = {name: getattr(given, name) for name in given.model_fields_set if getattr(given, name) is not None}
@@ -59,12 +59,12 @@ def with_defaults(run: Run, given: ProjectionOptions, numbers: Floats) -> tuple[
     return options.changed(**derived), notes
 
 
-def _has_own_curve(run: Run) -> bool:
+def _has_own_curve(run: AssessmentRun) -> bool:
     """Two sexes share their recruits, so a curve for each is of no use."""
     return "stock_recruit" in run.point and run.dynamics.mixing != "sexes"
 
 
-def _refuse_unused(run: Run, given: ProjectionOptions, recruitment: str) -> None:
+def _refuse_unused(run: AssessmentRun, given: ProjectionOptions, recruitment: str) -> None:
     if recruitment == "model" and not _has_own_curve(run):
         raise InputError("recruitment = 'model' needs an assessment with a stock-recruit penalty, and not of two sexes")
     for name in changed_settings(given):

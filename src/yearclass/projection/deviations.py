@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.projection.curves import Curve
-from yearclass.projection.study import Study
+from yearclass.projection.inputs import ProjectionInputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,35 +33,35 @@ def first_deviation(curve: Curve) -> Deviation:
     return Deviation(curve.residual, np.ones_like(curve.residual), np.zeros_like(curve.residual))
 
 
-def next_deviation(study: Study, curve: Curve, last: Deviation, rng: np.random.Generator) -> Deviation:
+def next_deviation(inputs: ProjectionInputs, curve: Curve, last: Deviation, rng: np.random.Generator) -> Deviation:
     """A year on. Draw 0 has no random part: it is the median, or with bias correction the mean."""
-    draws, steps = study.draws, last.steps + 1
+    draws, steps = inputs.draws, last.steps + 1
     zeros = np.zeros(draws)
     if curve.pool is not None:
         factor = curve.pool[np.arange(draws), rng.integers(curve.pool.shape[1], size=draws)]
         factor[0] = 1.0
         return Deviation(zeros, factor, zeros, steps)
     residual = curve.rho * last.residual + curve.sigma * rng.standard_normal(draws)
-    carried = study.options.carry_residual
+    carried = inputs.options.carry_residual
     residual[0] = curve.rho[0] * last.residual[0] if carried else 0.0
     if not curve.lognormal:
         return Deviation(residual, np.ones(draws), residual, steps)
     factor = np.exp(residual)
-    if not (study.two_sexes and study.conventions.pooled_sexes_at_msy):
+    if not (inputs.two_sexes and inputs.conventions.pooled_sexes_at_msy):
         # Given the last residual, the variance grows towards the marginal one.
         factor[0] *= curve.bias[0] ** (1 - curve.rho[0] ** (2 * steps) if carried else 1.0)
     return Deviation(residual, factor, zeros, steps)
 
 
 def future_deviations(
-    study: Study, curve: Curve, last: Deviation, years: int, rng: np.random.Generator
+    inputs: ProjectionInputs, curve: Curve, last: Deviation, years: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """`factor` and `added` by `[draw, year]`, following on from the `last` year of data."""
     series: list[Deviation] = []
-    if study.conventions.restarted_deviations:
+    if inputs.conventions.restarted_deviations:
         series = [last] if curve.pool is not None and last.steps else []
         last = first_deviation(curve)
     while len(series) < years:
-        last = next_deviation(study, curve, last, rng)
+        last = next_deviation(inputs, curve, last, rng)
         series.append(last)
     return np.stack([year.factor for year in series], axis=1), np.stack([year.added for year in series], axis=1)

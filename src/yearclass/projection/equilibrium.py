@@ -10,7 +10,7 @@ from yearclass.dynamics.forward.per_recruit import Pattern, per_recruit, per_rec
 from yearclass.dynamics.forward.year import LANDINGS, SSB
 from yearclass.projection.curves import Curve, peak
 from yearclass.projection.fishery import Fishery
-from yearclass.projection.study import Study, owned
+from yearclass.projection.inputs import ProjectionInputs, owned
 
 _OLDEST_AGE = 100
 
@@ -26,22 +26,22 @@ class PerRecruit:
 class Equilibria:
     """Per-recruit and sustained results at an apical F by `[draw, group]`. Without a fishery, only at F = 0."""
 
-    def __init__(self, study: Study, fishery: Fishery | None = None) -> None:
-        self.study = study
-        shape = study.past.transfer.shape
+    def __init__(self, inputs: ProjectionInputs, fishery: Fishery | None = None) -> None:
+        self.inputs = inputs
+        shape = inputs.past.transfer.shape
         selectivity, retained = (fishery.pooled, fishery.pooled_retained) if fishery else (0.0, 0.0)
-        arrays = study.biology.m, study.past.transfer, selectivity, selectivity * retained
+        arrays = inputs.biology.m, inputs.past.transfer, selectivity, selectivity * retained
         self._pattern = Pattern(*(owned(np.broadcast_to(array, shape)) for array in arrays))
-        self._year = study.new_year(1)
-        self._by_origin = len(study.recruitment) == 2 and study.conventions.zones_by_origin
+        self._year = inputs.new_year(1)
+        self._by_origin = len(inputs.recruitment) == 2 and inputs.conventions.zones_by_origin
         self._lifetime = self._lifetime_weights() if self._by_origin else None
         self.zero = np.zeros(shape[:2])
         self.unfished = self.per_recruit(self.zero)
 
     def _lifetime_weights(self) -> Floats:
-        rules, ages = self.study.rules, self.study.ages
+        rules, ages = self.inputs.rules, self.inputs.ages
         columns = np.minimum(np.arange(max(_OLDEST_AGE + 1 - ages[0], len(ages))), len(ages) - 1)
-        weight = owned(self.study.biology.weight[:, :2, columns])
+        weight = owned(self.inputs.biology.weight[:, :2, columns])
         for group, kind, column in np.ndindex(weight.shape) if rules.grows else ():
             if column >= len(ages) - 1:
                 weight[group, kind, column] = weight_at(rules.growth[group, kind], float(ages[0] + column))
@@ -49,24 +49,24 @@ class Equilibria:
 
     def per_recruit(self, f: Floats) -> PerRecruit:
         """Yield and SSB for each recruit."""
-        rules, growth = self.study.rules, self.study.options.growth
+        rules, growth = self.inputs.rules, self.inputs.options.growth
         out = np.zeros((*f.shape, f.shape[1], LANDINGS + 1))
         if self._lifetime is not None:
             per_recruit_by_origin(rules, self._pattern, owned(f), self._lifetime, self._year, out)
         else:
             continuous = growth is not None and growth.equilibrium_age == "continuous"
             per_recruit(rules._replace(least_ssb=0.0), self._pattern, owned(f), continuous, self._year, out)
-        if self.study.two_sexes:
-            out = np.einsum("qo,dogc->dqgc", self.study.share, out)
+        if self.inputs.two_sexes:
+            out = np.einsum("qo,dogc->dqgc", self.inputs.share, out)
         return PerRecruit(out[..., LANDINGS], out[..., SSB])
 
     def by_group(self, values: Floats) -> Floats:
         """A per-recruit result by `[draw, group]`: for a recruit of that zone wherever it goes, or for that sex."""
-        return values[:, 0] if self.study.two_sexes else values.sum(axis=2)
+        return values[:, 0] if self.inputs.two_sexes else values.sum(axis=2)
 
     def parents(self, state: PerRecruit) -> Floats:
         """`[draw, stock, stock of the recruit]`: the SSB that makes the first one's recruits."""
-        return np.einsum("kg,dqg->dkq", self.study.parents, state.ssb)
+        return np.einsum("kg,dqg->dkq", self.inputs.parents, state.ssb)
 
     def unfished_phi(self) -> Floats:
         """The unfished SSB for each recruit that steepness refers to, `[draw, stock]`."""
@@ -74,8 +74,8 @@ class Equilibria:
 
     def unfished_from_growth(self) -> PerRecruit:
         """The unfished state with the growth curve's weights at every age."""
-        recent, growth = self._year.weight.copy(), self.study.rules.growth
-        self._year.weight[:, 0] = [[weight_at(curves[0], float(age)) for age in self.study.ages] for curves in growth]
+        recent, growth = self._year.weight.copy(), self.inputs.rules.growth
+        self._year.weight[:, 0] = [[weight_at(curves[0], float(age)) for age in self.inputs.ages] for curves in growth]
         state = self.per_recruit(self.zero)
         self._year.weight[:] = recent
         return state
@@ -83,10 +83,10 @@ class Equilibria:
     def recruits(self, curves: list[Curve], state: PerRecruit, *, at_msy: bool = False, hinge: bool = True) -> Floats:
         """Equilibrium recruits by `[draw, stock]`. Without `hinge`, a hockey stick stays on its plateau."""
         parents = self.parents(state)
-        hinge = hinge and self.study.options.hinge_limits_msy
+        hinge = hinge and self.inputs.options.hinge_limits_msy
         forms, alphas, columns = [], [], []
         for stock, curve in enumerate(curves):
-            outside = self.study.conventions.simple_bias_correction and (curve.flat or not at_msy)
+            outside = self.inputs.conventions.simple_bias_correction and (curve.flat or not at_msy)
             alpha = curve.alpha if outside else curve.alpha * curve.bias
             forms.append(CONSTANT if curve.flat and not hinge else curve.form)
             alphas.append(alpha)
@@ -101,7 +101,7 @@ class Equilibria:
 
     def above_hinge(self, curves: list[Curve], f: Floats, margin: float) -> Booleans:
         """Whether SSB on the plateau is more than `margin` times the hinge, `[draw, stock]`."""
-        state, legacy = self.per_recruit(f), self.study.conventions
+        state, legacy = self.per_recruit(f), self.inputs.conventions
         recruits = self.recruits(curves, state, hinge=False)
         if legacy.simple_bias_correction:
             recruits = recruits / np.stack([curve.bias for curve in curves], axis=1)

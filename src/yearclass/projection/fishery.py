@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
-from yearclass.projection.study import Study
+from yearclass.projection.inputs import ProjectionInputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,40 +36,40 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
     return np.where(bottom > 0, top, 0.0) / np.where(bottom > 0, bottom, 1.0)
 
 
-def describe_fishery(study: Study, f: Floats) -> Fishery:
+def describe_fishery(inputs: ProjectionInputs, f: Floats) -> Fishery:
     """From F by `[draw, year, group, age]`."""
-    span = study.options.selectivity_years
-    years = study.rows(span, "selectivity_years") if span else slice(-1, None)
-    counted = study.selectivity_rows[years]
-    partial = f[:, years, :, None] * study.fleet_share[:, years]
-    vulnerability = 1.0 if study.vulnerability is None else study.vulnerability
+    span = inputs.options.selectivity_years
+    years = inputs.rows(span, "selectivity_years") if span else slice(-1, None)
+    counted = inputs.selectivity_rows[years]
+    partial = f[:, years, :, None] * inputs.fleet_share[:, years]
+    vulnerability = 1.0 if inputs.vulnerability is None else inputs.vulnerability
     if span:
-        recent = _geometric_mean(partial * vulnerability, counted, study.conventions.traces) * _exists(study)
-        current = _apical(study, recent)
+        recent = _geometric_mean(partial * vulnerability, counted, inputs.conventions.traces) * _exists(inputs)
+        current = _apical(inputs, recent)
         selectivity = ratio(recent, current[..., None])
     else:
-        current = _apical(study, partial[:, 0])
-        selectivity = np.broadcast_to(vulnerability * _exists(study), partial[:, 0].shape)
+        current = _apical(inputs, partial[:, 0])
+        selectivity = np.broadcast_to(vulnerability * _exists(inputs), partial[:, 0].shape)
     total = (selectivity * current[..., None]).sum(axis=2)
-    pooled_current = _apical(study, total)
+    pooled_current = _apical(inputs, total)
     if not (pooled_current > 0).all():
         raise InputError(
-            f"selectivity cannot be derived: expected some F in {_span(study, years)}, found none in "
-            f"{study.zones[np.argwhere(pooled_current <= 0)[0, 1]]}; choose other selectivity_years"
+            f"selectivity cannot be derived: expected some F in {_span(inputs, years)}, found none in "
+            f"{inputs.zones[np.argwhere(pooled_current <= 0)[0, 1]]}; choose other selectivity_years"
         )
-    retained = _geometric_mean(study.retained[None, years], counted, traces=False)
-    pooled_retained = _geometric_mean(study.past.landed[:, years].sum(axis=3), counted, traces=False)
+    retained = _geometric_mean(inputs.retained[None, years], counted, traces=False)
+    pooled_retained = _geometric_mean(inputs.past.landed[:, years].sum(axis=3), counted, traces=False)
     return Fishery(selectivity, retained, current, total / pooled_current[..., None], pooled_retained, pooled_current)
 
 
-def _span(study: Study, years: slice) -> str:
-    return f"{study.years[years][0]}-{study.years[years][-1]}"
+def _span(inputs: ProjectionInputs, years: slice) -> str:
+    return f"{inputs.years[years][0]}-{inputs.years[years][-1]}"
 
 
-def _exists(study: Study) -> Floats:
+def _exists(inputs: ProjectionInputs) -> Floats:
     """1 for each `[group, fleet, age]` that is not padding."""
-    fleets = np.arange(max(study.fleets)) < np.array(study.fleets)[:, None]
-    ages = np.arange(len(study.ages)) <= study.rules.last[:, None]
+    fleets = np.arange(max(inputs.fleets)) < np.array(inputs.fleets)[:, None]
+    ages = np.arange(len(inputs.ages)) <= inputs.rules.last[:, None]
     return (fleets[:, :, None] & ages[:, None]).astype(float)
 
 
@@ -86,7 +86,7 @@ def _geometric_mean(values: Floats, counted: Booleans, traces: bool) -> Floats:
     return np.exp(ratio(logs.sum(axis=1), positive.sum(axis=1, dtype=float))) * (positive.sum(axis=1) / years)
 
 
-def _apical(study: Study, f: Floats) -> Floats:
+def _apical(inputs: ProjectionInputs, f: Floats) -> Floats:
     """The maximum over ages, which two sexes share."""
     apical = f.max(axis=-1)
-    return np.repeat(apical.max(axis=1, keepdims=True), 2, axis=1) if study.two_sexes else apical
+    return np.repeat(apical.max(axis=1, keepdims=True), 2, axis=1) if inputs.two_sexes else apical

@@ -1,4 +1,4 @@
-"""The study of a fit, a posterior or a bootstrap from any method, with its defaults."""
+"""The projection inputs of a fit, a posterior or a bootstrap from any method, with their defaults."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,11 +15,11 @@ from yearclass.projection.closures import closed_rows, latest_open, open_within,
 from yearclass.projection.conventions import EXACT, PRO2BOX
 from yearclass.projection.defaults import with_defaults
 from yearclass.projection.growth import age_at_weight
+from yearclass.projection.inputs import Biology, ProjectionInputs, RecruitmentModel, owned, require_room, rows
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.sentences import span
-from yearclass.projection.study import Biology, RecruitmentModel, Study, owned, require_room, rows
 from yearclass.projection.weights import future_weights
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.series import mean_f_ages
 
 _CURVES = {"hockey_stick": HOCKEY_STICK, "beverton_holt": BEVERTON_HOLT, "ricker": RICKER, "resample": CONSTANT}
@@ -29,7 +29,7 @@ _EXTENDED = (
 )
 
 
-def study_of(run: Run, given: ProjectionOptions) -> Study:
+def inputs_of(run: AssessmentRun, given: ProjectionOptions) -> ProjectionInputs:
     """Draw 0 is the point estimate. A fit is repeated for each random future."""
     stock = run.setup.stock
     groups, years, ages = stock.shape
@@ -48,7 +48,7 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
     assert options.recruitment_years is not None
     recruits = past.numbers[0, rows(stock.years, options.recruitment_years, "recruitment_years"), :, 0].sum(axis=0)
     share = recruits[None] / recruits.sum() if sexes else stocks
-    study = Study(
+    inputs = ProjectionInputs(
         name=stock.name,
         source=run.kind,
         years=stock.years,
@@ -73,11 +73,11 @@ def study_of(run: Run, given: ProjectionOptions) -> Study:
         number_unit=stock.number_unit,
         notes=(*notes, *_notes(run, options, share)),
     )
-    return replace(study, warnings=(*zero_weights, *_ssb_warnings(run, study), *[_EXTENDED] * run.is_extended))
+    return replace(inputs, warnings=(*zero_weights, *_ssb_warnings(run, inputs), *[_EXTENDED] * run.is_extended))
 
 
 def _without_closures(
-    run: Run, given: ProjectionOptions, options: ProjectionOptions, closed: Booleans
+    run: AssessmentRun, given: ProjectionOptions, options: ProjectionOptions, closed: Booleans
 ) -> tuple[ProjectionOptions, Booleans | None]:
     """The options, and the years that give selectivity. A default span reaches back for as many open years."""
     assert options.selectivity_years is not None
@@ -92,7 +92,7 @@ def _without_closures(
     return options.changed(selectivity_years=(first, last)), chosen
 
 
-def _stacked(run: Run, name: str, point: Floats) -> Floats:
+def _stacked(run: AssessmentRun, name: str, point: Floats) -> Floats:
     """The point value and then each draw's, or the point value alone if the draws have none of their own."""
     if run.draws is None or name not in run.draws:
         return owned(point[None])
@@ -103,12 +103,12 @@ def _stacked(run: Run, name: str, point: Floats) -> Floats:
     return values
 
 
-def _by_draw(run: Run, name: str, point: Floats | None = None) -> Floats:
+def _by_draw(run: AssessmentRun, name: str, point: Floats | None = None) -> Floats:
     """`[draw or 1, year, zone, age]`."""
     return owned(_stacked(run, name, run.point[name].values if point is None else point).swapaxes(1, 2))
 
 
-def _past(run: Run, draws: int) -> Past:
+def _past(run: AssessmentRun, draws: int) -> Past:
     stock = run.setup.stock
     groups, years, ages = stock.shape
     numbers, f = (
@@ -131,7 +131,7 @@ def _past(run: Run, draws: int) -> Past:
     )
 
 
-def _rules(run: Run, options: ProjectionOptions) -> Rules:
+def _rules(run: AssessmentRun, options: ProjectionOptions) -> Rules:
     stock, curve = run.setup.stock, options.growth
     groups, _, ages = stock.shape
     if curve and not stock.plus_group:
@@ -156,12 +156,12 @@ def _rules(run: Run, options: ProjectionOptions) -> Rules:
     )
 
 
-def _biology_rows(run: Run, options: ProjectionOptions) -> slice:
+def _biology_rows(run: AssessmentRun, options: ProjectionOptions) -> slice:
     span = options.biology_years
     return rows(run.setup.stock.years, span, "biology_years") if span else slice(-1, None)
 
 
-def _biology(run: Run, options: ProjectionOptions, past: Past, rules: Rules, weight: Floats) -> Biology:
+def _biology(run: AssessmentRun, options: ProjectionOptions, past: Past, rules: Rules, weight: Floats) -> Biology:
     stock, years = run.setup.stock, _biology_rows(run, options)
     m = past.m[:, years].mean(axis=1)
     if stock.plus_group and not (m[..., -1] > 0).all():
@@ -182,7 +182,7 @@ def _biology(run: Run, options: ProjectionOptions, past: Past, rules: Rules, wei
     )
 
 
-def _recruitment(run: Run, options: ProjectionOptions, stock: int) -> RecruitmentModel:
+def _recruitment(run: AssessmentRun, options: ProjectionOptions, stock: int) -> RecruitmentModel:
     rho = None if options.autocorrelation == "estimate" else options.autocorrelation
     if options.recruitment != "model":
         curve = _CURVES[str(options.recruitment)]
@@ -198,7 +198,7 @@ def _recruitment(run: Run, options: ProjectionOptions, stock: int) -> Recruitmen
     return RecruitmentModel(curve=BEVERTON_HOLT, given=own[:, :2], rho=rhos, sigma=sigma, lognormal=lognormal)
 
 
-def _notes(run: Run, options: ProjectionOptions, share: Floats) -> Iterator[str]:
+def _notes(run: AssessmentRun, options: ProjectionOptions, share: Floats) -> Iterator[str]:
     years = options.biology_years or run.setup.stock.years[-1:]
     growing = ", but the plus group is weighed at its mean age" if options.growth else ""
     yield f"Weights, maturity and M are those of {span(years)}{growing}."
@@ -210,15 +210,15 @@ def _notes(run: Run, options: ProjectionOptions, share: Floats) -> Iterator[str]
         yield f"Recruitment depends on the SSB of both sexes, and {share[0, 0]:.1%} of recruits are of the first."
 
 
-def _ssb_warnings(run: Run, study: Study) -> Iterator[str]:
+def _ssb_warnings(run: AssessmentRun, inputs: ProjectionInputs) -> Iterator[str]:
     """An SSB of 0 misleads the spawner-recruit curve; and a method may define SSB in a way that the engine does not."""
     if (empty := (run.point["ssb"].values <= 0).T).any():
         yield (
-            f"SSB is 0 in {years_in_words(study.years, empty)}, as when a closed year has weights of 0. That spoils "
+            f"SSB is 0 in {years_in_words(inputs.years, empty)}, as when a closed year has weights of 0. That spoils "
             "the spawner-recruit relationship and the reference points: give those years real weights."
         )
-    point = study.past._replace(numbers=study.past.numbers[:1])
-    ours, theirs = study.measure(point)[0][0, :, :, SSB], run.point["ssb"].values.T
+    point = inputs.past._replace(numbers=inputs.past.numbers[:1])
+    ours, theirs = inputs.measure(point)[0][0, :, :, SSB], run.point["ssb"].values.T
     if (gap := (np.abs(ours - theirs) / np.maximum(theirs, 1e-300)).max()) > 1e-3:
         yield (
             f"The projection computes past SSB from the assessment's numbers, F and M, and differs from the "

@@ -1,4 +1,4 @@
-"""A study made ready for the engine, so that any scenarios can be run on the same random numbers."""
+"""Inputs made ready for the engine, so that any scenarios can be run on the same random numbers."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,10 +13,10 @@ from yearclass.dynamics.forward.year import LANDINGS, SSB
 from yearclass.projection.deviations import future_deviations
 from yearclass.projection.equilibrium import Equilibria
 from yearclass.projection.fishery import describe_fishery, ratio
+from yearclass.projection.inputs import ProjectionInputs, Scenario, extended, owned, require_room
 from yearclass.projection.recent import replace_recruits, with_errors
 from yearclass.projection.recruitment import find_curve, reread
 from yearclass.projection.reference_points import find_reference_points
-from yearclass.projection.study import Scenario, Study, extended, owned, require_room
 
 
 class Projector:
@@ -25,51 +25,55 @@ class Projector:
     The random numbers reach one year past the projection, for the catch options.
     """
 
-    def __init__(self, study: Study, seed: int) -> None:
-        self.study = study
+    def __init__(self, inputs: ProjectionInputs, seed: int) -> None:
+        self.inputs = inputs
         errors, fitting, replacing, mortality, *recruiting = np.random.default_rng(seed).spawn(6)
         announce("Fitting recruitment")
-        ssb = study.measure(study.past)[0][..., SSB]
-        self.phi = Equilibria(study).unfished_phi()
+        ssb = inputs.measure(inputs.past)[0][..., SSB]
+        self.phi = Equilibria(inputs).unfished_phi()
         if not (self.phi > 0).all():
             raise InputError("expected some mature fish with a weight in the projected years, found none")
         self.curves = [
-            find_curve(study, stock, ssb @ parents, self.phi[:, stock], fitting)
-            for stock, parents in enumerate(study.parents)
+            find_curve(inputs, stock, ssb @ parents, self.phi[:, stock], fitting)
+            for stock, parents in enumerate(inputs.parents)
         ]
-        self.replaced = replace_recruits(study, with_errors(study, errors), self.curves, ssb, replacing)
-        self.history, self.past_ssb_at_age = study.measure(self.replaced.past)
-        self.fishery = describe_fishery(study, self.replaced.past.f)
+        self.replaced = replace_recruits(inputs, with_errors(inputs, errors), self.curves, ssb, replacing)
+        self.history, self.past_ssb_at_age = inputs.measure(self.replaced.past)
+        self.fishery = describe_fishery(inputs, self.replaced.past.f)
         announce("Finding reference points")
-        self.points = find_reference_points(study, self.curves, self.fishery)
-        self.m_factor = owned(1 + study.m_spread * mortality.uniform(-1, 1, (study.options.years + 1, study.draws)).T)
+        self.points = find_reference_points(inputs, self.curves, self.fishery)
+        self.m_factor = owned(
+            1 + inputs.m_spread * mortality.uniform(-1, 1, (inputs.options.years + 1, inputs.draws)).T
+        )
         self.m_factor[0] = 1.0
         self._start, self._deviations = self._starting_state(), self._draw_deviations(recruiting)
         self._levels = self._effort_levels()
 
     def _starting_state(self) -> Start:
         past, fishery = self.replaced.past, self.fishery
-        last_year = past.numbers[:, -1], past.f[:, -1], past.m[:, -1], self.study.biology.m, past.transfer
+        last_year = past.numbers[:, -1], past.f[:, -1], past.m[:, -1], self.inputs.biology.m, past.transfer
         numbers, f, m, future_m, transfer = (owned(np.broadcast_to(x, past.transfer.shape)) for x in last_year)
         fleets = owned(fishery.selectivity), owned(fishery.selectivity * fishery.retained)
-        plus_age = owned(np.broadcast_to(self.study.biology.plus_age, numbers.shape[:2]))
+        plus_age = owned(np.broadcast_to(self.inputs.biology.plus_age, numbers.shape[:2]))
         return Start(numbers, f, m, future_m, transfer, *fleets, plus_age, self.m_factor, self.history)
 
     def _draw_deviations(self, rngs: list[np.random.Generator]) -> Floats:
-        study, years = self.study, self.study.options.years + 1
+        inputs, years = self.inputs, self.inputs.options.years + 1
         each = zip(self.curves, self.replaced.last, rngs)
-        deviations = np.stack([future_deviations(study, curve, last, years, rng) for curve, last, rng in each], axis=-1)
-        if study.multipliers is not None:
-            deviations *= extended(study.multipliers, years)
+        deviations = np.stack(
+            [future_deviations(inputs, curve, last, years, rng) for curve, last, rng in each], axis=-1
+        )
+        if inputs.multipliers is not None:
+            deviations *= extended(inputs.multipliers, years)
         return owned(deviations)
 
     @cached_property
     def _printed(self) -> Floats:
-        each = zip(self.study.recruitment, self.curves, self.phi.T)
+        each = zip(self.inputs.recruitment, self.curves, self.phi.T)
         return np.stack([reread(model, curve, phi) for model, curve, phi in each], axis=-1)
 
     def _recruits(self, scenarios: Sequence[Scenario]) -> Recruits:
-        study = self.study
+        inputs = self.inputs
         own = np.stack([(curve.alpha, curve.beta) for curve in self.curves], axis=-1)
         alpha, beta = np.stack(
             [self._printed if scenario.printed_parameters else own for scenario in scenarios], axis=2
@@ -80,10 +84,10 @@ class Projector:
             beta=owned(beta),
             factor=self._deviations[0],
             added=self._deviations[1],
-            parents=owned(study.parents),
-            share=owned(study.share),
-            least=-np.inf if study.conventions.negative_recruits else 0.0,
-            unfished_parents=study.conventions.unfished_parents,
+            parents=owned(inputs.parents),
+            share=owned(inputs.share),
+            least=-np.inf if inputs.conventions.negative_recruits else 0.0,
+            unfished_parents=inputs.conventions.unfished_parents,
         )
 
     def _effort_levels(self) -> dict[str, Floats]:
@@ -98,12 +102,12 @@ class Projector:
         f["unit"] = np.ones((1, 1, 1))
         levels = {name: np.broadcast_to(value, current.shape) for name, value in f.items()}
         levels |= {f"all {name}": value * mix for name, value in f.items()}
-        most_selected = self.fishery.selectivity.max(axis=(1, 3) if self.study.two_sexes else 3, keepdims=True)[..., 0]
-        cap = np.broadcast_to(ratio(np.array(self.study.options.max_f), most_selected), current.shape)
+        most_selected = self.fishery.selectivity.max(axis=(1, 3) if self.inputs.two_sexes else 3, keepdims=True)[..., 0]
+        cap = np.broadcast_to(ratio(np.array(self.inputs.options.max_f), most_selected), current.shape)
         return levels | {"current": current, "all current": current, "cap": cap}
 
     def _plan(self, scenarios: Sequence[Scenario], years: int) -> Plan:
-        limit = np.zeros((self.study.draws, len(scenarios), years, *self.fishery.current.shape[1:]))
+        limit = np.zeros((self.inputs.draws, len(scenarios), years, *self.fishery.current.shape[1:]))
         for s, scenario in enumerate(scenarios):
             multiple, level = extended(scenario.multiple, years), extended(scenario.level, years)
             for name in np.unique(level):
@@ -115,22 +119,22 @@ class Projector:
             rule_from=rules[:, 0].astype(np.int64),
             rule=owned(rules[:, 1:]),
             reference=owned(self.points.values["ssb_reference"]),
-            status=owned(self.study.status),
+            status=owned(self.inputs.status),
             max_effort=owned(self._levels["cap"]),
-            single_pass=self.study.conventions.single_pass,
+            single_pass=self.inputs.conventions.single_pass,
         )
 
     def run(self, scenarios: Sequence[Scenario], years: int) -> Future:
         """Project every draw under each scenario."""
-        study, fleets = self.study, max(self.study.fleets)
-        groups, ages = len(study.zones), len(study.ages)
-        require_room(study.draws, len(scenarios), years, groups, max(ages, LANDINGS + fleets))
-        shape = (study.draws, len(scenarios), years, groups)
+        inputs, fleets = self.inputs, max(self.inputs.fleets)
+        groups, ages = len(inputs.zones), len(inputs.ages)
+        require_room(inputs.draws, len(scenarios), years, groups, max(ages, LANDINGS + fleets))
+        shape = (inputs.draws, len(scenarios), years, groups)
         at_age = (*shape, ages)
         out = Future(np.zeros(at_age), np.zeros(at_age), np.zeros((*shape, LANDINGS + fleets)), np.zeros(at_age[1:]))
         tac, limit = np.zeros((2, groups, fleets))
         plan = self._plan(scenarios, years)
-        project(study.rules, self._start, self._recruits(scenarios), plan, study.new_year(fleets), tac, limit, out)
+        project(inputs.rules, self._start, self._recruits(scenarios), plan, inputs.new_year(fleets), tac, limit, out)
         if not np.isfinite(out.measures).all():
             raise InputError(
                 "the projected stock grew past any number that can be held; check the spawner-recruit parameters, "

@@ -13,7 +13,7 @@ from yearclass.dynamics.forward.year import SSB
 from yearclass.projection.curves import Curve, predicted
 from yearclass.projection.deviations import Deviation, first_deviation, next_deviation
 from yearclass.projection.fishery import ratio
-from yearclass.projection.study import Study
+from yearclass.projection.inputs import ProjectionInputs
 
 _REDRAWS = 100
 _LARGEST_ERROR = 0.9
@@ -29,61 +29,63 @@ class Replaced:
     raised: Booleans
 
 
-def with_errors(study: Study, rng: np.random.Generator) -> Past:
+def with_errors(inputs: ProjectionInputs, rng: np.random.Generator) -> Past:
     """A copy of the past, with any errors of N and F in its last year. After an error in F, N keeps the catch."""
-    past = study.past._replace(numbers=study.past.numbers.copy(), f=study.past.f.copy())
+    past = inputs.past._replace(numbers=inputs.past.numbers.copy(), f=inputs.past.f.copy())
     numbers, f = past.numbers[1:, -1], past.f[1:, -1]
 
     def perturbed(values: Floats, sd: Floats) -> Floats:
         bound = _LARGEST_ERROR * values
         return values + np.clip(sd * rng.standard_normal(values.shape), -bound, bound)
 
-    if study.numbers_sd is not None:
-        numbers[:] = perturbed(numbers, study.numbers_sd)
-    if study.f_sd is not None:
-        f[:] = perturbed(f, study.f_sd)
-        m, catch = (np.broadcast_to(x[:, -1], past.f[:, -1].shape)[1:] for x in (past.m, study.catch))
+    if inputs.numbers_sd is not None:
+        numbers[:] = perturbed(numbers, inputs.numbers_sd)
+    if inputs.f_sd is not None:
+        f[:] = perturbed(f, inputs.f_sd)
+        m, catch = (np.broadcast_to(x[:, -1], past.f[:, -1].shape)[1:] for x in (past.m, inputs.catch))
         implied = ratio(catch, np.vectorize(caught_fraction, otypes=[float])(f, m))
-        numbers[:] = np.where((implied > 0) & (study.f_sd > 0), implied, numbers)
+        numbers[:] = np.where((implied > 0) & (inputs.f_sd > 0), implied, numbers)
     return past
 
 
-def replace_recruits(study: Study, past: Past, curves: list[Curve], ssb: Floats, rng: np.random.Generator) -> Replaced:
+def replace_recruits(
+    inputs: ProjectionInputs, past: Past, curves: list[Curve], ssb: Floats, rng: np.random.Generator
+) -> Replaced:
     """Replace the latest recruitments in `past`, and refit F to their catches. `ssb` is `[draw, year, group]`."""
-    years, rule = len(study.years), study.options.too_few_recruits
-    margin = 1.0 if study.conventions.traces else 0.0
+    years, rule = len(inputs.years), inputs.options.too_few_recruits
+    margin = 1.0 if inputs.conventions.traces else 0.0
     last = [first_deviation(curve) for curve in curves]
-    redrawn, raised = np.zeros((2, study.draws), dtype=bool)
-    for born in range(years - (study.options.replace_recruits or 0), years):
-        parents = ssb[:, born - study.rules.first_age] @ study.parents.T
-        short, now = np.ones(study.draws, dtype=bool), last
+    redrawn, raised = np.zeros((2, inputs.draws), dtype=bool)
+    for born in range(years - (inputs.options.replace_recruits or 0), years):
+        parents = ssb[:, born - inputs.rules.first_age] @ inputs.parents.T
+        short, now = np.ones(inputs.draws, dtype=bool), last
         for attempt in range(1 if rule == "raise" else _REDRAWS):
             redrawn |= short & (attempt > 0)
-            fresh = [next_deviation(study, curve, before, rng) for curve, before in zip(curves, last)]
+            fresh = [next_deviation(inputs, curve, before, rng) for curve, before in zip(curves, last)]
             now = [new.where(short, old) for new, old in zip(fresh, now)]
-            past.numbers[short, born, :, 0] = _recruits(study, curves, now, parents)[short]
-            replay(study.rules, past, study.catch, born, margin, False, short)
+            past.numbers[short, born, :, 0] = _recruits(inputs, curves, now, parents)[short]
+            replay(inputs.rules, past, inputs.catch, born, margin, False, short)
             if not short[1:].any():
                 break
         if rule == "redraw_only" and short.any():
             raise InputError(
-                f"the replaced recruitment of {study.years[born]} cannot supply its cohort's catches with an F up to "
+                f"the replaced recruitment of {inputs.years[born]} cannot supply its cohort's catches with an F up to "
                 f"{HIGHEST_F:g} in {'the deterministic run' if short[0] else f'{short.sum()} draws'}; replace fewer "
                 "recruitments, or set too_few_recruits to 'redraw'"
             )
         raised |= short
-        replay(study.rules, past, study.catch, born, margin, True, short)
+        replay(inputs.rules, past, inputs.catch, born, margin, True, short)
         last = now
-        if not study.conventions.stale_parents and born + 1 < years:
-            ssb = study.measure(past)[0][..., SSB]
+        if not inputs.conventions.stale_parents and born + 1 < years:
+            ssb = inputs.measure(past)[0][..., SSB]
     redrawn[0] = False
     return Replaced(past, last, redrawn, raised)
 
 
-def _recruits(study: Study, curves: list[Curve], deviations: list[Deviation], parents: Floats) -> Floats:
+def _recruits(inputs: ProjectionInputs, curves: list[Curve], deviations: list[Deviation], parents: Floats) -> Floats:
     """By `[draw, group]`."""
     by_stock = [
         predicted(curve.form, curve.alpha, curve.beta, parents[:, [stock]])[:, 0] * deviation.factor + deviation.added
         for stock, (curve, deviation) in enumerate(zip(curves, deviations))
     ]
-    return np.maximum(np.stack(by_stock, axis=1), 0.0) @ study.share
+    return np.maximum(np.stack(by_stock, axis=1), 0.0) @ inputs.share

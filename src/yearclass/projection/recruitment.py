@@ -10,35 +10,35 @@ from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK, RICKER
 from yearclass.projection.curve_draws import draw_curves
 from yearclass.projection.curve_fit import fit_curve, fit_plateau, fit_rho
 from yearclass.projection.curves import TITLES, Curve, Pairs, from_steepness, to_steepness
-from yearclass.projection.study import RecruitmentModel, Study, owned, rows
+from yearclass.projection.inputs import ProjectionInputs, RecruitmentModel, owned, rows
 
 _HINGES: dict[str, Any] = {"lowest": np.min, "mean": np.mean, "highest": np.max}
 
 
-def find_curve(study: Study, stock: int, ssb: Floats, phi: Floats, rng: np.random.Generator) -> Curve:
+def find_curve(inputs: ProjectionInputs, stock: int, ssb: Floats, phi: Floats, rng: np.random.Generator) -> Curve:
     """One stock's curve, from its parents' `ssb[draw, year]` and their unfished SSB for each recruit, `phi[draw]`."""
-    model, options = study.recruitment[stock], study.options
-    recruits = study.past.numbers[..., 0] @ (study.share[stock] > 0)
+    model, options = inputs.recruitment[stock], inputs.options
+    recruits = inputs.past.numbers[..., 0] @ (inputs.share[stock] > 0)
     pool = None
     if model.given is not None:
-        alpha, beta = owned(np.broadcast_to(model.given, (study.draws, 2)).T)
+        alpha, beta = owned(np.broadcast_to(model.given, (inputs.draws, 2)).T)
         if model.by_steepness:
             alpha, beta = from_steepness(model.curve, alpha, beta, phi)
-        sigma, rho = np.abs(_by_draw(study, model.sigma)), _by_draw(study, model.rho)
+        sigma, rho = np.abs(_by_draw(inputs, model.sigma)), _by_draw(inputs, model.rho)
     else:
-        alpha, beta, sigma, rho = _estimate(study, model, recruits, ssb, rng)
-    if model.curve == CONSTANT and study.draws > 1:
-        history = recruits[:, _recruit_rows(study, 0)]
-        mean = alpha if study.conventions.unscaled_resampling else history.mean(axis=1)
+        alpha, beta, sigma, rho = _estimate(inputs, model, recruits, ssb, rng)
+    if model.curve == CONSTANT and inputs.draws > 1:
+        history = recruits[:, _recruit_rows(inputs, 0)]
+        mean = alpha if inputs.conventions.unscaled_resampling else history.mean(axis=1)
         pool = history / np.maximum(mean, 1e-300)[:, None]
     marginal = np.sqrt(1 - rho**2)
     sigma = np.maximum(sigma if options.sigma is None else options.sigma * marginal, options.min_sigma * marginal)
     corrected = options.bias_correction and model.lognormal and model.curve != CONSTANT
-    variance = sigma**2 if study.conventions.simple_bias_correction else (sigma / marginal) ** 2
+    variance = sigma**2 if inputs.conventions.simple_bias_correction else (sigma / marginal) ** 2
     if model.lognormal and model.curve != CONSTANT and variance.max() > 100:
         raise InputError(f"expected the sigma of log recruitment to be 10 or less, found {variance.max() ** 0.5:.4g}")
-    bias = np.exp(variance / 2) if corrected else np.ones(study.draws)
-    residual = _last_residual(study, model, recruits, ssb, alpha, beta)
+    bias = np.exp(variance / 2) if corrected else np.ones(inputs.draws)
+    residual = _last_residual(inputs, model, recruits, ssb, alpha, beta)
     return Curve(model.curve, model.lognormal, alpha, beta, sigma, rho, residual, bias, pool)
 
 
@@ -63,21 +63,21 @@ def reread(model: RecruitmentModel, curve: Curve, phi: Floats) -> tuple[Floats, 
     return np.where(viable, alpha, curve.alpha), np.where(viable, beta, curve.beta)
 
 
-def _by_draw(study: Study, value: Floats | float | None) -> Floats:
-    return owned(np.broadcast_to(0.0 if value is None else value, study.draws))
+def _by_draw(inputs: ProjectionInputs, value: Floats | float | None) -> Floats:
+    return owned(np.broadcast_to(0.0 if value is None else value, inputs.draws))
 
 
-def _recruit_rows(study: Study, lag: int) -> slice:
+def _recruit_rows(inputs: ProjectionInputs, lag: int) -> slice:
     """The rows of the recruitments that are used, whose parents must be in the data too."""
-    assert study.options.recruitment_years is not None
-    found = rows(study.years[lag:], study.options.recruitment_years, "recruitment_years")
+    assert inputs.options.recruitment_years is not None
+    found = rows(inputs.years[lag:], inputs.options.recruitment_years, "recruitment_years")
     return slice(found.start + lag, found.stop + lag)
 
 
-def _pairs(study: Study, model: RecruitmentModel, recruits: Floats, ssb: Floats) -> Pairs:
-    options = study.options
-    lag = 0 if model.curve == CONSTANT else study.rules.first_age
-    years = _recruit_rows(study, lag)
+def _pairs(inputs: ProjectionInputs, model: RecruitmentModel, recruits: Floats, ssb: Floats) -> Pairs:
+    options = inputs.options
+    lag = 0 if model.curve == CONSTANT else inputs.rules.first_age
+    years = _recruit_rows(inputs, lag)
     needed = 2 if model.curve == CONSTANT else 3 + (model.rho is None)
     if years.stop - years.start < needed:
         raise InputError(
@@ -88,36 +88,38 @@ def _pairs(study: Study, model: RecruitmentModel, recruits: Floats, ssb: Floats)
     if model.curve != CONSTANT and (bad := (parents <= 0) | ((fitted <= 0) & model.lognormal)).any():
         raise InputError(
             f"{TITLES[model.curve]} cannot be fitted: expected recruits and their parents' SSB above 0, found none "
-            f"for {study.years[years][bad.any(axis=0)][-1]}; choose other recruitment_years"
+            f"for {inputs.years[years][bad.any(axis=0)][-1]}; choose other recruitment_years"
         )
     ceiling = None
     if model.capped:
         span = options.ceiling_years
-        ceiling = recruits[:, study.rows(span, "ceiling_years")].mean(axis=1) if span else fitted.max(axis=1)
+        ceiling = recruits[:, inputs.rows(span, "ceiling_years")].mean(axis=1) if span else fitted.max(axis=1)
     return Pairs(fitted, parents, model.lognormal, ceiling, options.ceiling == "bound", float(options.first_residual))
 
 
-def _estimate(study: Study, model: RecruitmentModel, recruits: Floats, ssb: Floats, rng: np.random.Generator) -> Floats:
+def _estimate(
+    inputs: ProjectionInputs, model: RecruitmentModel, recruits: Floats, ssb: Floats, rng: np.random.Generator
+) -> Floats:
     """Alpha, beta, sigma and rho, as four rows."""
-    pairs, options = _pairs(study, model, recruits, ssb), study.options
-    hinge = np.zeros(study.draws)
+    pairs, options = _pairs(inputs, model, recruits, ssb), inputs.options
+    hinge = np.zeros(inputs.draws)
     if model.curve == HOCKEY_STICK:
-        years = study.rows(options.hinge_years, "hinge_years") if options.hinge_years else slice(None)
+        years = inputs.rows(options.hinge_years, "hinge_years") if options.hinge_years else slice(None)
         hinge = _HINGES[model.hinge](ssb[:, years], axis=1)
-    rho = None if model.rho is None else _by_draw(study, model.rho)
-    sampled = study.source == "posterior" and model.curve != CONSTANT
-    fitted = slice(1 if sampled or study.source == "fit" else None)
-    result = _fit(study, model, pairs.take(fitted), hinge[fitted], None if rho is None else rho[fitted])
-    result = owned(np.broadcast_to(result, (4, study.draws)))
+    rho = None if model.rho is None else _by_draw(inputs, model.rho)
+    sampled = inputs.source == "posterior" and model.curve != CONSTANT
+    fitted = slice(1 if sampled or inputs.source == "fit" else None)
+    result = _fit(inputs, model, pairs.take(fitted), hinge[fitted], None if rho is None else rho[fitted])
+    result = owned(np.broadcast_to(result, (4, inputs.draws)))
     if sampled:
         fixed = None if rho is None else float(rho[0])
         result[:, 1:] = draw_curves(model.curve, pairs.take(slice(1, None)), hinge[1:], fixed, options.sigma, rng)
-    result[2] = np.maximum(result[2], _by_draw(study, model.sigma))
+    result[2] = np.maximum(result[2], _by_draw(inputs, model.sigma))
     return result
 
 
-def _fit(study: Study, model: RecruitmentModel, pairs: Pairs, beta: Floats, rho: Floats | None) -> Floats:
-    own, count = study.conventions.own_likelihood, pairs.count
+def _fit(inputs: ProjectionInputs, model: RecruitmentModel, pairs: Pairs, beta: Floats, rho: Floats | None) -> Floats:
+    own, count = inputs.conventions.own_likelihood, pairs.count
     if model.curve == CONSTANT:
         spread = pairs.scaled(pairs.recruits).std(axis=1, ddof=1)
         return np.stack([pairs.recruits.mean(axis=1), beta, spread, np.zeros_like(beta) if rho is None else rho])
@@ -135,18 +137,18 @@ def _fit(study: Study, model: RecruitmentModel, pairs: Pairs, beta: Floats, rho:
 
 
 def _last_residual(
-    study: Study, model: RecruitmentModel, recruits: Floats, ssb: Floats, alpha: Floats, beta: Floats
+    inputs: ProjectionInputs, model: RecruitmentModel, recruits: Floats, ssb: Floats, alpha: Floats, beta: Floats
 ) -> Floats:
     """The deviation of the last recruitment that is kept."""
     if model.residual is not None or model.curve == CONSTANT:
-        return _by_draw(study, model.residual)
-    year, lag = len(study.years) - 1, study.rules.first_age
-    if not study.conventions.restarted_deviations:
-        year -= study.options.replace_recruits or 0
-    elif _recruit_rows(study, lag).stop <= year:
-        return np.zeros(study.draws)
+        return _by_draw(inputs, model.residual)
+    year, lag = len(inputs.years) - 1, inputs.rules.first_age
+    if not inputs.conventions.restarted_deviations:
+        year -= inputs.options.replace_recruits or 0
+    elif _recruit_rows(inputs, lag).stop <= year:
+        return np.zeros(inputs.draws)
     if year < lag:
-        return np.zeros(study.draws)
+        return np.zeros(inputs.draws)
     last = Pairs(recruits[:, [year]], ssb[:, [year - lag]], model.lognormal)
     known = (last.recruits > 0) & (last.ssb > 0)
     return np.where(known, last.residuals(model.curve, alpha, beta), 0.0)[:, 0]

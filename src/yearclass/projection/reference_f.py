@@ -17,27 +17,27 @@ _GRID = np.append(0.0, np.geomspace(0.005, HIGHEST_F, 20))
 
 
 class Searches:
-    """Searches for one study. Where a result is a list, it has a point for each zone, or one for all."""
+    """Searches for one projection. Where a result is a list, it has a point for each zone, or one for all."""
 
     def __init__(self, equilibria: Equilibria, curves: list[Curve], fishery: Fishery) -> None:
-        self.equilibria, self.curves, self.study = equilibria, curves, equilibria.study
-        self.stepped = self.study.conventions.stepped_reference_points
+        self.equilibria, self.curves, self.inputs = equilibria, curves, equilibria.inputs
+        self.stepped = self.inputs.conventions.stepped_reference_points
         self.step = _STEP if self.stepped else 0.0
-        f_ratio, current = self.study.options.f_ratio, fishery.pooled_current
+        f_ratio, current = self.inputs.options.f_ratio, fishery.pooled_current
         self.free = len(curves) == 2 and f_ratio == "free"
-        self.zone_by_zone = self.free and self.study.conventions.zones_by_origin
+        self.zone_by_zone = self.free and self.inputs.conventions.zones_by_origin
         self.direction = np.ones_like(current)
         if len(curves) == 2 and not self.free:
-            observed = self.study.f_ratio_factor * current[:, 1] / current[:, 0]
+            observed = self.inputs.f_ratio_factor * current[:, 1] / current[:, 0]
             self.direction[:, 1] = observed if f_ratio == "current" else f_ratio
             self.direction /= self.direction.max(axis=1, keepdims=True)
 
     def _ypr(self, f: Floats) -> Floats:
         """In the weight unit, by group."""
-        return self.equilibria.by_group(self.equilibria.per_recruit(f).yields) * self.study.rules.divisor
+        return self.equilibria.by_group(self.equilibria.per_recruit(f).yields) * self.inputs.rules.divisor
 
     def _chosen_ypr(self, f: Floats) -> Floats:
-        return self._ypr(f) @ self.study.objective
+        return self._ypr(f) @ self.inputs.objective
 
     def _maximise(self, value: Callable[[Floats], Floats]) -> Floats:
         def penalised(f: Floats) -> Floats:
@@ -47,7 +47,7 @@ class Searches:
         if not self.free:
             grid = np.append(_GRID, [3.5, 5.0, 10.0, 30.0]) if self.stepped else _GRID
             along = highest(
-                lambda x: penalised(x[:, None] * self.direction), grid, self.study.draws, first=self.stepped
+                lambda x: penalised(x[:, None] * self.direction), grid, self.inputs.draws, first=self.stepped
             )
             return np.where(along < 1e-8, 0.0, along)[:, None] * self.direction
 
@@ -59,7 +59,7 @@ class Searches:
 
         axis = np.sqrt([0.01, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6])
         starts = np.array([[[first, second]] for first in axis for second in axis]) * self.direction
-        best = starts[np.argmin([cost(start) for start in starts], axis=0), np.arange(self.study.draws)]
+        best = starts[np.argmin([cost(start) for start in starts], axis=0), np.arange(self.inputs.draws)]
         return bounded(simplex(cost, best, 0.05))
 
     def _descend(self, start: Floats, holds: Callable[[Floats], Booleans], direction: Floats | None = None) -> Floats:
@@ -91,7 +91,7 @@ class Searches:
 
         if self.zone_by_zone:
             return [search(self.direction * alone, initial[:, zone]) for zone, alone in enumerate(np.eye(2))]
-        return [search(self.direction, initial @ self.study.objective)]
+        return [search(self.direction, initial @ self.inputs.objective)]
 
     def f_90(self) -> Floats:
         """Where yield per recruit is 90% of its maximum."""
@@ -109,7 +109,7 @@ class Searches:
 
         if self.zone_by_zone:
             return [search(alone) for alone in np.eye(2)]
-        return [search(self.study.parents[0] if self.study.two_sexes else self.study.objective)]
+        return [search(self.inputs.parents[0] if self.inputs.two_sexes else self.inputs.objective)]
 
     def f_msy(self) -> list[Floats]:
         """The highest sustained yield. On a plateau, it is held back to keep SSB above the hinge."""
@@ -119,13 +119,13 @@ class Searches:
         def sustained(f: Floats) -> Floats:
             state = equilibria.per_recruit(f)
             recruits = equilibria.recruits(curves, state, at_msy=True, hinge=False)
-            return total(recruits, state.yields) @ self.study.objective
+            return total(recruits, state.yields) @ self.inputs.objective
 
-        at_f_max = all(flat) and (len(curves) == 1 or self.study.conventions.zones_by_origin)
+        at_f_max = all(flat) and (len(curves) == 1 or self.inputs.conventions.zones_by_origin)
         best = self.f_max if at_f_max else self._maximise(sustained)
-        if not any(flat) or not self.study.options.hinge_limits_msy:
+        if not any(flat) or not self.inputs.options.hinge_limits_msy:
             return [best]
-        margin = 1.01 if self.study.conventions.narrow_hinge_margin else 1.1
+        margin = 1.01 if self.inputs.conventions.narrow_hinge_margin else 1.1
 
         def held_back(start: Floats, stocks: slice) -> Floats:
             return self._descend(start, lambda f: equilibria.above_hinge(curves, f, margin)[:, stocks].all(axis=1))

@@ -9,9 +9,9 @@ from yearclass.dynamics.forward.equations import HOCKEY_STICK
 from yearclass.projection.curves import Curve
 from yearclass.projection.equilibrium import Equilibria, total
 from yearclass.projection.fishery import Fishery, ratio
+from yearclass.projection.inputs import ProjectionInputs
 from yearclass.projection.options import read_f
 from yearclass.projection.reference_f import Searches
-from yearclass.projection.study import Study
 
 _LARGEST_RATIO = 1000.0
 
@@ -38,15 +38,15 @@ class ReferencePoints:
     no_equilibrium: Booleans
     below_hinge: Booleans
 
-    def ratios(self, study: Study, ssb: Floats, f: Floats) -> tuple[Floats, Floats]:
+    def ratios(self, inputs: ProjectionInputs, ssb: Floats, f: Floats) -> tuple[Floats, Floats]:
         """SSB and apical F, `[draw, ..., group]`, over their references.
 
         They are rounded so that fishing at exactly the reference is not a matter of the last bit.
         """
         shape = (len(ssb), *(1,) * (ssb.ndim - 2), -1)
         ssb_reference, f_reference = (self.values[name].reshape(shape) for name in ("ssb_reference", "f_reference"))
-        if study.two_sexes:
-            ssb, f = ssb @ study.status.T, np.broadcast_to(f.max(axis=-1, keepdims=True), f.shape)
+        if inputs.two_sexes:
+            ssb, f = ssb @ inputs.status.T, np.broadcast_to(f.max(axis=-1, keepdims=True), f.shape)
         f_ratio = np.minimum(f / np.maximum(f_reference, 1e-12), _LARGEST_RATIO)
         return ratio(ssb, ssb_reference).round(12), f_ratio.round(12)
 
@@ -56,27 +56,27 @@ def spr_name(target: float) -> str:
     return f"spr{100 * target:g}"
 
 
-def find_reference_points(study: Study, curves: list[Curve], fishery: Fishery) -> ReferencePoints:
+def find_reference_points(inputs: ProjectionInputs, curves: list[Curve], fishery: Fishery) -> ReferencePoints:
     """Every reference point."""
-    equilibria = Equilibria(study, fishery)
+    equilibria = Equilibria(inputs, fishery)
     searches = Searches(equilibria, curves, fishery)
     points = {"msy": searches.f_msy(), "max": [searches.f_max], "01": searches.f_01()}
-    points |= {spr_name(target): searches.f_spr(target) for target in _spr_targets(study)}
+    points |= {spr_name(target): searches.f_spr(target) for target in _spr_targets(inputs)}
     points |= {"90ymax": [searches.f_90()], "75fmax": [0.75 * searches.f_max]}
     values: dict[str, Floats] = {}
     status: dict[str, Floats] = {}
     for name, by_zone in points.items():
         described = [_describe(equilibria, curves, name, f) for f in by_zone]
         for key in described[0]:
-            values[key] = np.stack([described[g % len(described)][key][:, g] for g in range(len(study.zones))], axis=1)
-        status[name] = values[f"ssb_{name}"] @ study.status.T
-    if study.two_sexes and study.conventions.pooled_sexes_at_msy:
+            values[key] = np.stack([described[g % len(described)][key][:, g] for g in range(len(inputs.zones))], axis=1)
+        status[name] = values[f"ssb_{name}"] @ inputs.status.T
+    if inputs.two_sexes and inputs.conventions.pooled_sexes_at_msy:
         values["ssb_msy"] = status["msy"]
     if searches.zone_by_zone:
         values |= {key: np.zeros_like(value) for key, value in values.items() if key.endswith("_90ymax")}
     values |= _current_and_unfished(equilibria, curves, fishery)
 
-    basis = read_f(study.options.basis or ("f0.1" if any(curve.flat for curve in curves) else "fmsy"))[1]
+    basis = read_f(inputs.options.basis or ("f0.1" if any(curve.flat for curve in curves) else "fmsy"))[1]
     no_equilibrium = status["msy"] <= 0
     unsustainable = status[basis] <= 0
     values["f_reference"] = np.where(unsustainable, values["f_msy"], values[f"f_{basis}"])
@@ -86,16 +86,16 @@ def find_reference_points(study: Study, curves: list[Curve], fishery: Fishery) -
     return ReferencePoints(values, basis, unsustainable & ~no_equilibrium, unsustainable & no_equilibrium, below_hinge)
 
 
-def _spr_targets(study: Study) -> list[float]:
+def _spr_targets(inputs: ProjectionInputs) -> list[float]:
     """Those of the options, and any that a scenario or the basis names."""
-    options = study.options
+    options = inputs.options
     levels = (*options.f, *options.interim, *(rule.f for rule in options.rules), options.basis)
     names = [read_f(level)[1] for level in levels if isinstance(level, str)]
     return sorted({*options.spr_targets, *(float(name[3:]) / 100 for name in names if name.startswith("spr"))})
 
 
 def _describe(equilibria: Equilibria, curves: list[Curve], name: str, f: Floats) -> dict[str, Floats]:
-    state, divisor = equilibria.per_recruit(f), equilibria.study.rules.divisor
+    state, divisor = equilibria.per_recruit(f), equilibria.inputs.rules.divisor
     recruits = equilibria.recruits(curves, state, at_msy=name == "msy")
     phi = equilibria.by_group(state.ssb)
     values = {
@@ -110,7 +110,7 @@ def _describe(equilibria: Equilibria, curves: list[Curve], name: str, f: Floats)
 
 
 def _current_and_unfished(equilibria: Equilibria, curves: list[Curve], fishery: Fishery) -> dict[str, Floats]:
-    growth = equilibria.study.options.growth
+    growth = equilibria.inputs.options.growth
     state = equilibria.unfished_from_growth() if growth and growth.unfished_weights == "curve" else equilibria.unfished
     values = {"ssb_unfished": total(equilibria.recruits(curves, state), state.ssb)}
     fleets = fishery.current.shape[2]

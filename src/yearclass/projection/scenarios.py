@@ -9,9 +9,9 @@ from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.year import LANDINGS
 from yearclass.projection.closures import RECENT_YEARS, latest_open, study_closures
+from yearclass.projection.inputs import Scenario, extended
 from yearclass.projection.options import LARGEST_F, ControlRule, f_title, read_f
 from yearclass.projection.projector import Projector
-from yearclass.projection.study import Scenario, extended
 
 LADDER = (0.0, 0.5, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0)
 
@@ -33,20 +33,20 @@ class Scenarios:
     """Makes scenarios for one projector. A TAC is shared among zones and fleets as their recent landings were."""
 
     def __init__(self, projector: Projector) -> None:
-        self.study, self.options = projector.study, projector.study.options
+        self.inputs, self.options = projector.inputs, projector.inputs.options
         self.basis = projector.points.basis
         landings = projector.history[0, :, :, LANDINGS:]
         # A year with weights of 0 has no landings to go by. A zone that alone is closed gets no share.
-        closed = study_closures(self.study).all(axis=1) | ~landings.any(axis=(1, 2))
+        closed = study_closures(self.inputs).all(axis=1) | ~landings.any(axis=(1, 2))
         self.recent_years = latest_open(closed[:, None], RECENT_YEARS)
         recent = landings[self.recent_years[:, 0]].mean(axis=0)
-        if self.study.two_sexes:
+        if self.inputs.two_sexes:
             recent = np.stack([recent.sum(axis=0), np.zeros_like(recent[0])])
         self.recent_catch = float(recent.sum())
         self.shares: Floats = (
             recent / self.recent_catch if self.recent_catch > 0 else np.eye(1, recent.size).reshape(recent.shape)
         )
-        self.in_words = bool(self.options.tac or self.options.f or self.options.rules or not self.study.scenarios)
+        self.in_words = bool(self.options.tac or self.options.f or self.options.rules or not self.inputs.scenarios)
         if self.in_words:
             interim = [
                 _f_limits(year) if isinstance(year, str) else (year, 1.0, "cap") for year in self.options.interim
@@ -55,7 +55,7 @@ class Scenarios:
         elif self.options.interim:
             raise InputError("the setting 'interim' needs tac, f or rules: the quota file has its own first years")
         else:
-            self._interim = _common_start(self.study.scenarios, self.options.years)
+            self._interim = _common_start(self.inputs.scenarios, self.options.years)
         self.interim_years = len(self._interim[0])
         if self.interim_years >= self.options.years:
             raise InputError(
@@ -99,7 +99,7 @@ class Scenarios:
         options = self.options
         scenarios = [*map(self.tac, options.tac), *map(self.f, options.f), *map(self.rule, options.rules)]
         ladder = sorted({highest_tac or 0.0, *(rounded(step * self.recent_catch) for step in LADDER)})
-        scenarios = scenarios or list(self.study.scenarios) or [self.tac([catch]) for catch in ladder]
+        scenarios = scenarios or list(self.inputs.scenarios) or [self.tac([catch]) for catch in ladder]
         labels = [scenario.label for scenario in scenarios]
         return [
             replace(scenario, label=f"{scenario.label} ({number})") if labels.count(scenario.label) > 1 else scenario

@@ -9,11 +9,11 @@ from yearclass.common.errors import InputError
 from yearclass.common.progress import announce, listening
 from yearclass.projection.advice import Advice, HighestTac
 from yearclass.projection.decisions import highest_tac
-from yearclass.projection.from_run import study_of
+from yearclass.projection.from_run import inputs_of
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.projector import Projector
 from yearclass.projection.scenarios import Scenarios, amount
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 _MOST_REPLACED = 6
 _MOST_DRAWS = 500
@@ -21,7 +21,7 @@ _NOTABLE = 0.15
 """A TAC that moves by more than this fraction brings a warning."""
 
 
-def with_sensitivity(advice: Advice, run: Run, given: ProjectionOptions, replaced: int) -> Advice:
+def with_sensitivity(advice: Advice, run: AssessmentRun, given: ProjectionOptions, replaced: int) -> Advice:
     """The advice, which replaced a number of recruitments that nobody chose, with what other numbers would give."""
     if advice.highest_tac is None or not (tacs := _other_tacs(run, given, replaced, advice.seed)):
         return advice
@@ -58,7 +58,7 @@ def _tac(level: float) -> str:
     return {0.0: "none", np.inf: "unlimited"}.get(level) or amount(level)
 
 
-def _other_tacs(run: Run, given: ProjectionOptions, replaced: int, seed: int) -> dict[int, float]:
+def _other_tacs(run: AssessmentRun, given: ProjectionOptions, replaced: int, seed: int) -> dict[int, float]:
     """By the number replaced, without any number that the stock or the other settings rule out."""
     announce("Replacing other numbers of recruitments")
     if run.draws is None:
@@ -68,6 +68,6 @@ def _other_tacs(run: Run, given: ProjectionOptions, replaced: int, seed: int) ->
     tacs = {}
     for count in sorted(set(range(_MOST_REPLACED + 1)) - {replaced}):
         with listening(None), suppress(InputError):
-            projector = Projector(study_of(run, given.changed(replace_recruits=count, spr_targets=())), seed)
+            projector = Projector(inputs_of(run, given.changed(replace_recruits=count, spr_targets=())), seed)
             tacs[count] = _level(highest_tac(projector, Scenarios(projector)))
     return tacs

@@ -1,19 +1,19 @@
 """The order of a report."""
 
 from yearclass.report.parts import Section, sections
+from yearclass.report.result_to_report import ResultToReport
 from yearclass.report.sections import checks, estimation, fit, history, outlook, overlays, repeating, status
-from yearclass.report.subject import Subject
 
 
-def contents(subject: Subject) -> list[Section]:
+def contents(reported: ResultToReport) -> list[Section]:
     """Every section that has something to show."""
     return sections({
-        "Stock history": history.items(subject),
-        "Members": overlays.members(subject),
-        "Status": status.items(subject),
-        "Advice": outlook.items(subject),
-        "Fit to the data": fit.items(subject),
-        "Estimates": estimation.items(subject),
-        "Checks": checks.items(subject),
-        "To repeat this run": repeating.items(subject),
+        "Stock history": history.items(reported),
+        "Members": overlays.members(reported),
+        "Status": status.items(reported),
+        "Advice": outlook.items(reported),
+        "Fit to the data": fit.items(reported),
+        "Estimates": estimation.items(reported),
+        "Checks": checks.items(reported),
+        "To repeat this run": repeating.items(reported),
     })  # fmt: skip

@@ -14,15 +14,15 @@ from yearclass.report.contents import contents
 from yearclass.report.drawing import draw, house_style, line_style, wrapped
 from yearclass.report.looks import Look
 from yearclass.report.parts import Chart, Section
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 from yearclass.report.svg import size_of
 from yearclass.results.check import Check
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 
-def figure(name: str, run: Run, advice: Advice | None = None, checks: Sequence[Check] = ()) -> Figure:
+def figure(name: str, run: AssessmentRun, advice: Advice | None = None, checks: Sequence[Check] = ()) -> Figure:
     """A figure of a result's report."""
-    return figure_from(contents(Subject(run, advice, checks)), name)
+    return figure_from(contents(ResultToReport(run, advice, checks)), name)
 
 
 def figure_from(sections: Iterable[Section], name: str) -> Figure:

@@ -12,11 +12,11 @@ from yearclass.projection.advice import Advice
 from yearclass.projection.scenarios import amount
 from yearclass.report.numerals import chance, interval, number
 from yearclass.report.parts import Table, Verdict
+from yearclass.report.result_to_report import ResultToReport, evenly
 from yearclass.report.sections.checks import not_run, verdicts
 from yearclass.report.sections.estimation import posterior_differs
 from yearclass.report.sections.outlook import shade
 from yearclass.report.sections.status import past_draws, past_spread, quadrant_shares, ratio_label
-from yearclass.report.subject import Subject, evenly
 
 _MOST_SCENARIOS, _SCENARIO_LETTERS = 8, 52
 _ROOM = 900
@@ -87,49 +87,49 @@ def _length(paragraphs: Iterable[str]) -> int:
     return sum(len(text) + 40 for text in paragraphs)
 
 
-def headline(subject: Subject) -> Headline:
+def headline(reported: ResultToReport) -> Headline:
     """The first screen of a result."""
-    advice, found = subject.advice, verdicts(subject)
-    warnings = dict.fromkeys((*subject.run.warnings, *(advice.warnings if advice else ())))
-    note = "" if subject.run.draws is None else "Medians, with 90% intervals."
-    note += " The legacy point is of another model: see Estimates." * bool(posterior_differs(subject))
+    advice, found = reported.advice, verdicts(reported)
+    warnings = dict.fromkeys((*reported.run.warnings, *(advice.warnings if advice else ())))
+    note = "" if reported.run.draws is None else "Medians, with 90% intervals."
+    note += " The legacy point is of another model: see Estimates." * bool(posterior_differs(reported))
     if advice is not None:
-        same = np.allclose(advice.point.history["recruits"], subject.run.point["recruits"])
+        same = np.allclose(advice.point.history["recruits"], reported.run.point["recruits"])
         note += " The ratios use apical F" + ("." if same else ", and the projection's replaced recent recruitments.")
     return Headline(
-        statuses=[_status(subject, zone, where) for zone, where in subject.zones()],
+        statuses=[_status(reported, zone, where) for zone, where in reported.zones()],
         status_note=note,
         advice=[] if advice is None else _advice(advice),
-        scenarios=None if advice is None else _scenarios(subject, advice),
+        scenarios=None if advice is None else _scenarios(reported, advice),
         verdicts=found,
-        undiagnosed=_undiagnosed(subject),
+        undiagnosed=_undiagnosed(reported),
         warnings=[warning for warning in warnings if not warning.startswith(_SAID_BY_VERDICTS)],
     )
 
 
-def _undiagnosed(subject: Subject) -> str:
-    if subject.is_ensemble:
+def _undiagnosed(reported: ResultToReport) -> str:
+    if reported.is_ensemble:
         return "Only convergence is checked here. The other checks are in each member's own report."
-    if not subject.checks:
+    if not reported.checks:
         return "Only convergence was checked. For the rest, run yearclass diagnose."
-    missing = not_run(subject)
+    missing = not_run(reported)
     return f"Not run: {listed(missing, len(missing))}. For those, run yearclass diagnose." if missing else ""
 
 
-def _tile(subject: Subject, label: str, point: Floats, levels: Floats | None) -> Tile:
+def _tile(reported: ResultToReport, label: str, point: Floats, levels: Floats | None) -> Tile:
     if levels is None:
         return Tile(label, number(point[-1]), ())
-    legacy = [f"legacy point {number(point[-1])}"] if posterior_differs(subject) else []
+    legacy = [f"legacy point {number(point[-1])}"] if posterior_differs(reported) else []
     return Tile(label, number(levels[2, -1]), (interval(levels[0, -1], levels[4, -1]), *legacy))
 
 
-def _status(subject: Subject, zone: int, where: str) -> Status:
-    advice, title = subject.advice, f"Stock status in {subject.stock.years[-1]}{where}"
+def _status(reported: ResultToReport, zone: int, where: str) -> Status:
+    advice, title = reported.advice, f"Stock status in {reported.stock.years[-1]}{where}"
     names = ("ssb", "f_mean") if advice else ("ssb", "f_mean", "recruits")
-    tiles = [_tile(subject, subject.label(name), *subject.spread(name, zone)) for name in names]
+    tiles = [_tile(reported, reported.label(name), *reported.spread(name, zone)) for name in names]
     if advice is None:
         return Status(title, "", tiles, [])
-    ratios = [_tile(subject, ratio_label(advice, x), *past_spread(advice, x, zone)) for x in ("ssb_ratio", "f_ratio")]
+    ratios = [_tile(reported, ratio_label(advice, x), *past_spread(advice, x, zone)) for x in ("ssb_ratio", "f_ratio")]
     if (draws := past_draws(advice)) is None:
         shares = quadrant_shares(advice.point.history, zone)
         state = _STATES[max(shares, key=lambda name: shares[name])]
@@ -163,12 +163,12 @@ def _shown(advice: Advice) -> Integers:
     return shown
 
 
-def _scenarios(subject: Subject, advice: Advice) -> Table:
+def _scenarios(reported: ResultToReport, advice: Advice) -> Table:
     green = advice.kobe()["p_green"]
     year = advice.highest_tac.year if advice.highest_tac else int(green["year"][-1])
     shown = _shown(advice)
     chances = green.sel(year=year).values[:, shown]
-    rows = [[where.removeprefix(", ") or "Chance", *map(chance, chances[zone])] for zone, where in subject.zones()]
+    rows = [[where.removeprefix(", ") or "Chance", *map(chance, chances[zone])] for zone, where in reported.zones()]
     tones = {(zone, column + 1): shade(p) for (zone, column), p in np.ndenumerate(chances)}
     return Table(
         "Chance of the green quadrant", [f"Green in {year}", *(advice.scenarios[s] for s in shown)], rows, tones=tones

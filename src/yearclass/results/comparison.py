@@ -7,27 +7,27 @@ import pandas as pd
 import xarray as xr
 
 from yearclass.common.words import listed
-from yearclass.results.run import QUANTILES, Run
+from yearclass.results.run import QUANTILES, AssessmentRun
 from yearclass.results.series import yearly
 from yearclass.results.tables import QUANTILE_COLUMNS
 
 QUANTITIES = ("ssb", "f_mean", "recruits", "f_apical")
 
 
-def with_mean_f(state: xr.Dataset, run: Run, ages: tuple[int, int]) -> xr.Dataset:
+def with_mean_f(state: xr.Dataset, run: AssessmentRun, ages: tuple[int, int]) -> xr.Dataset:
     """A run's point or draws, with mean F over other ages."""
     f_mean = yearly({name: state[name].values for name in ("numbers", "f")}, run.setup.stock, ages)["f_mean"]
     return state.assign(f_mean=(state["f_mean"].dims, f_mean)).assign_attrs(f_mean_ages=list(ages))
 
 
-def shared_f_ages(runs: Mapping[str, Run]) -> tuple[int, int] | None:
+def shared_f_ages(runs: Mapping[str, AssessmentRun]) -> tuple[int, int] | None:
     """The ages of the first run's mean F, if every run has them."""
     first, last = map(int, next(iter(runs.values())).point.attrs["f_mean_ages"])
     shared = all(run.setup.stock.ages[0] <= first and last <= run.setup.stock.ages[-1] for run in runs.values())
     return (first, last) if shared else None
 
 
-def side_by_side(runs: Mapping[str, Run]) -> pd.DataFrame:
+def side_by_side(runs: Mapping[str, AssessmentRun]) -> pd.DataFrame:
     """Columns `run`, `quantity`, `zone`, `year`, `estimate`, the quantiles (empty for a fit) and `units`."""
     ages, parts = shared_f_ages(runs), []
     for name, run in runs.items():
@@ -50,17 +50,17 @@ def side_by_side(runs: Mapping[str, Run]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def caveats(runs: Mapping[str, Run]) -> list[str]:
+def caveats(runs: Mapping[str, AssessmentRun]) -> list[str]:
     """Where the runs' figures are not like for like."""
 
-    def mean_ages(run: Run) -> str:
+    def mean_ages(run: AssessmentRun) -> str:
         return "{}-{}".format(*run.point.attrs["f_mean_ages"])
 
     ages = shared_f_ages(runs)
     mean_f = "Mean F is over different ages"
     if ages is not None:
         mean_f = f"Mean F is given over ages {ages[0]}-{ages[1]} for every run, though their own ages differ"
-    aspects: dict[str, Callable[[Run], object]] = {
+    aspects: dict[str, Callable[[AssessmentRun], object]] = {
         "Biomass is in different units, and is not converted": lambda run: run.setup.stock.biomass_unit,
         "Numbers are in different units, and are not converted": lambda run: run.setup.stock.number_unit,
         "Recruits are counted at different ages": lambda run: run.setup.stock.ages[0],

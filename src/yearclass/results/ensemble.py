@@ -12,7 +12,7 @@ from yearclass.common.arrays import Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.results.comparison import side_by_side, with_mean_f
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.series import DERIVED
 
 _POOLED = ("numbers", "f", "m", "ssb", *DERIVED, "transfer", "stock_recruit")
@@ -20,7 +20,7 @@ _LABELS = ("years", "ages", "plus_group", "biomass_divisor", "number_unit", "bio
 _BIOLOGY = ("stock_weight", "catch_weight", "maturity", "f_before_spawning", "m_before_spawning")
 
 
-def ensemble(members: Mapping[str, Run], weights: Sequence[float] | None = None) -> Run:
+def ensemble(members: Mapping[str, AssessmentRun], weights: Sequence[float] | None = None) -> AssessmentRun:
     """Whole draws of each member, in proportion to its weight; equal weights by default.
 
     As many draws are kept as can be without repeating one, evenly spaced along each member's chains. The point
@@ -53,7 +53,7 @@ def ensemble(members: Mapping[str, Run], weights: Sequence[float] | None = None)
     )
 
 
-def _draws(run: Run) -> xr.Dataset:
+def _draws(run: AssessmentRun) -> xr.Dataset:
     assert run.draws is not None
     return run.draws
 
@@ -81,7 +81,7 @@ def _counts(shares: Floats, sizes: Integers, names: list[str]) -> Integers:
     return counts
 
 
-def _require_alike(name: str, run: Run, heaviest: str, lead: Run) -> None:
+def _require_alike(name: str, run: AssessmentRun, heaviest: str, lead: AssessmentRun) -> None:
     """A projection has one biology and one timing for all its draws. Only catches and M may differ by draw."""
     if run.kind != "posterior":
         raise InputError(f"expected posteriors for an ensemble, found a {run.kind} in '{name}'")
@@ -98,16 +98,16 @@ def _require_alike(name: str, run: Run, heaviest: str, lead: Run) -> None:
         )
 
 
-def _table(run: Run, name: str) -> Floats:
+def _table(run: AssessmentRun, name: str) -> Floats:
     table = getattr(run.setup.stock, name)
     return run.setup.stock.stock_weight if table is None else table
 
 
-def _curve_errors(run: Run) -> str | None:
+def _curve_errors(run: AssessmentRun) -> str | None:
     return getattr(getattr(run.setup.settings, "stock_recruit_penalty", None), "errors", None)
 
 
-def _pooled(runs: Sequence[Run], picks: Sequence[Integers], lead: Run) -> xr.Dataset:
+def _pooled(runs: Sequence[AssessmentRun], picks: Sequence[Integers], lead: AssessmentRun) -> xr.Dataset:
     """The variables that all members have, and each draw's `catch` and `member`, which counts from 1."""
     names = [name for name in _POOLED if all(name in _draws(run) for run in runs)]
     if len({_curve_errors(run) for run in runs}) > 1:
@@ -123,7 +123,7 @@ def _pooled(runs: Sequence[Run], picks: Sequence[Integers], lead: Run) -> xr.Dat
     return pooled.assign_coords(draw=np.arange(pooled.sizes["draw"]))
 
 
-def _summary(members: Mapping[str, Run], picks: Sequence[Integers], lead: Run) -> dict[str, Any]:
+def _summary(members: Mapping[str, AssessmentRun], picks: Sequence[Integers], lead: AssessmentRun) -> dict[str, Any]:
     """Convergence is that of the worst member."""
     samplers = [run.summary["sampler"] for run in members.values()]
     stuck = [name for name, run in members.items() if not run.summary["converged"]]
@@ -141,7 +141,7 @@ def _summary(members: Mapping[str, Run], picks: Sequence[Integers], lead: Run) -
     return {**shared, "converged": not stuck, "convergence": sentence, "sampler": sampler, "seconds": {}}
 
 
-def _warnings(members: Mapping[str, Run], shares: Floats, heaviest: str) -> tuple[str, ...]:
+def _warnings(members: Mapping[str, AssessmentRun], shares: Floats, heaviest: str) -> tuple[str, ...]:
     parts = listed((f"{name} ({100 * share:.3g}%)" for name, share in zip(members, shares)), most=len(members))
     what = (
         f"This is an ensemble of {parts}. Medians, intervals and probabilities are the ensemble's. The point estimate, "

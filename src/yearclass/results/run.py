@@ -7,13 +7,13 @@ from typing import Any, Literal
 import pandas as pd
 import xarray as xr
 
-from yearclass.methods.base import Dynamics, Priors, Setup
+from yearclass.methods.base import Dynamics, Priors, StockAndSettings
 
 QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Run:
+class AssessmentRun:
     """A fit, a posterior or a bootstrap, from any method.
 
     Parameters
@@ -34,7 +34,7 @@ class Run:
     parameters
         Columns `name`, `estimate`, `lower`, `upper`, `standard_error` and `flag`.
     residuals
-        The columns of `Problem.observations`, then `predicted`, `sd`, `residual`, `standardised` and `misfit`.
+        The columns of `ModelDescription.observations`, then `predicted`, `sd`, `residual`, `standardised` and `misfit`.
     tables
         Further tables, by file name without `.csv`.
     summary
@@ -49,7 +49,7 @@ class Run:
 
     kind: Literal["fit", "posterior", "bootstrap"]
     method: str
-    setup: Setup[Any]
+    setup: StockAndSettings[Any]
     dynamics: Dynamics
     point: xr.Dataset
     parameters: pd.DataFrame

@@ -8,7 +8,7 @@ import xarray as xr
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.stock import Stock
 
 DERIVED = ("recruits", "biomass", "f_apical", "f_mean")
@@ -26,7 +26,7 @@ RESULT_NAMES = (*DERIVED, "catch", "transfer", "expanded_numbers", "stock_recrui
 """Tables and projections read these from the draws, so a user's variables may not have the same names."""
 
 
-def mean_f_ages(setup: Setup[Any]) -> tuple[int, int]:
+def mean_f_ages(setup: StockAndSettings[Any]) -> tuple[int, int]:
     """The first and last age of the mean F."""
     ages = setup.stock.ages
     if (given := setup.settings.f_mean_ages) is not None:
@@ -51,7 +51,7 @@ def yearly(state: Mapping[str, Floats], stock: Stock, f_ages: tuple[int, int]) -
 
 def labelled(
     state: Mapping[str, Floats],
-    setup: Setup[Any],
+    setup: StockAndSettings[Any],
     leading: tuple[str, ...] = (),
     dims: Mapping[str, tuple[str, ...]] | None = None,
 ) -> xr.Dataset:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from yearclass.methods.estimate import Estimate
 from yearclass.model.blocks import Block
-from yearclass.results.run import QUANTILES, Run
+from yearclass.results.run import QUANTILES, AssessmentRun
 from yearclass.results.series import DERIVED
 
 QUANTILE_COLUMNS = tuple(f"q{round(100 * p):02}" for p in QUANTILES)
@@ -65,7 +65,7 @@ def residual_table(estimate: Estimate) -> pd.DataFrame:
     return table.assign(**dict(zip(_FITTED_COLUMNS, fitted)))
 
 
-def estimate_of(run: Run) -> Estimate:
+def estimate_of(run: AssessmentRun) -> Estimate:
     """The base fit of a result, which may have been loaded from a folder. Its blocks hold values and bounds only."""
     fitted = run.parameters[run.parameters["estimate"].notna()]
     blocks = []

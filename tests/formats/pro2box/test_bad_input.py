@@ -60,25 +60,25 @@ def test_a_record_that_is_not_a_number_is_refused_unless_it_is_listed(tmp_path):
     values = np.fromfile(tmp_path / "faa.bin", "<f4").reshape(13, -1)
     values[2] = np.nan
     values.tofile(tmp_path / "faa.bin")
-    assert pro2box.read(control).study.draws == 11
+    assert pro2box.read(control).inputs.draws == 11
     (tmp_path / "BAD.OUT").write_text(" 8 listed\n")
     with pytest.raises(InputError, match=r"faa.bin: record 3, .*found nan"):
         pro2box.read(control)
 
 
 def test_files_that_do_not_belong_together_are_warned_of(tmp_path):
-    assert not pro2box.read(edited(tmp_path, "basic")).study.warnings
-    assert "survivors" in pro2box.read(edited(tmp_path, "basic", maa="1 8*0.6")).study.warnings[0]
+    assert not pro2box.read(edited(tmp_path, "basic")).inputs.warnings
+    assert "survivors" in pro2box.read(edited(tmp_path, "basic", maa="1 8*0.6")).inputs.warnings[0]
 
 
 def test_a_missing_optional_file_is_warned_of(tmp_path):
     inputs = pro2box.read(edited(tmp_path, "basic", {"spawner-recruit": "0 absent.txt"}))
-    assert inputs.types == (6,) and "'absent.txt' is missing" in inputs.study.warnings[0]
+    assert inputs.types == (6,) and "'absent.txt' is missing" in inputs.inputs.warnings[0]
 
 
 def test_a_dashed_comment_is_read_as_the_guide_says(tmp_path):
-    study = pro2box.read(edited(tmp_path, "basic", {"seed": "--- a comment\n-677"})).study
-    assert "PRO-2BOX" in study.warnings[0] and "line 6" in study.warnings[0]
+    inputs = pro2box.read(edited(tmp_path, "basic", {"seed": "--- a comment\n-677"})).inputs
+    assert "PRO-2BOX" in inputs.warnings[0] and "line 6" in inputs.warnings[0]
 
 
 @pytest.mark.filterwarnings("error")

@@ -7,7 +7,7 @@ import pytest
 from pro2box_cases import HERE, edited
 from user_support import command, contents
 
-from yearclass.formats.pro2box.layout import as_printed, fixed, scientific
+from yearclass.formats.pro2box.fixed_width import as_printed, fixed, scientific
 from yearclass.formats.pro2box.writer import statistics
 
 

@@ -6,9 +6,9 @@ import pytest
 from adapt_support import base_case, base_fit, evaluated, penalised, prepared
 from scipy import optimize, stats
 
-from yearclass.inference.fit import estimate_of
 from yearclass.methods.adapt import ADAPT, statistics
 from yearclass.methods.adapt.penalties import residual_penalty
+from yearclass.results.tables import estimate_of
 from yearclass.stock import Index
 
 

@@ -138,8 +138,8 @@ def test_the_bootstrap_draws_indices_around_the_median_and_fixed_ratios_around_t
 
 
 def posterior_blocks(run, setup=None, **priors):
-    problem = ADAPT.posterior(setup or run.setup, estimate_of(run), {k: Prior.parse(x) for k, x in priors.items()})
-    return problem, {name: prior for block in problem.blocks for name, prior in zip(block.names, block.priors)}
+    description = ADAPT.posterior(setup or run.setup, estimate_of(run), {k: Prior.parse(x) for k, x in priors.items()})
+    return description, {name: prior for block in description.blocks for name, prior in zip(block.names, block.priors)}
 
 
 def test_the_posterior_gives_fixed_ratios_the_bootstraps_error():
@@ -152,11 +152,11 @@ def test_the_posterior_gives_fixed_ratios_the_bootstraps_error():
 
 def test_the_posterior_carries_the_stock_recruit_penalty():
     run = penalised_fit("high")
-    problem, priors = posterior_blocks(run, recruit_beta={"distribution": "log_uniform"})
+    description, priors = posterior_blocks(run, recruit_beta={"distribution": "log_uniform"})
     default = posterior_blocks(run)[1]["recruit_beta"]
     assert (default.median, default.sd, priors["recruit_beta"].sd) == (run.point["ssb"].max(), 1.8, None)
-    bound, point = bind(problem), estimate_of(run).parameters
-    start = {block.name: block.start for block in problem.blocks} | {"recruit_alpha_fraction": np.array([0.9])}
+    bound, point = bind(description), estimate_of(run).parameters
+    start = {block.name: block.start for block in description.blocks} | {"recruit_alpha_fraction": np.array([0.9])}
     betas = [np.array([2e4]), np.array([4e4])]
     xs = [bound.join(start | {"recruit_beta": beta}) for beta in betas]
     without_jacobian = [bound.value(x) + stats.logistic.logpdf(x).sum() for x in xs]
@@ -167,9 +167,11 @@ def test_the_posterior_carries_the_stock_recruit_penalty():
 
 def test_a_prior_on_m_and_student_errors():
     setup = prepared(student_t_df=4)
-    problem, priors = posterior_blocks(base_fit(), setup, natural_mortality={"distribution": "lognormal", "sd": 0.2})
+    description, priors = posterior_blocks(
+        base_fit(), setup, natural_mortality={"distribution": "lognormal", "sd": 0.2}
+    )
     assert priors["natural_mortality"].median == pytest.approx(0.14)
-    bound = bind(problem)
+    bound = bind(description)
     state = bound.state(bound.join(bound.split(bound.start) | {"natural_mortality": np.array([0.2])}))
     assert state["m"] == pytest.approx(0.2)
     wanted = stats.t.logpdf(bound.observed["log_index"], 4, np.log(state["predicted"]), state["sd"])

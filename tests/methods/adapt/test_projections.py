@@ -10,7 +10,7 @@ from adapt_support import SETTINGS, base_case, base_fit, penalised, penalised_fi
 from yearclass.common.errors import InputError
 from yearclass.inference.fit import fit
 from yearclass.methods.adapt import ADAPT
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.project import project
 from yearclass.results.series import labelled
@@ -42,7 +42,7 @@ def steady(recruitment="low", recruits=1e5, edit=None, **biology):
     if edit:
         edit(numbers, f, catch)
     settings = base_case(recruitment).settings
-    setup = Setup(
+    setup = StockAndSettings(
         stock.changed(catch=catch), settings.changed(stock_recruit=settings.stock_recruit.changed(ceiling_years=None))
     )
     state = {"numbers": numbers, "f": f, "m": np.full(f.shape, 0.14), "ssb": (numbers * spawning).sum(axis=1)}
@@ -193,7 +193,7 @@ def test_another_curve_does_not_inherit_the_ceiling():
         numbers[:5, 0] = 10
 
     run = steady(edit=poor_start)
-    run = replace(run, kind="posterior", setup=Setup(run.setup.stock, base_case("high").settings))
+    run = replace(run, kind="posterior", setup=StockAndSettings(run.setup.stock, base_case("high").settings))
     advice = advise(run, replicates=5, recruitment="hockey_stick", recruitment_years=[1976, 1996])
     assert advice.draws.stock_recruit["alpha"].values == pytest.approx(1e5, rel=1e-3)
 

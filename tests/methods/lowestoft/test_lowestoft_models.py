@@ -30,13 +30,13 @@ def noisy_with_zeros():
 def assert_find_map_reaches_the_fixed_point(method, setup):
     tight = setup.settings.changed(max_iterations=5000, convergence_tolerance=1e-11)
     wanted = method.solve(method.prepare(setup.stock, tight)).state["numbers"]
-    problem, rng = method.point(setup), np.random.default_rng(0)
+    description, rng = method.point(setup), np.random.default_rng(0)
     start = {
         x.variable: x.working(x.start) + rng.normal(0, 0.2 if x.positive else 0.02, len(x.start))
-        for x in problem.blocks
+        for x in description.blocks
     }
     found = pm.find_MAP(
-        initvals=start, model=to_model(problem), jitter=False, return_inferencedata=True, progressbar=False,
+        initvals=start, model=to_model(description), jitter=False, return_inferencedata=True, progressbar=False,
         options={"ftol": 1e-16, "gtol": 1e-10, "maxiter": 5000, "maxcor": 60}, compile_kwargs={"mode": "FAST_COMPILE"},
     )  # fmt: skip
     np.testing.assert_allclose(found["posterior"]["numbers"][0, 0], wanted, rtol=1e-4)
@@ -83,8 +83,8 @@ def test_a_posteriors_gradient_with_zero_catches_and_uncertain_m(name, settings)
 
 def test_the_xsa_posterior_density_by_hand():
     method, setup = prepared("xsa", q_plateau_age=5, shrink_se=0.7)
-    problem = method.posterior(setup, method.solve(setup), {})
-    bound, rows = bind(problem), problem.observations
+    description = method.posterior(setup, method.solve(setup), {})
+    bound, rows = bind(description), description.observations
     year, age = rows["year"] - 1999, rows["age"].astype(int) - 1
     start, end = np.where(rows["series"] == "Spring survey", [[0.1], [0.2]], [[0.75], [0.85]])
     owner = 5 * (rows["series"] == "Autumn survey") + np.minimum(age, 4)

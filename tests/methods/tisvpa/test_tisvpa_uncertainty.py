@@ -114,10 +114,10 @@ def test_the_posterior_model_at_the_truth_predicts_noise_free_data():
     best = TISVPA.solve(prepared(stock, **scan))
     setup = prepared(stock, mortality_model="quadratic", least_mortality_age=5, **scan)
     blocks = outer_blocks(setup.settings, {"natural_mortality": 0.15, "mortality_ratio": 0.47 / 0.15})
-    problem = TISVPA.posterior(setup, type(best)(**vars(best) | {"blocks": blocks}), {})
-    state = bind(problem).state(bind(problem).start)
+    description = TISVPA.posterior(setup, type(best)(**vars(best) | {"blocks": blocks}), {})
+    state = bind(description).state(bind(description).start)
     np.testing.assert_allclose(state["numbers"][0], true.numbers[:-1], rtol=1e-5)
-    np.testing.assert_allclose(state["predicted"], problem.observations["observed"], rtol=1e-5)
+    np.testing.assert_allclose(state["predicted"], description.observations["observed"], rtol=1e-5)
     np.testing.assert_allclose(state["log_likelihood:log_observed"], stats.t.logpdf(0, 4, scale=0.2), rtol=1e-6)
 
 
@@ -166,14 +166,14 @@ def exact():
 @pytest.mark.parametrize(("df", "sd_factor"), [(1, 1.0), (2, 1.0), (10, np.sqrt(10 / 8))])
 def test_student_t_df_sets_the_tails_and_the_samplers_guide(exact, df, sd_factor):
     stock, best = exact
-    problem = TISVPA.posterior(prepared(stock, student_t_df=df, **COARSE), best, {})
-    bound = bind(problem)
+    description = TISVPA.posterior(prepared(stock, student_t_df=df, **COARSE), best, {})
+    bound = bind(description)
     state = bound.state(bound.start + 0.05)
-    residuals = np.log(problem.observations["observed"] / state["predicted"])
-    scale = state["observation_sd"][(problem.observations["kind"] == "index") * 1]
+    residuals = np.log(description.observations["observed"] / state["predicted"])
+    scale = state["observation_sd"][(description.observations["kind"] == "index") * 1]
     np.testing.assert_allclose(state["log_likelihood:log_observed"], stats.t.logpdf(residuals, df, scale=scale))
     np.testing.assert_allclose(state["sd"], scale * sd_factor)
-    assert approximate(problem).information == pytest.approx((df + 1) / (df + 3))
+    assert approximate(description).information == pytest.approx((df + 1) / (df + 3))
 
 
 def test_student_t_df_is_said_to_be_idle_under_the_robust_loss(exact):

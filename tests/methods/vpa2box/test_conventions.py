@@ -16,7 +16,7 @@ from yearclass.methods.vpa2box.parameter_blocks import PARTS
 def at_start(setup):
     bound = bind(VPA2BOX.point(setup))
     state = bound.state(bound.start)
-    return state | dict(zip(PARTS, state["objective_parts"]), series=bound.problem.observations["series"])
+    return state | dict(zip(PARTS, state["objective_parts"]), series=bound.description.observations["series"])
 
 
 def rows_of(state, name, *keys):

@@ -39,8 +39,8 @@ def test_find_map_lands_on_the_legacy_objective(name):
 
 @pytest.mark.parametrize("mode", ["NUMBA", "FAST_COMPILE"])
 def test_compiled_uncompiled_and_taped_models_agree(mode):
-    problem = posterior("basic")
-    model, bound = to_model(problem), bind(problem)
+    description = posterior("basic")
+    model, bound = to_model(description), bind(description)
     function = model.logp_dlogp_function(ravel_inputs=True, mode=mode, initial_point=model.initial_point())
     function.set_extra_values({})
     x = DictToArrayBijection.map(model.initial_point()).data + 0.01
@@ -62,8 +62,8 @@ def test_pymc_samples_the_posterior_and_its_predictions():
 
 @pytest.mark.parametrize("name", EVERY_KIND)
 def test_gradients_match_finite_differences(name):
-    for problem in (VPA2BOX.point(setup_of(name)), posterior(name)):
-        bound, rng = bind(problem), np.random.default_rng(0)
+    for description in (VPA2BOX.point(setup_of(name)), posterior(name)):
+        bound, rng = bind(description), np.random.default_rng(0)
         x, step = bound.start + 0.01 * rng.normal(size=len(bound.start)), 1e-6 * rng.normal(size=len(bound.start))
         difference = (bound.value_and_gradient(x + step)[0] - bound.value_and_gradient(x - step)[0]) / 2
         assert bound.value_and_gradient(x)[1] @ step == pytest.approx(difference, rel=1e-4)
@@ -87,8 +87,8 @@ def test_the_posterior_likelihood_is_the_objective_s(name):
         values = sampled.split(sampled.start + shift)
         state = point.state(point.join(values))
         if setup_of(name).settings.concentrate_q:
-            series = point.problem.observations["series"]
-            labels = next(block.labels for block in sampled.problem.blocks if block.name == "q")
+            series = point.description.observations["series"]
+            labels = next(block.labels for block in sampled.description.blocks if block.name == "q")
             values["q"] = np.array([state["catchability"][series == label][0] for label in labels])
         densities = [
             x.sum() for key, x in sampled.state(sampled.join(values)).items() if key.startswith("log_likelihood")
@@ -99,12 +99,12 @@ def test_the_posterior_likelihood_is_the_objective_s(name):
 
 def test_without_data_the_model_returns_the_stated_priors():
     """The draws are independent, and 20,000 of them show an error of 0.012 in a distribution function."""
-    problem = posterior(
+    description = posterior(
         "basic",
         natural_mortality={"distribution": "lognormal", "median": 0.2, "sd": 0.3},
         **{"terminal_f[2]": {"distribution": "uniform", "lower": 0.1, "upper": 0.5}},
     )
-    model = to_model(problem)
+    model = to_model(description)
     f, m = (
         np.exp(pm.draw(model["log_terminal_f"], 20_000, 1, **UNCOMPILED)),
         pm.draw(model["log_natural_mortality"], 20_000, 1, **UNCOMPILED),
@@ -124,7 +124,7 @@ def test_a_prior_frees_the_fixed_parameter_that_it_names():
     prior = {"distribution": "lognormal", "sd": 0.2}
     priors = {"f_ratio[2000]": prior, "natural_mortality[1]": prior, "terminal_f[4]": prior | {"median": 0.2}}
     bound = bind(posterior("basic", **priors))
-    assert set(priors) < {name for block in bound.problem.blocks for name in block.names}
+    assert set(priors) < {name for block in bound.description.blocks for name in block.names}
     np.testing.assert_allclose(bound.state(bound.start)["f"], fitted("basic").point["f"], rtol=1e-6)
 
 

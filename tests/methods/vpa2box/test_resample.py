@@ -3,8 +3,8 @@ import pytest
 from vpa2box_cases import fitted
 
 from yearclass.common.errors import InputError
-from yearclass.inference.fit import estimate_of
 from yearclass.methods.vpa2box import VPA2BOX
+from yearclass.results.tables import estimate_of
 
 
 def stocks(name, legacy=True, count=300, **options):

@@ -30,7 +30,7 @@ def pro2box(
         options = overridden(options_from(settings, None), {"legacy": legacy})
         inputs = read(existing(control), ProjectionOptions.parse(options))
         advice, projector, future = advise(
-            inputs.study, inputs.options, seed=inputs.control.seed if seed is None else seed
+            inputs.inputs, inputs.options, seed=inputs.control.seed if seed is None else seed
         )
         written = writer.write(inputs, projector, future)
     if not quiet:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 _YEARS_ACROSS = 10
 _TITLES = {
@@ -30,12 +30,12 @@ _SUMMED = (1, 10, 11, 12, 13, 14, 15)
 _SUMMARY = "table_16_summary"
 
 
-def has_printout(run: Run) -> bool:
+def has_printout(run: AssessmentRun) -> bool:
     """Whether a run has the Lowestoft tables."""
     return _SUMMARY in run.tables
 
 
-def write_printout(run: Run, folder: Path) -> None:
+def write_printout(run: AssessmentRun, folder: Path) -> None:
     """Write `tables.txt`, and for a method that has diagnostics, `tuning.txt`."""
     stock = run.setup.stock
     heading = f"{stock.name}\nMethod: {run.method}. {run.summary['convergence']}"
@@ -56,7 +56,7 @@ def write_printout(run: Run, folder: Path) -> None:
         _save(folder / "tuning.txt", parts)
 
 
-def _at_age(run: Run, number: int, table: pd.DataFrame) -> list[str]:
+def _at_age(run: AssessmentRun, number: int, table: pd.DataFrame) -> list[str]:
     """Ages down and years across, with the table's totals or means."""
     wide = table.pivot(index="age", columns="year", values="value").rename(index=str, columns=str)
     if run.setup.stock.plus_group:

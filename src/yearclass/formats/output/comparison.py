@@ -10,7 +10,7 @@ from yearclass.formats.cells import write_csv
 from yearclass.formats.folder import staged
 from yearclass.formats.output.manifest import REPORT, SUMMARY, require_writable, written_files
 from yearclass.formats.output.plain import cells, strict_json
-from yearclass.formats.output.record import FORMAT_VERSION
+from yearclass.formats.output.stored_result import FORMAT_VERSION
 
 _TABLE = "comparison.csv"
 

@@ -13,17 +13,17 @@ import xarray as xr
 
 from yearclass.common.errors import InputError
 from yearclass.formats.output.plain import plain, stock_from, table_from
-from yearclass.formats.output.record import FORMAT_VERSION, Record
+from yearclass.formats.output.stored_result import FORMAT_VERSION, StoredResult
 from yearclass.methods import get_method
-from yearclass.methods.base import Dynamics, Setup
+from yearclass.methods.base import Dynamics, StockAndSettings
 from yearclass.model.priors import as_prior
 from yearclass.results.check import Check
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 _CHUNK_BYTES = 200_000
 
 
-def write_record(record: Record, path: Path) -> None:
+def write_record(record: StoredResult, path: Path) -> None:
     """Save a record whole."""
     groups: dict[str, xr.Dataset] = {}
     content = {"checks": plain(record.checks), "provenance": plain(record.provenance), "run": None}
@@ -56,7 +56,7 @@ def _compression(values: np.ndarray) -> dict[str, Any]:
     return {"zlib": True, "complevel": 1, "shuffle": False, "chunksizes": tuple(chunk)}
 
 
-def read_record(path: Path) -> Record:
+def read_record(path: Path) -> StoredResult:
     """Load what `write_record` saved."""
     try:
         with (
@@ -77,7 +77,7 @@ def read_record(path: Path) -> Record:
         ) from None
 
 
-def _describe(run: Run, groups: dict[str, xr.Dataset]) -> dict[str, Any]:
+def _describe(run: AssessmentRun, groups: dict[str, xr.Dataset]) -> dict[str, Any]:
     """The run as JSON. Its arrays go into `groups`."""
     groups["point"] = run.point
     idata = run.idata
@@ -118,21 +118,21 @@ def _with_plain_attributes(data: xr.Dataset) -> xr.Dataset:
     return data.assign_attrs({key: json.dumps(value, default=str) for key, value in unfit.items()})
 
 
-def _record(tree: xr.DataTree, content: dict[str, Any]) -> Record:
+def _record(tree: xr.DataTree, content: dict[str, Any]) -> StoredResult:
     advice = None
     if "advice" in tree.children:
         from yearclass.projection.advice import Advice
 
         advice = Advice._from_tree(tree.children["advice"].copy())
     checks = tuple(Check(**check | {"tables": _tables(check["tables"])}) for check in content["checks"])
-    return Record(content["run"] and _run(tree, content["run"]), advice, checks, content["provenance"])
+    return StoredResult(content["run"] and _run(tree, content["run"]), advice, checks, content["provenance"])
 
 
 def _tables(stored: dict[str, Any]) -> dict[str, Any]:
     return {name: table_from(columns) for name, columns in stored.items()}
 
 
-def _run(tree: xr.DataTree, stored: dict[str, Any]) -> Run:
+def _run(tree: xr.DataTree, stored: dict[str, Any]) -> AssessmentRun:
     groups = {name: node.to_dataset().drop_encoding() for name, node in tree.children.items()}
     draws = groups.get("draws")
     for name in stored["draws_in_posterior"]:
@@ -140,10 +140,10 @@ def _run(tree: xr.DataTree, stored: dict[str, Any]) -> Run:
         groups["draws"][name] = values.dims[1:], values.values.reshape(-1, *values.shape[2:])
     settings = get_method(stored["method"]).settings.parse(stored["settings"])
     sampled = {name: groups[name] for name in stored["idata_groups"]}
-    return Run(
+    return AssessmentRun(
         kind=stored["kind"],
         method=stored["method"],
-        setup=Setup(
+        setup=StockAndSettings(
             stock_from(stored["stock"]), settings, tuple(stored["setup_notes"]), tuple(stored["setup_warnings"])
         ),
         dynamics=Dynamics(**stored["dynamics"]),

@@ -11,14 +11,14 @@ from yearclass.formats.lowestoft.printout import has_printout, write_printout
 from yearclass.formats.output import netcdf, tidy
 from yearclass.formats.output.manifest import REPORT, RESULT, SUMMARY, require_writable, written_files
 from yearclass.formats.output.plain import cells, strict_json
-from yearclass.formats.output.record import Record
+from yearclass.formats.output.stored_result import StoredResult
 from yearclass.formats.tisvpa.bootstrap_files import write_bootstrap
 
 type Writer = Callable[[Path], None]
 """Puts further files into the folder that it is given."""
 
 
-def save(record: Record, folder: Path, report: str | None = None, extra: Writer | None = None) -> None:
+def save(record: StoredResult, folder: Path, report: str | None = None, extra: Writer | None = None) -> None:
     """Write a record. Earlier results in the folder are replaced, but only once the new ones are whole."""
     require_writable(folder, map(Path, record.provenance.get("inputs", ())))
     with staged(folder, replacing=written_files(folder)) as scratch:
@@ -38,7 +38,7 @@ def save(record: Record, folder: Path, report: str | None = None, extra: Writer 
         (scratch / SUMMARY).write_text(strict_json(tidy.summary(record) | {"files": files}), encoding="utf-8")
 
 
-def load(path: Path) -> Record:
+def load(path: Path) -> StoredResult:
     """Read an output folder, or its `result.nc`."""
     file = path / RESULT if path.is_dir() else path
     if not file.is_file():
@@ -47,7 +47,7 @@ def load(path: Path) -> Record:
     return netcdf.read_record(file)
 
 
-def carrier(folder: Path, record: Record) -> Writer:
+def carrier(folder: Path, record: StoredResult) -> Writer:
     """A writer of the results in a folder that its record cannot make again, such as legacy bootstrap files."""
     remade = {SUMMARY, RESULT, REPORT, *(f"{name}.csv" for name in tidy.tables(record))}
     names = [name for name in written_files(folder) if name not in remade]

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yearclass.formats.output.record import FORMAT_VERSION, Record
-from yearclass.results.run import QUANTILES, Run
+from yearclass.formats.output.stored_result import FORMAT_VERSION, StoredResult
+from yearclass.results.run import QUANTILES, AssessmentRun
 from yearclass.results.tables import QUANTILE_COLUMNS
 
 _BY_AGE = ("zone", "year", "age")
 _BY_YEAR = ("zone", "year")
 
 
-def tables(record: Record) -> dict[str, pd.DataFrame]:
+def tables(record: StoredResult) -> dict[str, pd.DataFrame]:
     """Every table, by file name without `.csv`."""
     found: dict[str, pd.DataFrame] = {}
     if (run := record.run) is not None:
@@ -32,7 +32,7 @@ def tables(record: Record) -> dict[str, pd.DataFrame]:
     return {name: table for name, table in found.items() if len(table.columns)}
 
 
-def summary(record: Record) -> dict[str, Any]:
+def summary(record: StoredResult) -> dict[str, Any]:
     """The content of `summary.json`, but for the list of files."""
     run, provenance = record.run, dict(record.provenance)
     content: dict[str, Any] = {"format_version": FORMAT_VERSION}
@@ -55,7 +55,7 @@ def summary(record: Record) -> dict[str, Any]:
     return content
 
 
-def _series(run: Run, quantities: list[str], dimensions: tuple[str, ...]) -> pd.DataFrame:
+def _series(run: AssessmentRun, quantities: list[str], dimensions: tuple[str, ...]) -> pd.DataFrame:
     labels = np.meshgrid(*(run.point[name].values for name in dimensions), indexing="ij")
     parts = []
     for name in quantities:
@@ -68,7 +68,7 @@ def _series(run: Run, quantities: list[str], dimensions: tuple[str, ...]) -> pd.
     return pd.concat(parts, ignore_index=True)
 
 
-def _units(run: Run, quantity: str) -> str:
+def _units(run: AssessmentRun, quantity: str) -> str:
     stock = run.setup.stock
     if quantity in ("numbers", "recruits"):
         return stock.number_unit

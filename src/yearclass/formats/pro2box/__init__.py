@@ -27,4 +27,4 @@ def project(inputs: "Inputs", *, seed: int | None = None) -> "Advice":
     """The advice of what `read` returned. The default seed is the control file's."""
     from yearclass.projection.project import advise
 
-    return advise(inputs.study, inputs.options, seed=inputs.control.seed if seed is None else seed)[0]
+    return advise(inputs.inputs, inputs.options, seed=inputs.control.seed if seed is None else seed)[0]

@@ -7,14 +7,14 @@ import numpy as np
 from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, RICKER
 from yearclass.formats.pro2box.biology import ALL_FROM_FILE
 from yearclass.formats.pro2box.control import DIFFUSION, Control
-from yearclass.projection.study import Study
+from yearclass.projection.inputs import ProjectionInputs
 
 _CURVED = (BEVERTON_HOLT, RICKER)
 
 
-def faults(control: Control, study: Study, types: list[int]) -> Iterator[str]:
+def faults(control: Control, inputs: ProjectionInputs, types: list[int]) -> Iterator[str]:
     """Faults are never copied."""
-    fitted = [kind for kind, model in zip(types, study.recruitment) if model.given is None]
+    fitted = [kind for kind, model in zip(types, inputs.recruitment) if model.given is None]
     if control.f_ratio is not None and control.stocks == 2:
         yield "Reference points keep the control file's ratio of the two zones' F; PRO-2BOX reads it and ignores it."
     ends_in_last_year = control.recruit_years[1] == control.years[-1]
@@ -31,18 +31,18 @@ def faults(control: Control, study: Study, types: list[int]) -> Iterator[str]:
         yield "PRO-2BOX has been seen to hang on type 3 with normal errors and replicates."
 
 
-def mistakes(control: Control, study: Study) -> Iterator[str]:
+def mistakes(control: Control, inputs: ProjectionInputs) -> Iterator[str]:
     """Conventions that change this answer while `legacy` is on."""
-    for mistake in dict.fromkeys(_mistakes(control, study)):
+    for mistake in dict.fromkeys(_mistakes(control, inputs)):
         yield f"As in PRO-2BOX, {mistake}; turn legacy off to correct that."
 
 
-def _mistakes(control: Control, study: Study) -> Iterator[str]:
-    if control.stocks == 2 and control.model == DIFFUSION and study.past.transfer.any():
+def _mistakes(control: Control, inputs: ProjectionInputs) -> Iterator[str]:
+    if control.stocks == 2 and control.model == DIFFUSION and inputs.past.transfer.any():
         yield "the per-recruit sums under diffusion do not conserve fish, so reference points are not true equilibria"
     if control.first_age == 0 and any(group.growth[0][7] for group in control.groups):
         yield "recruits of age 0 come from an SSB that leaves out the year's fishing before spawning"
-    for model in study.recruitment:
+    for model in inputs.recruitment:
         if control.bias_correction and control.lognormal and model.curve in _CURVED:
             yield "the bias correction of MSY is not consistent with that of the other reference points"
         if model.curve == CONSTANT and model.given is not None and model.given[:, 1].any():
@@ -53,13 +53,13 @@ def _mistakes(control: Control, study: Study) -> Iterator[str]:
             yield "recruitment deviations start again after the replaced years"
 
 
-def inconsistencies(study: Study) -> Iterator[str]:
+def inconsistencies(inputs: ProjectionInputs) -> Iterator[str]:
     """Numbers that do not follow from F and M suggest a wrong file, or wrong years or ages for a binary one."""
-    past = study.past
+    past = inputs.past
     if past.transfer[0].any():
         return
-    expected = (past.numbers[0] * np.exp(-past.f[0] - past.m[0]))[:-1, :, : study.rules.last.min() - 1]
-    found = past.numbers[0, 1:, :, 1 : study.rules.last.min()]
+    expected = (past.numbers[0] * np.exp(-past.f[0] - past.m[0]))[:-1, :, : inputs.rules.last.min() - 1]
+    found = past.numbers[0, 1:, :, 1 : inputs.rules.last.min()]
     if (known := (expected > 0) & (found > 0)).any() and (
         gap := np.median(np.abs(found[known] / expected[known] - 1))
     ) > 0.02:

@@ -8,10 +8,10 @@ from yearclass.common.arrays import Floats
 from yearclass.formats.fortran import Record
 from yearclass.formats.pro2box.lines import Lines, whole
 from yearclass.formats.pro2box.tables import Tables
+from yearclass.projection.inputs import Scenario
 from yearclass.projection.options import SCENARIOS, f_title
 from yearclass.projection.reference_points import spr_name
 from yearclass.projection.scenarios import amount
-from yearclass.projection.study import Scenario
 
 _CODES = {-0.1: "01", -0.75: "75fmax", -0.9: "90ymax", -1: "max", -2: "msy", -999: "current", -9: "current"}
 _MISREAD = (-9, -11, -12, -13)

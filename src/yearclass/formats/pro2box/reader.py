@@ -1,4 +1,4 @@
-"""From a control file to a study."""
+"""From a control file to the inputs of a projection."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,8 +19,8 @@ from yearclass.formats.pro2box.tables import Tables
 from yearclass.projection.conventions import EXACT, PRO2BOX, Conventions
 from yearclass.projection.defaults import changed_settings
 from yearclass.projection.fishery import ratio
+from yearclass.projection.inputs import Biology, ProjectionInputs, RecruitmentModel, owned, require_room, rows
 from yearclass.projection.options import ProjectionOptions
-from yearclass.projection.study import Biology, RecruitmentModel, Study, owned, require_room, rows
 
 _OPEN_SETTINGS = (
     "years", "tac", "f", "rules", "interim", "max_f", "basis", "probability", "target_year", "ceiling_years", "ceiling",
@@ -31,9 +31,9 @@ _GROUPS = {1: (1.0, 0.0), 2: (0.0, 1.0), 3: (1.0, 1.0)}
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """What was read: the study, the user's own `options`, every file, and each stock's spawner-recruit type."""
+    """What was read: the inputs, the user's own `options`, every file, and each stock's spawner-recruit type."""
 
-    study: Study
+    inputs: ProjectionInputs
     options: ProjectionOptions
     control: Control
     files: tuple[Path, ...]
@@ -48,18 +48,18 @@ def read_inputs(path: Path, given: ProjectionOptions) -> Inputs:
     columns = max(len(control.ages), max(control.fleets))
     require_room(len(tables.records), 1, len(control.years), len(control.groups), columns)
     types, models = map(list, zip(*read_recruitment(tables)))
-    study = _study(tables, _options(control, given, models), models, PRO2BOX if legacy else EXACT)
-    point = study.past._replace(numbers=study.past.numbers[:1])
-    scenarios = read_quotas(tables, study.measure(point)[0][0, ..., LANDINGS:].sum(axis=(1, 2)).max())
-    if study.conventions.printed_parameters:
+    inputs = _projection_inputs(tables, _options(control, given, models), models, PRO2BOX if legacy else EXACT)
+    point = inputs.past._replace(numbers=inputs.past.numbers[:1])
+    scenarios = read_quotas(tables, inputs.measure(point)[0][0, ..., LANDINGS:].sum(axis=(1, 2)).max())
+    if inputs.conventions.printed_parameters:
         scenarios = (scenarios[0], *(replace(later, printed_parameters=True) for later in scenarios[1:]))
-    warnings = [*tables.warnings, *differences.inconsistencies(study), *differences.faults(control, study, types)]
-    warnings += differences.mistakes(control, study) if legacy else ()
+    warnings = [*tables.warnings, *differences.inconsistencies(inputs), *differences.faults(control, inputs, types)]
+    warnings += differences.mistakes(control, inputs) if legacy else ()
     notes = [f"PRO-2BOX's conventions are {'on' if legacy else 'off'}."]
-    if study.options.years > control.horizon:
+    if inputs.options.years > control.horizon:
         notes.append(f"After {control.last_projected}, the files' limits and multipliers for that year continue.")
-    study = replace(study, scenarios=scenarios, warnings=tuple(dict.fromkeys(warnings)), notes=tuple(notes))
-    return Inputs(study, given, control, tuple(tables.files), tuple(types))
+    inputs = replace(inputs, scenarios=scenarios, warnings=tuple(dict.fromkeys(warnings)), notes=tuple(notes))
+    return Inputs(inputs, given, control, tuple(tables.files), tuple(types))
 
 
 def _options(control: Control, given: ProjectionOptions, models: list[RecruitmentModel]) -> ProjectionOptions:
@@ -147,9 +147,9 @@ def _rules(control: Control, curves: Floats, conventions: Conventions) -> Rules:
     )
 
 
-def _study(
+def _projection_inputs(
     tables: Tables, options: ProjectionOptions, models: list[RecruitmentModel], conventions: Conventions
-) -> Study:
+) -> ProjectionInputs:
     control = tables.control
     groups, sexes = len(control.groups), control.two_sexes
     curves = biology.growth_curves(control)
@@ -164,7 +164,7 @@ def _study(
         m=past.m[:, -1],
         plus_age=biology.plus_ages(control, curves, past),
     )
-    return Study(
+    return ProjectionInputs(
         name=control.path.stem,
         source="pro2box",
         years=np.array(control.years),

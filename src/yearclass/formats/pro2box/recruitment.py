@@ -11,7 +11,7 @@ from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, HOCKEY
 from yearclass.formats.pro2box.control import TEXT, Control
 from yearclass.formats.pro2box.lines import Lines, whole
 from yearclass.formats.pro2box.tables import Tables
-from yearclass.projection.study import RecruitmentModel
+from yearclass.projection.inputs import RecruitmentModel
 
 _TYPES: dict[int, dict[str, Any]] = {
     1: {"curve": BEVERTON_HOLT},

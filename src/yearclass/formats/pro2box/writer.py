@@ -16,7 +16,7 @@ from yearclass.dynamics.forward.equations import BEVERTON_HOLT, RICKER
 from yearclass.dynamics.forward.year import F_APICAL, FISHABLE_BIOMASS, LANDINGS, MEAN_BIOMASS, SPAWNERS, SSB
 from yearclass.formats.folder import staged
 from yearclass.formats.pro2box import benchmarks
-from yearclass.formats.pro2box.layout import Column, as_printed, fixed, lines, scientific
+from yearclass.formats.pro2box.fixed_width import Column, as_printed, fixed, lines, scientific
 from yearclass.formats.pro2box.reader import Inputs
 from yearclass.projection.fishery import ratio
 from yearclass.projection.projector import Projector
@@ -34,7 +34,7 @@ def write(inputs: Inputs, projector: Projector, future: Future) -> list[Path]:
     """Write every file beside the control file, or none. Earlier results are replaced, but never an input or a link."""
     folder, names = inputs.control.path.parent, list[str]()
     runs, scenarios, years = future.numbers.shape[:3]
-    limits.require_within(runs * scenarios * (len(inputs.study.years) + years), _VALUES, "values in one .OUT file")
+    limits.require_within(runs * scenarios * (len(inputs.inputs.years) + years), _VALUES, "values in one .OUT file")
     present = {path.name.casefold(): path for path in folder.iterdir()}
     replacing: list[str] = []
     announce("Writing the .OUT and .STA files")
@@ -74,7 +74,7 @@ class _Writer:
     future: Future
 
     def files(self) -> Files:
-        groups = len(self.inputs.study.zones)
+        groups = len(self.inputs.inputs.zones)
         for group in range(groups):
             for name, content in (*self._series(group), *self._benchmarks(group), *self._current_f(group)):
                 yield name.replace(".", f"-{group + 1}." if groups == 2 else "."), content
@@ -124,23 +124,23 @@ class _Writer:
         )
         table = lines(text, self._summary(values), header=f"             MEASURE            {_STATISTICS}")
         note = b"      Note: F is that of both sexes together.\r\n"
-        yield "BENCH.STA", table + (note if self.inputs.study.two_sexes else b"")
+        yield "BENCH.STA", table + (note if self.inputs.inputs.two_sexes else b"")
 
     def _current_f(self, group: int) -> Files:
-        values = as_printed(self.projector.fishery.current[:, group, : self.inputs.study.fleets[group]], 4)
+        values = as_printed(self.projector.fishery.current[:, group, : self.inputs.inputs.fleets[group]], 4)
         runs, fleets = values.shape
         yield "Fcurr.OUT", lines(_counters((1, runs), (1, 0)), scientific(values, 13, 4))
         labels = fixed(np.ones(fleets), 8), fixed(np.arange(fleets) + 1, 13), _blanks(fleets, 5)
         yield "Fcurr.STA", lines(*labels, self._summary(values), header=f"   SCENARIO      FLEET        {_STATISTICS}")
 
     def _parameters(self) -> bytes:
-        study = self.inputs.study
-        columns = [_counters((study.draws,), (0,), 5)]
-        for group, stock in enumerate(study.rules.area):
-            model, curve = study.recruitment[stock], self.projector.curves[stock]
+        inputs = self.inputs.inputs
+        columns = [_counters((inputs.draws,), (0,), 5)]
+        for group, stock in enumerate(inputs.rules.area):
+            model, curve = inputs.recruitment[stock], self.projector.curves[stock]
             kind = {BEVERTON_HOLT: 1, RICKER: 2}.get(curve.form, self.inputs.types[stock])
             pair = np.stack(stated(model, curve, self.projector.phi[:, stock]), axis=1)
-            columns.append(fixed(np.full(study.draws, kind), 5 if group else 7))
+            columns.append(fixed(np.full(inputs.draws, kind), 5 if group else 7))
             columns.append(scientific(pair, 13, 5, "D") if printed_with_exponent(model) else fixed(pair, 15, 4))
             columns.append(fixed(np.stack([curve.sigma, curve.rho, curve.residual], axis=1), 15, 4))
         header = "  RUN# SR_TYPE   PARM 1         PARM 2         STD. DEV.    RHO          Last Residual"
@@ -158,10 +158,10 @@ class _Writer:
 
     def _mortality(self) -> bytes:
         """That of the plus group, after a column of zeros for the last data year; the same for each scenario."""
-        study = self.inputs.study
+        inputs = self.inputs.inputs
         runs, scenarios, years, groups, _ = self.future.numbers.shape
         factor = np.pad(self.projector.m_factor[:, None, :years], ((0, 0), (0, 0), (1, 0)))
-        values = factor * study.biology.m[:, np.arange(groups), study.rules.last][..., None]
+        values = factor * inputs.biology.m[:, np.arange(groups), inputs.rules.last][..., None]
         return lines(_counters((runs, groups), (1, 1), 5), fixed(values.reshape(runs * groups, -1), 9, 3)) * scenarios
 
     def _ssb_at_age(self) -> bytes:

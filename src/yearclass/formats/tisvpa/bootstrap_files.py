@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 
-def write_bootstrap(run: Run, folder: Path) -> None:
+def write_bootstrap(run: AssessmentRun, folder: Path) -> None:
     """Write the replicates of a bootstrap. M appears if it was estimated, and a second period if there is one."""
     assert run.draws is not None
     draws, settings = run.draws.isel(zone=0), run.setup.settings

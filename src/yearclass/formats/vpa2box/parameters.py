@@ -8,7 +8,7 @@ from typing import Any
 
 from yearclass.common.errors import InputError
 from yearclass.formats.fortran import ListFile
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.vpa2box.faults import differs
 from yearclass.methods.vpa2box.names import CURVE, TAG_GROUPS, in_zone, name_of, split_name, terminal_group
 from yearclass.methods.vpa2box.settings import Parameter
@@ -51,7 +51,7 @@ def file_order(stock: Stock, plus: int, terminal: str, concentrate_q: bool, tag_
     return names + [name_of(group, n + 1) for group, count in zip(TAG_GROUPS, tag_counts) for n in range(count)]
 
 
-def setup_order(setup: Setup[Any]) -> list[str]:
+def setup_order(setup: StockAndSettings[Any]) -> list[str]:
     """`file_order` for a setup of the method VPA-2BOX."""
     settings = setup.settings
     groups = Counter(split_name(name)[0] for name in settings.parameters)
@@ -86,7 +86,7 @@ def _counted(names: Sequence[str]) -> str:
     return f"{len(names)} ({', '.join(f'{count} {group}' for group, count in groups.items())})"
 
 
-def read_estimates(path: Path, setup: Setup[Any]) -> dict[str, float]:
+def read_estimates(path: Path, setup: StockAndSettings[Any]) -> dict[str, float]:
     """Every parameter's value in an estimates file, by name."""
     return {name: line.value for name, line in read_lines(path, setup_order(setup)).items()}
 

@@ -128,7 +128,7 @@ class Ufunc:
 
 
 type Step = Instruction | Call | Ufunc
-type Run = machine.Unsigned | Call | Ufunc
+type AssessmentRun = machine.Unsigned | Call | Ufunc
 """Consecutive instructions are run as one array."""
 
 
@@ -143,15 +143,15 @@ def pruned(steps: Sequence[Step], needed: np.ndarray) -> list[Step]:
     return kept[::-1]
 
 
-def in_runs(steps: Sequence[Step]) -> list[Run]:
+def in_runs(steps: Sequence[Step]) -> list[AssessmentRun]:
     """The steps, with consecutive instructions as one array."""
-    runs: list[Run] = []
+    runs: list[AssessmentRun] = []
     for are_instructions, group in groupby(steps, lambda step: isinstance(step, Instruction)):
         members: list[Any] = list(group)
         runs += [np.array([x.row for x in members], dtype=np.uint64)] if are_instructions else members
     return runs
 
 
-def runners(runs: Sequence[Run], places: machine.Unsigned, buffer: Floats) -> list[Runner]:
+def runners(runs: Sequence[AssessmentRun], places: machine.Unsigned, buffer: Floats) -> list[Runner]:
     """The runs, for one buffer."""
     return [partial(machine.run, x, places, buffer) if isinstance(x, np.ndarray) else x.on(buffer) for x in runs]

@@ -17,7 +17,7 @@ from yearclass.inference.tape.check import check_node
 from yearclass.inference.tape.program import Program
 from yearclass.inference.tape.recorder import Recorder, Slots, Value, are_known, broadcast, is_varying, shape_of
 from yearclass.inference.tape.rules import record
-from yearclass.inference.tape.steps import CannotTape, Run, Span, in_runs, pruned, runners
+from yearclass.inference.tape.steps import AssessmentRun, CannotTape, Span, in_runs, pruned, runners
 from yearclass.inference.tape.uncompiled import perform
 
 _LONGEST_UNROLLED = 64
@@ -29,8 +29,8 @@ class Tape:
 
     buffer: Floats
     places: machine.Unsigned
-    once: list[Run]
-    each_time: list[Run]
+    once: list[AssessmentRun]
+    each_time: list[AssessmentRun]
     data: list[Span | None]
     outputs: list[Span]
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.adapt import prepare, problem, resample
+from yearclass.methods.adapt import description, prepare, resample
 from yearclass.methods.adapt.settings import AdaptSettings
-from yearclass.methods.base import BootstrapOptions, Method, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Method, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.stock import Stock
 
-type Ready = Setup[AdaptSettings]
+type Ready = StockAndSettings[AdaptSettings]
 
 
 class Adapt(Method[AdaptSettings]):
@@ -27,11 +27,11 @@ class Adapt(Method[AdaptSettings]):
     def prepare(self, stock: Stock, settings: AdaptSettings) -> Ready:
         return prepare.prepare(stock, settings)
 
-    def point(self, setup: Ready) -> Problem:
-        return problem.point_problem(setup)
+    def point(self, setup: Ready) -> ModelDescription:
+        return description.point_description(setup)
 
-    def posterior(self, setup: Ready, fit: Estimate, priors: Priors) -> Problem:
-        return problem.posterior_problem(setup, fit, priors)
+    def posterior(self, setup: Ready, fit: Estimate, priors: Priors) -> ModelDescription:
+        return description.posterior_description(setup, fit, priors)
 
     def resample(self, setup: Ready, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Ready:
         return resample.resample(setup, fit, rng)

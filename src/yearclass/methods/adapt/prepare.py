@@ -7,7 +7,7 @@ from yearclass.common.words import listed
 from yearclass.methods.adapt import indices
 from yearclass.methods.adapt.preset import as_vpa2box, default_rules
 from yearclass.methods.adapt.settings import AdaptSettings, LinkedAges, RatioBlock, StockRecruit, recruit_years
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.vpa2box import prepare as vpa2box
 from yearclass.methods.vpa2box.closures import ends_closed
 from yearclass.methods.vpa2box.names import name_of
@@ -19,7 +19,7 @@ from yearclass.stock.ranges import since
 _CURVE_SPANS = ("years", "ceiling_years", "critical_years")
 
 
-def prepare(stock: Stock, settings: AdaptSettings) -> Setup[AdaptSettings]:
+def prepare(stock: Stock, settings: AdaptSettings) -> StockAndSettings[AdaptSettings]:
     """Tidy the data, derive what was left out, and refuse settings that contradict the data or each other."""
     if len(stock.zones) > 1:
         raise InputError("ADAPT has one zone, and this stock has two: use the method vpa2box")
@@ -43,9 +43,9 @@ def prepare(stock: Stock, settings: AdaptSettings) -> Setup[AdaptSettings]:
         selectivity={index.name: indices.selectivity_of(index) for index in stock.active_indices},
         weighting=indices.choose_weighting(stock, settings.weighting, notes, warnings),
     )
-    engine = as_vpa2box(Setup(stock, settings))
+    engine = as_vpa2box(StockAndSettings(stock, settings))
     warnings += vpa2box.prepare(engine.stock, engine.settings).warnings
-    return Setup(stock, settings, tuple(notes), tuple(warnings))
+    return StockAndSettings(stock, settings, tuple(notes), tuple(warnings))
 
 
 def _from_year(first: int, settings: AdaptSettings) -> AdaptSettings:
@@ -182,7 +182,7 @@ def _until_year(last: int, settings: AdaptSettings) -> AdaptSettings:
     return settings.changed(f_ratios=blocks, stock_recruit=curve)
 
 
-def peel(setup: Setup[AdaptSettings], years: int) -> Setup[AdaptSettings]:
+def peel(setup: StockAndSettings[AdaptSettings], years: int) -> StockAndSettings[AdaptSettings]:
     """Drop the last years. The terminal ages stay, and every span of years ends with the data."""
     settings, last = setup.settings, int(setup.stock.years[-1]) - years
     shorter, unset = setup.stock.until(last), settings.changed(terminal_ages=None, linked_ages=())

@@ -5,7 +5,7 @@ import numpy as np
 from yearclass.dynamics.formulas import mean_survival
 from yearclass.methods.adapt.indices import SAMPLING_VARIANCE, SHARED_VARIANCE
 from yearclass.methods.adapt.settings import AdaptSettings, RatioBlock, RatioError
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.token_catches import find_closures
 from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.rules import Rules, complete_rules
@@ -23,7 +23,7 @@ def default_rules(stock: Stock) -> Rules:
     return complete_rules(stock, Vpa2boxSettings(terminal="survivors"), {})[0]
 
 
-def as_vpa2box(setup: Setup[AdaptSettings], posterior: bool = False) -> Setup[Vpa2boxSettings]:
+def as_vpa2box(setup: StockAndSettings[AdaptSettings], posterior: bool = False) -> StockAndSettings[Vpa2boxSettings]:
     """The same model, but for the stock-recruit penalty. In the `posterior`, fixed F-ratios have their errors."""
     stock, settings = setup.stock, setup.settings
     if settings.weighting not in SAMPLING_VARIANCE:
@@ -37,7 +37,7 @@ def as_vpa2box(setup: Setup[AdaptSettings], posterior: bool = False) -> Setup[Vp
         student_t_df=settings.student_t_df,
         parameters=rules,
     )
-    return Setup(stock, engine.model_copy(update={"parameters": complete_rules(stock, engine, {})[0]}))
+    return StockAndSettings(stock, engine.model_copy(update={"parameters": complete_rules(stock, engine, {})[0]}))
 
 
 def _terminal_rules(stock: Stock, settings: AdaptSettings) -> Rules:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from yearclass.common.errors import InputError
-from yearclass.methods.base import Method, Setup
+from yearclass.methods.base import Method, StockAndSettings
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft import other_data
@@ -16,7 +16,7 @@ from yearclass.methods.lowestoft.fixed_point import FALSE_STOP, meaning_of_stop
 from yearclass.methods.lowestoft.preparation import Draft, begin
 from yearclass.methods.lowestoft.settings import IteratedSettings, LowestoftSettings, TuningSettings
 from yearclass.methods.lowestoft.tuned.light_fishing import light_fishing_warnings
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 from yearclass.stock import Stock
 
 
@@ -30,20 +30,20 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         """Check the method's own settings, and derive their defaults."""
 
     @abstractmethod
-    def peeled_settings(self, setup: Setup[S], years: int) -> dict[str, Any]:
+    def peeled_settings(self, setup: StockAndSettings[S], years: int) -> dict[str, Any]:
         """The changes to the method's own settings in a retrospective run."""
 
-    def review(self, setup: Setup[S]) -> tuple[dict[str, Columns], list[str]]:
+    def review(self, setup: StockAndSettings[S]) -> tuple[dict[str, Columns], list[str]]:
         """The method's own tables and warnings."""
         return {}, []
 
-    def prepare(self, stock: Stock, settings: S) -> Setup[S]:
+    def prepare(self, stock: Stock, settings: S) -> StockAndSettings[S]:
         draft = begin(self.title, stock, settings)
         self.settle(draft)
         _note_closures(draft)
         return draft.finished()
 
-    def peel(self, setup: Setup[S], years: int) -> Setup[S]:
+    def peel(self, setup: StockAndSettings[S], years: int) -> StockAndSettings[S]:
         stock = setup.stock.until(int(setup.stock.years[-1]) - years)
         by_year = dict.fromkeys(("last_year", "table_f_years", "table_numbers_means"))
         return self.prepare(stock, setup.settings.changed(**by_year, **self.peeled_settings(setup, years)))
@@ -53,7 +53,7 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
         settings, more = other_data.restocked(settings, old, new)
         return settings, warnings + more
 
-    def finish(self, setup: Setup[S], estimate: Estimate) -> Estimate:
+    def finish(self, setup: StockAndSettings[S], estimate: Estimate) -> Estimate:
         from yearclass.methods.lowestoft.closure_review import closure_warnings
         from yearclass.methods.lowestoft.tables import output_tables
         from yearclass.methods.lowestoft.tuned.shrinkage_review import shrinkage_warnings
@@ -71,7 +71,7 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
             estimate = replace(estimate, convergence=f"{estimate.convergence} {meaning}")
         return replace(estimate, tables=tables | standard, warnings=(*estimate.warnings, *warnings))
 
-    def _refit(self, setup: Setup[S], **changes: Any) -> Estimate | None:
+    def _refit(self, setup: StockAndSettings[S], **changes: Any) -> Estimate | None:
         try:
             return self.solve(self.prepare(setup.stock, setup.settings.changed(**changes)))
         except InputError:

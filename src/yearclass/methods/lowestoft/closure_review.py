@@ -8,7 +8,7 @@ import numpy as np
 from yearclass.common.arrays import Booleans
 from yearclass.common.words import listed
 from yearclass.dynamics.cohort import BACKWARD, F_CAP
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_words import described
@@ -25,7 +25,7 @@ _MATERIAL = 0.1
 _NOTICEABLE = 0.01
 
 
-def closure_warnings(setup: Setup[Any], estimate: Estimate, refit: Refit) -> list[str]:
+def closure_warnings(setup: StockAndSettings[Any], estimate: Estimate, refit: Refit) -> list[str]:
     """What the fit cannot know, and with `legacy` what it gets wrong, because of catches of 0 or nearly 0."""
     cohorts, closed = Cohorts.of(setup.stock, setup.settings), closed_cells(setup.stock)
     if not closed.any():

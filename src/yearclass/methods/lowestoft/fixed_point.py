@@ -9,7 +9,7 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.lowestoft.settings import IteratedSettings
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 from yearclass.stock import Stock
 
 _WORTH_SAYING = 0.005

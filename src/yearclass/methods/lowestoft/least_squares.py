@@ -12,9 +12,9 @@ from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.observations import fitted_rows, stock_coords
 from yearclass.methods.lowestoft.parameters import starts_of, with_members
 from yearclass.model.blocks import Block
+from yearclass.model.description import Columns, Equations, ModelDescription, Objective
 from yearclass.model.errors import Observed
 from yearclass.model.population import BY_YEAR, Population
-from yearclass.model.problem import Columns, Equations, Objective, Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import namespace, pm, sum_by
 from yearclass.model.values import with_arrays
@@ -66,24 +66,24 @@ def weighted_squares(observed: Observed, log_predicted: Array, precision: Array)
     return sum_by(observed.fitted, precision[observed.fitted] * residual**2, observed.ones)
 
 
-def point_problem(
+def point_description(
     equations: LeastSquares, stock: Stock, blocks: Sequence[Block], observations: Columns | None = None
-) -> Problem:
+) -> ModelDescription:
     """A point model, whose blocks hold the method's answer."""
     observations, objective = observations or {}, Objective(equations.part_names, density_weight=0.5)
-    return Problem(
+    return ModelDescription(
         equations, with_members(blocks), stock_coords(stock), observations, fitted_rows(observations), objective
     )
 
 
-def estimate_at_start(problem: Problem, converged: bool, convergence: str) -> Estimate:
+def estimate_at_start(description: ModelDescription, converged: bool, convergence: str) -> Estimate:
     """A point model's equations, evaluated in NumPy at the values that its blocks hold."""
-    equations = with_arrays(problem.equations, starts_of(problem.blocks))
+    equations = with_arrays(description.equations, starts_of(description.blocks))
     assert isinstance(equations, LeastSquares)
     with np.errstate(all="ignore"):
         population = equations.population()
         ssb, squares = equations.spawning.biomass(population), equations.squares(population)
     state = {"numbers": population.numbers, "f": population.f, "m": population.m, "ssb": ssb} | squares.by_observation()
     parts = dict(zip(equations.part_names, map(float, squares.parts), strict=True))
-    count = sum(len(block.labels) for block in problem.blocks)
-    return Estimate(state, problem.blocks, problem.observations, parts, count, converged, convergence)
+    count = sum(len(block.labels) for block in description.blocks)
+    return Estimate(state, description.blocks, description.observations, parts, count, converged, convergence)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
+from yearclass.model.description import Columns
 from yearclass.model.errors import Observed
-from yearclass.model.problem import Columns
 from yearclass.stock import Stock
 
 _FITTED = "fitted"
@@ -29,7 +29,7 @@ def in_logs(values: Floats, used: Any) -> Observed:
 
 
 def fitted_rows(observations: Columns) -> dict[str, Integers]:
-    """A problem's `observation_rows`."""
+    """A description's `observation_rows`."""
     return {_FITTED: np.flatnonzero(observations["used"])} if observations else {}
 
 

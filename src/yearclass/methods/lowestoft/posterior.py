@@ -8,10 +8,10 @@ from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.lowestoft.observations import fitted_rows, stock_coords
 from yearclass.methods.lowestoft.parameters import with_members
 from yearclass.model.blocks import Block, apply_priors, mortality_block
+from yearclass.model.description import Columns, ModelDescription
 from yearclass.model.errors import Evidence
 from yearclass.model.population import PopulationModel
 from yearclass.model.posterior import PosteriorEquations
-from yearclass.model.problem import Columns, Problem
 from yearclass.model.spawning import Spawning
 from yearclass.stock import Stock
 
@@ -21,17 +21,17 @@ def mortality_under(priors: Priors, stock: Stock) -> NaturalMortality:
     return NaturalMortality.of(stock, mortality_block(stock.natural_mortality, priors)[0])
 
 
-def posterior_problem(
+def posterior_description(
     stock: Stock,
     blocks: Sequence[Block],
     priors: Priors,
     dynamics: PopulationModel[Any],
     evidence: tuple[Evidence, ...] = (),
     observations: Columns | None = None,
-) -> Problem:
+) -> ModelDescription:
     """The model under the user's priors. The block for M is added here, so `dynamics` must use `mortality_under`."""
     mean_m, other_priors = mortality_block(stock.natural_mortality, priors)
     blocks = apply_priors(with_members(blocks), other_priors) + ((mean_m,) if mean_m else ())
     equations = PosteriorEquations(dynamics, Spawning.of(stock, by_zone=False), evidence)
     observations = observations or {}
-    return Problem(equations, blocks, stock_coords(stock), observations, fitted_rows(observations))
+    return ModelDescription(equations, blocks, stock_coords(stock), observations, fitted_rows(observations))

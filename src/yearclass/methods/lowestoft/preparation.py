@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.lowestoft.settings import LowestoftSettings, Span
 from yearclass.stock import Stock
 from yearclass.stock.missing import complete
@@ -54,9 +54,9 @@ class Draft:
             self.default("max_iterations", legacy_limit, "where the Lowestoft program stops")
         self.default("max_iterations", ENOUGH_ITERATIONS, "enough to converge, as legacy is off")
 
-    def finished(self) -> Setup[Any]:
+    def finished(self) -> StockAndSettings[Any]:
         """The setup."""
-        return Setup(self.stock, self.settings, tuple(self.notes), tuple(self.warnings))
+        return StockAndSettings(self.stock, self.settings, tuple(self.notes), tuple(self.warnings))
 
 
 def begin(title: str, stock: Stock, settings: LowestoftSettings) -> Draft:

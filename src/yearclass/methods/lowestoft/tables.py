@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.lowestoft.settings import FMean, NumbersMean
+from yearclass.model.description import Columns
 from yearclass.model.population import surviving
-from yearclass.model.problem import Columns
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import mean_survival
 from yearclass.model.values import with_arrays
@@ -41,7 +41,7 @@ def f_mean(mean: FMean, stock: Stock, f: Floats, m: Floats) -> Floats:
     return (weights * f).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300)
 
 
-def output_tables(setup: Setup[Any], state: Mapping[str, Floats]) -> dict[str, Columns]:
+def output_tables(setup: StockAndSettings[Any], state: Mapping[str, Floats]) -> dict[str, Columns]:
     """The tables. Those with the SOP correction need landings and catch weights."""
     stock, numbers, f, m = setup.stock, state["numbers"][0], state["f"][0], state["m"][0]
     means = setup.settings.table_f_means or (FMean(ages=setup.settings.f_mean_ages),)
@@ -96,7 +96,7 @@ def _summary(stock: Stock, numbers: Floats, biomass: Floats, ssb: Floats) -> dic
     }
 
 
-def _age_means(setup: Setup[Any], numbers: Floats, f: Floats, relative_f: Floats) -> Columns:
+def _age_means(setup: StockAndSettings[Any], numbers: Floats, f: Floats, relative_f: Floats) -> Columns:
     """Means over years at each age, for tables 8, 9 and 10."""
     settings, years = setup.settings, setup.stock.years
     first, last = int(years[0]), int(years[-1])

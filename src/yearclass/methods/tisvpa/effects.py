@@ -8,7 +8,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.common.errors import InputError, unknown_name
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import factor_year_classes, fished, periods, true_ages, year_classes
 from yearclass.methods.tisvpa.closures import yearly_effort
@@ -52,7 +52,7 @@ class Effects:
     survey_places: SurveyPlaces
 
     @classmethod
-    def of(cls, setup: Setup[TisvpaSettings], fit: Estimate, surveys: SurveyRows) -> Self:
+    def of(cls, setup: StockAndSettings[TisvpaSettings], fit: Estimate, surveys: SurveyRows) -> Self:
         """The fixed effects start at the legacy fit, and the random ones at 0."""
         stock = setup.stock
         cohorts, cohort_place = _cohorts(setup, fit)
@@ -112,7 +112,7 @@ def _normal(name: str, labels: Sequence[object], start: object = 0.0, mean: obje
     return Block.of(name, labels, start, -np.inf, np.inf, [distinct[pair] for pair in moments], positive=False)
 
 
-def _cohorts(setup: Setup[TisvpaSettings], fit: Estimate) -> tuple[Block, Integers]:
+def _cohorts(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> tuple[Block, Integers]:
     """Each cohort's log size where it first appears. One that is never caught is taken to be an ordinary one."""
     stock, numbers = setup.stock, fit.state["numbers"][0]
     n_years, n_ages = numbers.shape
@@ -129,7 +129,7 @@ def _cohorts(setup: Setup[TisvpaSettings], fit: Estimate) -> tuple[Block, Intege
     return _normal("log_cohort", list(born[year, age]), start, mean, sd), place
 
 
-def _effort(setup: Setup[TisvpaSettings], fit: Estimate) -> Block:
+def _effort(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> Block:
     """The first ln f and then its steps, on the scale where the two oldest true ages have a selectivity of 1."""
     stock, age = setup.stock, true_ages(setup.stock) - 2
     selectivity, generation = (fit.state[name][0, :, age] for name in ("separable_selectivity", "generation_factor"))
@@ -141,7 +141,7 @@ def _effort(setup: Setup[TisvpaSettings], fit: Estimate) -> Block:
     return _normal("effort_walk", list(stock.years), np.diff(log_f, prepend=0), mean, sd)
 
 
-def _selectivity(setup: Setup[TisvpaSettings], fit: Estimate) -> tuple[Block, Integers]:
+def _selectivity(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> tuple[Block, Integers]:
     """In each period, ln s of all but the two oldest true ages."""
     stock, period, n_free = setup.stock, periods(setup.stock, setup.settings), true_ages(setup.stock) - 2
     firsts = np.unique(period, return_index=True)[1]
@@ -152,7 +152,9 @@ def _selectivity(setup: Setup[TisvpaSettings], fit: Estimate) -> tuple[Block, In
     return block, np.where(ages < n_free, period[:, None] * n_free + ages, -1)
 
 
-def _surveys(setup: Setup[TisvpaSettings], fit: Estimate, surveys: SurveyRows) -> tuple[Block, Block, SurveyPlaces]:
+def _surveys(
+    setup: StockAndSettings[TisvpaSettings], fit: Estimate, surveys: SurveyRows
+) -> tuple[Block, Block, SurveyPlaces]:
     """Catchabilities, random year effects, and their places.
 
     Comparing proportions makes the year effects free. An index of one age has none, as they would be its errors.

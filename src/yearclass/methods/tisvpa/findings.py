@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import factor_year_classes
 from yearclass.methods.tisvpa.inner import InnerFit
@@ -42,7 +42,9 @@ def _statuses(surface: Surface) -> Counter[str]:
     return Counter(surface.at(x).status for x in surface.points())
 
 
-def fit_warnings(surface: Surface, setup: Setup[TisvpaSettings], best: Floats, inner: InnerFit) -> Iterator[str]:
+def fit_warnings(
+    surface: Surface, setup: StockAndSettings[TisvpaSettings], best: Floats, inner: InnerFit
+) -> Iterator[str]:
     """Each reason to doubt the minimum."""
     counts, settings = _statuses(surface), setup.settings
     if inner.status != "converged":
@@ -66,7 +68,7 @@ def fit_warnings(surface: Surface, setup: Setup[TisvpaSettings], best: Floats, i
     yield from _generation_warnings(setup, inner)
 
 
-def scan_likelihood(setup: Setup[TisvpaSettings], estimate: Estimate) -> tuple[Floats, Floats] | None:
+def scan_likelihood(setup: StockAndSettings[TisvpaSettings], estimate: Estimate) -> tuple[Floats, Floats] | None:
     """The last SSB at each point of the scan, and minus the indices' log-likelihood there; `None` without indices.
 
     That is the sum over them of (degrees of freedom / 2) ln(variance). A variance is in proportion to its loss, or to
@@ -85,7 +87,7 @@ def scan_likelihood(setup: Setup[TisvpaSettings], estimate: Estimate) -> tuple[F
     return scan["terminal_ssb"][: len(solved)][solved], cost
 
 
-def _generation_warnings(setup: Setup[TisvpaSettings], inner: InnerFit) -> Iterator[str]:
+def _generation_warnings(setup: StockAndSettings[TisvpaSettings], inner: InnerFit) -> Iterator[str]:
     factors = inner.factors[1:] / inner.factors[0]
     extreme = np.abs(np.log(factors)) > np.log(_EXTREME_FACTOR)
     if extreme.any():

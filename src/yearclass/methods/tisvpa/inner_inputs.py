@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Array
 from yearclass.dynamics.separable.backward import BY_POINTS
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.tisvpa.catch_cells import generations, informative, periods, true_ages
 from yearclass.methods.tisvpa.observations import SurveyRows
 from yearclass.methods.tisvpa.settings import Comparison, Loss, Procedure, TisvpaSettings
@@ -70,7 +70,7 @@ class InnerInputs:
     survey_used: Array
 
     @classmethod
-    def of(cls, setup: Setup[TisvpaSettings], surveys: SurveyRows) -> Self:
+    def of(cls, setup: StockAndSettings[TisvpaSettings], surveys: SurveyRows) -> Self:
         """As a part of a model's equations."""
         stock, settings = setup.stock, setup.settings
         active = [number for number, index in enumerate(stock.indices) if index.active]
@@ -110,7 +110,7 @@ class InnerInputs:
         )
 
     @classmethod
-    def arrays_of(cls, setup: Setup[TisvpaSettings], surveys: SurveyRows) -> Self:
+    def arrays_of(cls, setup: StockAndSettings[TisvpaSettings], surveys: SurveyRows) -> Self:
         """With NumPy arrays throughout, as `fit_inner` takes them."""
         return with_arrays(cls.of(setup, surveys), {})
 

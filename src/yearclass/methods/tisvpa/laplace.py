@@ -12,10 +12,10 @@ from yearclass.common.arrays import Floats, Integers
 from yearclass.methods.tisvpa.cohorts import ForwardCohorts, RandomEffects
 from yearclass.methods.tisvpa.effects import RANDOM
 from yearclass.model.blocks import Block
+from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Observations, Predictor
 from yearclass.model.population import Population
 from yearclass.model.posterior import PosteriorEquations
-from yearclass.model.problem import Problem
 from yearclass.model.values import with_arrays
 
 _ROUNDS = 30
@@ -60,9 +60,9 @@ class _LeastSquares:
     Random effects are on their natural scale there, so the equations are given standard deviations of 1.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        effects = [block for block in problem.blocks if not block.bounded]
-        observation_sd, process_sd, *mortality = problem.blocks[len(effects) :]
+    def __init__(self, description: ModelDescription) -> None:
+        effects = [block for block in description.blocks if not block.bounded]
+        observation_sd, process_sd, *mortality = description.blocks[len(effects) :]
         self.deviations, self.blocks = (observation_sd, process_sd), [*effects, *mortality]
         self.unit_sd = {block.name: np.ones(len(block.labels)) for block in self.deviations}
         sizes = [len(block.labels) for block in self.blocks]
@@ -74,7 +74,7 @@ class _LeastSquares:
         processes = {name: len(observation_sd.labels) + place for place, name in enumerate(process_sd.labels)}
         self.process = np.repeat([processes.get(RANDOM.get(block.name, ""), -1) for block in self.blocks], sizes)
 
-        equations = cast(PosteriorEquations, problem.equations)
+        equations = cast(PosteriorEquations, description.equations)
         observations = cast(Observations, equations.evidence[0])
         self.dynamics, self.predictors = cast(ForwardCohorts, equations.dynamics), observations.predictors
         places = np.arange(len(observation_sd.labels), dtype=float)  # As standard deviations, they name each series.
@@ -156,9 +156,9 @@ def _moments(block: Block) -> Floats:
 
 
 @np.errstate(all="ignore")
-def approximate(problem: Problem) -> Linearised:
+def approximate(description: ModelDescription) -> Linearised:
     """Alternate a Gauss-Newton step in the effects with an update of the standard deviations."""
-    model = _LeastSquares(problem)
+    model = _LeastSquares(description)
     x, sd = model.start, np.concatenate([block.start for block in model.deviations])
     lowest, highest = (np.concatenate([getattr(b, end) for b in model.deviations]) for end in ("lower", "upper"))
     slopes, gained = model.slopes(x), 0.0

@@ -6,12 +6,12 @@ from typing import ClassVar, cast
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.fleets import for_indices
 from yearclass.methods.tisvpa.prepare import peel, prepare
 from yearclass.methods.tisvpa.settings import TisvpaBootstrap, TisvpaSettings
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.stock import Stock
 
 
@@ -29,46 +29,52 @@ class Tisvpa(Method[TisvpaSettings]):
         "every catch with error, lets selectivity drift, and estimates the weight of each index."
     )
 
-    def prepare(self, stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
+    def prepare(self, stock: Stock, settings: TisvpaSettings) -> StockAndSettings[TisvpaSettings]:
         return prepare(stock, settings)
 
-    def solve(self, setup: Setup[TisvpaSettings], near: Estimate | None = None) -> Estimate:
+    def solve(self, setup: StockAndSettings[TisvpaSettings], near: Estimate | None = None) -> Estimate:
         from yearclass.methods.tisvpa.solve import solve
 
         return solve(setup, near)
 
-    def size_profile(self, setup: Setup[TisvpaSettings], estimate: Estimate) -> tuple[Floats, Floats] | None:
+    def size_profile(self, setup: StockAndSettings[TisvpaSettings], estimate: Estimate) -> tuple[Floats, Floats] | None:
         from yearclass.methods.tisvpa.findings import scan_likelihood
 
         return scan_likelihood(setup, estimate)
 
-    def point(self, setup: Setup[TisvpaSettings]) -> Problem:
-        from yearclass.methods.tisvpa.point import point_problem
+    def point(self, setup: StockAndSettings[TisvpaSettings]) -> ModelDescription:
+        from yearclass.methods.tisvpa.point import point_description
 
-        return point_problem(setup)
+        return point_description(setup)
 
-    def posterior(self, setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors) -> Problem:
+    def posterior(self, setup: StockAndSettings[TisvpaSettings], fit: Estimate, priors: Priors) -> ModelDescription:
         if setup.settings.posterior == "robust_loss":
-            from yearclass.methods.tisvpa.robust import robust_problem
+            from yearclass.methods.tisvpa.robust import robust_description
 
-            return robust_problem(setup, fit, priors)
-        from yearclass.methods.tisvpa.posterior import posterior_problem
+            return robust_description(setup, fit, priors)
+        from yearclass.methods.tisvpa.posterior import posterior_description
 
-        return posterior_problem(setup, fit, priors)
+        return posterior_description(setup, fit, priors)
 
     def resample(
-        self, setup: Setup[TisvpaSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
-    ) -> Setup[TisvpaSettings]:
+        self,
+        setup: StockAndSettings[TisvpaSettings],
+        fit: Estimate,
+        options: BootstrapOptions,
+        rng: np.random.Generator,
+    ) -> StockAndSettings[TisvpaSettings]:
         from yearclass.methods.tisvpa.resample import parametric
 
         return replace(setup, stock=parametric(setup, fit, cast(TisvpaBootstrap, options), rng))
 
-    def simulated(self, setup: Setup[TisvpaSettings], fit: Estimate, rng: np.random.Generator) -> Setup[TisvpaSettings]:
+    def simulated(
+        self, setup: StockAndSettings[TisvpaSettings], fit: Estimate, rng: np.random.Generator
+    ) -> StockAndSettings[TisvpaSettings]:
         from yearclass.methods.tisvpa.resample import from_residuals
 
         return replace(setup, stock=from_residuals(setup, fit, rng))
 
-    def peel(self, setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
+    def peel(self, setup: StockAndSettings[TisvpaSettings], years: int) -> StockAndSettings[TisvpaSettings]:
         return peel(setup, years)
 
     def restocked(self, settings: TisvpaSettings, old: Stock, new: Stock) -> tuple[TisvpaSettings, list[str]]:
@@ -79,5 +85,5 @@ class Tisvpa(Method[TisvpaSettings]):
             warnings.append(f"The new M is not used, as mortality_model '{settings.mortality_model}' estimates it.")
         return for_indices(settings, old, new), warnings
 
-    def dynamics(self, setup: Setup[TisvpaSettings]) -> Dynamics:
+    def dynamics(self, setup: StockAndSettings[TisvpaSettings]) -> Dynamics:
         return Dynamics(catch_time=setup.settings.catch_time)

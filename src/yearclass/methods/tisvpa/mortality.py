@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from yearclass.common.arrays import Array
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.parameters import outer_blocks
 from yearclass.methods.tisvpa.settings import TisvpaSettings
@@ -38,7 +38,7 @@ class Mortality:
     level_is_mean: bool = False
 
     @classmethod
-    def of(cls, setup: Setup[TisvpaSettings]) -> Self:
+    def of(cls, setup: StockAndSettings[TisvpaSettings]) -> Self:
         """As the settings have it. Its parameters are among the `outer_blocks`."""
         stock, settings = setup.stock, setup.settings
         if settings.mortality_model == "known":
@@ -60,7 +60,7 @@ class Mortality:
 
 
 def sampled_mortality(
-    setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors
+    setup: StockAndSettings[TisvpaSettings], fit: Estimate, priors: Priors
 ) -> tuple[Mortality, Sequence[Block], Priors]:
     """M in a posterior, its blocks, and the priors that are still to be applied."""
     given = setup.stock.natural_mortality

@@ -7,11 +7,11 @@ import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.common.words import listed
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.tisvpa.catch_cells import fished
 from yearclass.methods.tisvpa.closures import with_fish
 from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 from yearclass.stock import Index, Stock
 
 CATCH = "catch"
@@ -58,7 +58,7 @@ class SurveyRows:
         return len(self.observed)
 
 
-def part_names(setup: Setup[TisvpaSettings]) -> list[str]:
+def part_names(setup: StockAndSettings[TisvpaSettings]) -> list[str]:
     """The parts of the loss. An index whose name is taken by the catches or the total is marked."""
     names = [index.name for index in setup.stock.active_indices]
     return [CATCH, *(f"{name} (index)" if name in (CATCH, "total") else name for name in names)]
@@ -123,7 +123,7 @@ def _cells(years: Integers, ages: Floats) -> str:
     return listed((year if np.isnan(age) else f"age {age:.0f} in {year}" for year, age in zip(years, ages)), most=5)
 
 
-def survey_table(setup: Setup[TisvpaSettings]) -> SurveyRows:
+def survey_table(setup: StockAndSettings[TisvpaSettings]) -> SurveyRows:
     """The rows of every active index."""
     stock = setup.stock
     active = [(number, index) for number, index in enumerate(stock.indices) if index.active]

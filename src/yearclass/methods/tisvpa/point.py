@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Array, Floats, Tensor
 from yearclass.dynamics.separable.op import InnerFitOp
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.tisvpa.inner import fit_inner
 from yearclass.methods.tisvpa.inner_inputs import INDEX_VALUE, InnerInputs, InnerOptions
 from yearclass.methods.tisvpa.mortality import Mortality
@@ -15,8 +15,8 @@ from yearclass.methods.tisvpa.observations import observation_columns, part_name
 from yearclass.methods.tisvpa.parameters import outer_blocks
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.state import DIMS, state_of
+from yearclass.model.description import Equations, ModelDescription, Objective
 from yearclass.model.population import BY_YEAR, Population
-from yearclass.model.problem import Equations, Objective, Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import pm
 from yearclass.model.values import Estimated
@@ -34,7 +34,7 @@ class LegacyFit:
     spawning: Spawning
 
     @classmethod
-    def of(cls, setup: Setup[TisvpaSettings], mortality: Mortality) -> Self:
+    def of(cls, setup: StockAndSettings[TisvpaSettings], mortality: Mortality) -> Self:
         """Its parameters are the block `terminal_effort`, and those of `mortality`."""
         inputs = InnerInputs.of(setup, survey_table(setup))
         return cls(Estimated(("terminal_effort",)), mortality, inputs, Spawning.of(setup.stock, by_zone=False))
@@ -73,12 +73,12 @@ class PointEquations(Equations):
         pm.Deterministic("objective_parts", self.fit.declare(), dims="part")
 
 
-def point_problem(setup: Setup[TisvpaSettings]) -> Problem:
+def point_description(setup: StockAndSettings[TisvpaSettings]) -> ModelDescription:
     """The model starts at the user's guess, if there is one."""
     stock, settings, surveys = setup.stock, setup.settings, survey_table(setup)
     guesses = {"terminal_effort": settings.terminal_effort_guess, "natural_mortality": settings.natural_mortality_guess}
     fit = LegacyFit.of(setup, Mortality.of(setup))
-    return Problem(
+    return ModelDescription(
         equations=PointEquations(fit),
         blocks=outer_blocks(settings, {name: guess for name, guess in guesses.items() if guess is not None}),
         coords={"zone": [1], "year": stock.years, "age": stock.ages, INDEX_VALUE: np.arange(len(surveys))},

@@ -3,7 +3,7 @@
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import fished, generations, true_ages
 from yearclass.methods.tisvpa.cohorts import ForwardCohorts, PulseCatches, RandomEffects
@@ -13,11 +13,11 @@ from yearclass.methods.tisvpa.observations import SurveyRows, observation_column
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.whitening import Whitening
 from yearclass.model.blocks import Block, apply_priors
+from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Errors, Observations, Observed, Predictor
 from yearclass.model.indices import Cells, IndexModel, YearEffects
 from yearclass.model.posterior import PosteriorEquations
 from yearclass.model.priors import Prior
-from yearclass.model.problem import Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.values import Data, Estimated
 
@@ -26,7 +26,7 @@ _MOST_WHITENED = 2500
 _OBSERVATION_SD_PRIOR = Prior(distribution="normal", median=0, sd=0.5)
 
 
-def posterior_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors) -> Problem:
+def posterior_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate, priors: Priors) -> ModelDescription:
     """The blocks are the effects, the standard deviations, and any parameters of M, in that order."""
     stock, surveys = setup.stock, survey_table(setup)
     effects = Effects.of(setup, fit, surveys)
@@ -38,7 +38,7 @@ def posterior_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Prior
     if len(surveys):
         predictors.append(_index_model(setup, surveys, effects))
     errors = _errors(setup, surveys, observation_sd)
-    return Problem(
+    return ModelDescription(
         equations=PosteriorEquations(
             dynamics=_cohorts(setup, effects, mortality),
             spawning=Spawning.of(stock, by_zone=False),
@@ -52,7 +52,7 @@ def posterior_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Prior
     )
 
 
-def _cohorts(setup: Setup[TisvpaSettings], effects: Effects, mortality: Mortality) -> ForwardCohorts:
+def _cohorts(setup: StockAndSettings[TisvpaSettings], effects: Effects, mortality: Mortality) -> ForwardCohorts:
     stock, ages = setup.stock, np.arange(len(setup.stock.ages))
 
     def random(block: Block) -> RandomEffects:
@@ -74,13 +74,13 @@ def _cohorts(setup: Setup[TisvpaSettings], effects: Effects, mortality: Mortalit
     )
 
 
-def _catches(setup: Setup[TisvpaSettings]) -> PulseCatches:
+def _catches(setup: StockAndSettings[TisvpaSettings]) -> PulseCatches:
     catch, cells = setup.stock.catch[0], np.flatnonzero(fished(setup.stock))
     taken = Data("catch", np.array(catch), ("year", "age"))
     return PulseCatches(cells, setup.settings.catch_time, reported=catch.ravel()[cells], taken=taken)
 
 
-def _index_model(setup: Setup[TisvpaSettings], surveys: SurveyRows, effects: Effects) -> IndexModel:
+def _index_model(setup: StockAndSettings[TisvpaSettings], surveys: SurveyRows, effects: Effects) -> IndexModel:
     """A free year effect is a member of `log_catchability`, and enters as a year effect of standard deviation 1."""
     places, catchability, random = effects.survey_places, effects.catchability, effects.survey_year
     log_catchability = year_effects = None
@@ -104,7 +104,7 @@ def _members(blocks: list[Block], position: Integers, otherwise: float) -> Estim
     return Estimated(names, np.where(position >= 0, position, size), np.array([otherwise]))
 
 
-def _cells(setup: Setup[TisvpaSettings], surveys: SurveyRows) -> Cells:
+def _cells(setup: StockAndSettings[TisvpaSettings], surveys: SurveyRows) -> Cells:
     """A survey comes after all of the year's catch, or before it. In the year after, F and M are the last year's."""
     _, n_years, n_ages = setup.stock.shape
     row, age = np.nonzero(surveys.weight > 0)
@@ -121,7 +121,7 @@ def _cells(setup: Setup[TisvpaSettings], surveys: SurveyRows) -> Cells:
     )
 
 
-def _errors(setup: Setup[TisvpaSettings], surveys: SurveyRows, observation_sd: Block) -> Errors:
+def _errors(setup: StockAndSettings[TisvpaSettings], surveys: SurveyRows, observation_sd: Block) -> Errors:
     """The catches have one scale, and each index has its own."""
     stock, df = setup.stock, setup.settings.student_t_df
     catches = stock.catch[0][fished(stock)]

@@ -5,7 +5,7 @@ from typing import Any
 from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.tisvpa.catch_cells import true_ages
 from yearclass.methods.tisvpa.closures import closure_warnings, without_tokens, yearly_effort
 from yearclass.methods.tisvpa.fleets import prepare_fleets
@@ -23,7 +23,7 @@ _ROBUST_POSTERIOR = (
 )
 
 
-def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
+def prepare(stock: Stock, settings: TisvpaSettings) -> StockAndSettings[TisvpaSettings]:
     """The stock within the chosen years and ages, with the indices that cannot be used switched off."""
     if len(stock.zones) > 1:
         raise InputError(f"TISVPA assesses one zone, found {len(stock.zones)}: {listed(stock.zones)}")
@@ -43,10 +43,10 @@ def prepare(stock: Stock, settings: TisvpaSettings) -> Setup[TisvpaSettings]:
     warnings += [*tokens, *closure_warnings(stock, settings), *unused, *_idle_warnings(settings)]
     if settings.posterior == "robust_loss":
         warnings.append(_ROBUST_POSTERIOR)
-    return Setup(stock, settings, tuple(notes), tuple(warnings))
+    return StockAndSettings(stock, settings, tuple(notes), tuple(warnings))
 
 
-def peel(setup: Setup[TisvpaSettings], years: int) -> Setup[TisvpaSettings]:
+def peel(setup: StockAndSettings[TisvpaSettings], years: int) -> StockAndSettings[TisvpaSettings]:
     """Drop the last years. A default scan is derived again, since it allows for a closure in the last year."""
     settings, last_year = setup.settings, int(setup.stock.years[-1]) - years
     split = settings.selectivity_break_year

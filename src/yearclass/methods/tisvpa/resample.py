@@ -3,7 +3,7 @@
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import fished, informative
 from yearclass.methods.tisvpa.fleets import require_one_each
@@ -13,7 +13,7 @@ from yearclass.stock import Stock
 
 
 def parametric(
-    setup: Setup[TisvpaSettings], fit: Estimate, options: TisvpaBootstrap, rng: np.random.Generator
+    setup: StockAndSettings[TisvpaSettings], fit: Estimate, options: TisvpaBootstrap, rng: np.random.Generator
 ) -> Stock:
     """The legacy bootstrap: lognormal noise on the fitted catches, and on the observed indices."""
     require_one_each("[bootstrap] fleet_sds", options.fleet_sds, setup.stock)
@@ -25,7 +25,7 @@ def parametric(
     return _with_values(setup.stock, surveys, centre * np.exp(rng.normal(0, sd)))
 
 
-def from_residuals(setup: Setup[TisvpaSettings], fit: Estimate, rng: np.random.Generator) -> Stock:
+def from_residuals(setup: StockAndSettings[TisvpaSettings], fit: Estimate, rng: np.random.Generator) -> Stock:
     """Each series' residuals drawn again, outliers and all, and widened for the parameters that were fitted."""
     stock, surveys, predicted = setup.stock, survey_table(setup), fit.state["predicted"]
     residuals = np.log(fit.observations["observed"] / predicted)

@@ -8,16 +8,16 @@ import numpy as np
 from yearclass.common.arrays import Array, Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce, listening
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.mortality import sampled_mortality
 from yearclass.methods.tisvpa.parameters import outer_blocks
-from yearclass.methods.tisvpa.point import LegacyFit, point_problem
+from yearclass.methods.tisvpa.point import LegacyFit, point_description
 from yearclass.methods.tisvpa.resample import from_residuals
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.surface import Surface
 from yearclass.model.blocks import apply_priors
-from yearclass.model.problem import Equations, Problem
+from yearclass.model.description import Equations, ModelDescription
 from yearclass.model.tensors import pm
 from yearclass.model.values import Data
 
@@ -38,9 +38,9 @@ class RobustEquations(Equations):
         pm.Potential("weighted_loss", -weight * loss)
 
 
-def robust_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors) -> Problem:
+def robust_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate, priors: Priors) -> ModelDescription:
     """The point model under priors, which are flat in the logarithm over the scan unless the user gives others."""
-    point = point_problem(setup)
+    point = point_description(setup)
     terminal_effort, *_ = outer_blocks(setup.settings, fit.parameters)
     mortality, mortality_blocks, priors = sampled_mortality(setup, fit, priors)
     blocks = apply_priors([terminal_effort, *mortality_blocks], priors)
@@ -55,7 +55,7 @@ def robust_problem(setup: Setup[TisvpaSettings], fit: Estimate, priors: Priors) 
 
 
 @lru_cache(maxsize=1)
-def loss_weight(setup: Setup[TisvpaSettings], fit: Estimate) -> float:
+def loss_weight(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> float:
     """The greatest weight whose 90% intervals hold the fit's last SSB in 90% of residual-bootstrap replicates.
 
     The seed is fixed, so that the weight is a property of the data and the settings.

@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.findings import convergence, fit_warnings
 from yearclass.methods.tisvpa.observations import observation_columns, part_names
@@ -18,7 +18,7 @@ from yearclass.methods.tisvpa.surface import Surface
 from yearclass.methods.tisvpa.tables import factor_table, scan_table
 
 
-def solve(setup: Setup[TisvpaSettings], near: Estimate | None = None) -> Estimate:
+def solve(setup: StockAndSettings[TisvpaSettings], near: Estimate | None = None) -> Estimate:
     """Scan and refine. A refit, which is `near` a base fit, goes without warnings and tables."""
     surface = Surface(setup)
     best = _minimum(surface, setup.settings, near)

@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.progress import announce
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.tisvpa.inner import InnerFit, Status, fit_inner
 from yearclass.methods.tisvpa.inner_inputs import InnerInputs
 from yearclass.methods.tisvpa.mortality import Mortality
@@ -34,7 +34,7 @@ class Surface:
     The loss is infinite wherever the status is not one of `accepted`.
     """
 
-    def __init__(self, setup: Setup[TisvpaSettings]) -> None:
+    def __init__(self, setup: StockAndSettings[TisvpaSettings]) -> None:
         self.surveys = survey_table(setup)
         self.inputs = InnerInputs.arrays_of(setup, self.surveys)
         self.spawning = with_arrays(Spawning.of(setup.stock, by_zone=False), {})

@@ -3,16 +3,16 @@
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.tisvpa.catch_cells import factor_year_classes, true_ages
 from yearclass.methods.tisvpa.inner import InnerFit
 from yearclass.methods.tisvpa.observations import part_names
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.surface import Surface
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 
 
-def scan_table(surface: Surface, setup: Setup[TisvpaSettings]) -> Columns:
+def scan_table(surface: Surface, setup: StockAndSettings[TisvpaSettings]) -> Columns:
     """Each weighted part of the loss, and the total, over the grid; infinite where there is no solution.
 
     A known M appears as its mean. For a quadratic M, each row is at the best of the ratios.
@@ -32,7 +32,7 @@ def scan_table(surface: Surface, setup: Setup[TisvpaSettings]) -> Columns:
     }
 
 
-def factor_table(setup: Setup[TisvpaSettings], inner: InnerFit, effort: Floats) -> Columns:
+def factor_table(setup: StockAndSettings[TisvpaSettings], inner: InnerFit, effort: Floats) -> Columns:
     """Effort by year, selectivity by age, and generation factors by year class."""
     ages = setup.stock.ages[: true_ages(setup.stock)]
     names = ["selectivity"] if len(inner.selectivity) == 1 else ["selectivity_1", "selectivity_2"]

@@ -13,7 +13,7 @@ from scipy import linalg, special
 from yearclass.common.arrays import Floats
 from yearclass.methods.tisvpa.laplace import approximate
 from yearclass.methods.tisvpa.whitening_steps import stages
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 
 _SPREAD = 0.2
 """A first guess at the posterior spread of a bounded parameter's unconstrained value."""
@@ -22,9 +22,9 @@ _SPREAD = 0.2
 class Whitening:
     """The `Coordinates` of the Student-t model."""
 
-    def __init__(self, problem: Problem) -> None:
-        here, bounded = approximate(problem), [block for block in problem.blocks if block.bounded]
-        sizes = {block.name: len(block.labels) for block in problem.blocks if not block.bounded}
+    def __init__(self, description: ModelDescription) -> None:
+        here, bounded = approximate(description), [block for block in description.blocks if block.bounded]
+        sizes = {block.name: len(block.labels) for block in description.blocks if not block.bounded}
         self.n = n = sum(sizes.values())
         self.lower = np.log(np.concatenate([block.lower for block in bounded]))
         self.width = np.log(np.concatenate([block.upper for block in bounded])) - self.lower

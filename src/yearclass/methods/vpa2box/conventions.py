@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box.equations.population import LEGACY_F_CAP
 from yearclass.methods.vpa2box.index_rows import input_errors, observed_rows
@@ -13,7 +13,7 @@ from yearclass.methods.vpa2box.names import CURVE, split_name
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import ABUNDANCE, RELATIVE, SIZES
 
-type Fitted = Setup[Vpa2boxSettings]
+type Fitted = StockAndSettings[Vpa2boxSettings]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.vpa2box.index_cells import index_model
 from yearclass.methods.vpa2box.index_rows import observed_rows
 from yearclass.methods.vpa2box.rules import source_of
@@ -21,7 +21,7 @@ from yearclass.stock import Index
 type State = Mapping[str, Floats]
 
 
-def parameter_values(setup: Setup[Vpa2boxSettings], estimated: Mapping[str, Any]) -> dict[str, Any]:
+def parameter_values(setup: StockAndSettings[Vpa2boxSettings], estimated: Mapping[str, Any]) -> dict[str, Any]:
     """Every parameter's value, fixed and linked ones too, from those of the estimated ones."""
     rules = working_rules(setup.stock, setup.settings)
     sources = {name: source_of(name, rules) for name in rules}
@@ -77,14 +77,14 @@ def by_origin(state: State) -> Floats:
     return np.asarray(fish.sum(axis=1))
 
 
-def expected_recruits(setup: Setup[Vpa2boxSettings], state: State) -> Floats:
+def expected_recruits(setup: StockAndSettings[Vpa2boxSettings], state: State) -> Floats:
     """`[zone, year]` from the stock-recruit curve; NaN where the parents are before the first year."""
     ssb, curve, lag = state["ssb"], state["stock_recruit"], int(setup.stock.ages[0])
     parents = np.concatenate([np.full((*ssb.shape[:-1], lag), np.nan), ssb], axis=-1)[..., : ssb.shape[-1]]
     return np.asarray(beverton_holt(parents, curve[..., :1], curve[..., 1:2]))
 
 
-def selectivity(setup: Setup[Vpa2boxSettings], index: Index, f: Floats) -> Floats:
+def selectivity(setup: StockAndSettings[Vpa2boxSettings], index: Index, f: Floats) -> Floats:
     """`[observation, age]` of one index, over the stock's ages."""
     rows = observed_rows(index)
     if index.selectivity == "given":

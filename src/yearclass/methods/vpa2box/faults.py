@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.token_catches import is_negligible
 from yearclass.methods.vpa2box.names import by_zone, split_name
@@ -79,12 +79,12 @@ def _flips(name: str, stock: Stock, settings: Vpa2boxSettings) -> bool:
     return any(rules[source_of(f"q[{name}, {year}]", rules)].value != -1 for year in index.years[index.values < 0])
 
 
-def fitted_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
+def fitted_faults(setup: StockAndSettings[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     """The faults that the fitted stock would meet."""
     return [*_tiny_f(setup, estimate), *_likelihood_faults(setup, estimate)]
 
 
-def _likelihood_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
+def _likelihood_faults(setup: StockAndSettings[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     state, rows, found = estimate.state, estimate.observations, []
     series: list[tuple[str, str, np.ndarray]] = [
         (f"index '{x.name}'", x.likelihood, rows["series"] == x.name) for x in setup.stock.active_indices
@@ -100,7 +100,7 @@ def _likelihood_faults(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> lis
     return found
 
 
-def _tiny_f(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> list[str]:
+def _tiny_f(setup: StockAndSettings[Vpa2boxSettings], estimate: Estimate) -> list[str]:
     stock, state = setup.stock, estimate.state
     if len(stock.zones) == 2 and setup.settings.mixing == "overlap":
         return []

@@ -5,7 +5,7 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import ABUNDANCE, SHARES, WEIGHED, usable
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 from yearclass.stock import Index, Stock
 
 

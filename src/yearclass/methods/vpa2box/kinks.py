@@ -8,14 +8,14 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.methods.vpa2box.equations.objective import LegacyObjective
 from yearclass.methods.vpa2box.equations.penalties import VulnerabilityWalk
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 
 
 def _promoted(
-    problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats], shares: tuple[float, float]
+    description: ModelDescription, best: Mapping[str, Floats], state: Mapping[str, Floats], shares: tuple[float, float]
 ) -> list[dict[str, Floats]]:
     """For each age whose last F is between these shares of the largest, a start that makes it the most fished."""
-    dynamics = _objective(problem).dynamics
+    dynamics = _objective(description).dynamics
     if not any(isinstance(term, VulnerabilityWalk) for term in dynamics.terms):
         return []
     starts, f = [], state["f"][:, -1, :-1]
@@ -30,23 +30,29 @@ def _promoted(
     return starts
 
 
-def rivals(problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats]) -> list[dict[str, Floats]]:
+def rivals(
+    description: ModelDescription, best: Mapping[str, Floats], state: Mapping[str, Floats]
+) -> list[dict[str, Floats]]:
     """Where two ages nearly tie for the last year's largest F, a ridge is close, with another minimum beyond it."""
-    return _promoted(problem, best, state, (0.95, 0.999))
+    return _promoted(description, best, state, (0.95, 0.999))
 
 
-def restarts(problem: Problem, best: Mapping[str, Floats], state: Mapping[str, Floats]) -> list[dict[str, Floats]]:
+def restarts(
+    description: ModelDescription, best: Mapping[str, Floats], state: Mapping[str, Floats]
+) -> list[dict[str, Floats]]:
     """Starts that make each age in turn the last year's most fished, and one that lifts whatever sank towards 0."""
-    starts = _promoted(problem, best, state, (0, 1))
-    lifted = {b.name: np.where(np.abs(best[b.name]) < 0.01 * b.start, b.start, best[b.name]) for b in problem.blocks}
+    starts = _promoted(description, best, state, (0, 1))
+    lifted = {
+        b.name: np.where(np.abs(best[b.name]) < 0.01 * b.start, b.start, best[b.name]) for b in description.blocks
+    }
     if any((lifted[name] != best[name]).any() for name in lifted if name not in ("terminal_f", "q")):
         starts.append(lifted)
     return starts
 
 
-def pinned(problem: Problem, state: Mapping[str, Floats]) -> LegacyObjective:
+def pinned(description: ModelDescription, state: Mapping[str, Floats]) -> LegacyObjective:
     """The objective in which only the ages that hold each maximum now are allowed to."""
-    objective, f = _objective(problem), state["f"]
+    objective, f = _objective(description), state["f"]
     terms = tuple(
         replace(term, allowed=_at_largest(f.ravel()[term.rates], term.allowed))
         if isinstance(term, VulnerabilityWalk)
@@ -64,6 +70,6 @@ def _at_largest(rows: Floats, allowed: Booleans) -> Booleans:
     return np.arange(rows.shape[1]) == np.where(allowed, rows, -np.inf).argmax(axis=1, keepdims=True)
 
 
-def _objective(problem: Problem) -> LegacyObjective:
-    assert isinstance(problem.equations, LegacyObjective)
-    return problem.equations
+def _objective(description: ModelDescription) -> LegacyObjective:
+    assert isinstance(description.equations, LegacyObjective)
+    return description.equations

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Dynamics, Method, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box import other_data, prepare, resample
 from yearclass.methods.vpa2box.conventions import convention_warnings
+from yearclass.methods.vpa2box.description import make_description
 from yearclass.methods.vpa2box.faults import fitted_faults
-from yearclass.methods.vpa2box.posterior import posterior_problem
-from yearclass.methods.vpa2box.problem import make_problem
+from yearclass.methods.vpa2box.posterior import posterior_description
 from yearclass.methods.vpa2box.settings import Vpa2boxBootstrap, Vpa2boxSettings
 from yearclass.methods.vpa2box.statistics import statistics_table
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 from yearclass.stock import Stock
 
-type Ready = Setup[Vpa2boxSettings]
+type Ready = StockAndSettings[Vpa2boxSettings]
 
 
 class Vpa2box(Method[Vpa2boxSettings]):
@@ -36,11 +36,11 @@ class Vpa2box(Method[Vpa2boxSettings]):
     def prepare(self, stock: Stock, settings: Vpa2boxSettings) -> Ready:
         return prepare.prepare(stock, settings)
 
-    def point(self, setup: Ready) -> Problem:
-        return make_problem(setup)
+    def point(self, setup: Ready) -> ModelDescription:
+        return make_description(setup)
 
-    def posterior(self, setup: Ready, fit: Estimate, priors: Priors) -> Problem:
-        return posterior_problem(setup, fit, priors)
+    def posterior(self, setup: Ready, fit: Estimate, priors: Priors) -> ModelDescription:
+        return posterior_description(setup, fit, priors)
 
     def resample(self, setup: Ready, fit: Estimate, options: BootstrapOptions, rng: np.random.Generator) -> Ready:
         assert isinstance(options, Vpa2boxBootstrap)

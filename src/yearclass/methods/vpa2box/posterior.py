@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from yearclass.common.errors import InputError
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.token_catches import find_closures, is_negligible
 from yearclass.methods.vpa2box.closures import default_rules
+from yearclass.methods.vpa2box.description import make_description
 from yearclass.methods.vpa2box.equations.population import Penalty
 from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
 from yearclass.methods.vpa2box.parameter_blocks import COMMON_NAMES
-from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.rules import Rules, ruled_by, source_of
 from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
 from yearclass.methods.vpa2box.uses import is_concentrated, working_rules
 from yearclass.model.blocks import apply_priors, by_own_names, mortality_block
+from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
-from yearclass.model.problem import Problem
 
 _Q_SPAN = 1e5
 _NATURAL_LIMITS = {
@@ -31,10 +31,10 @@ _NATURAL_LIMITS = {
 """Upper bounds for parameters that a prior frees."""
 
 
-def posterior_problem(
-    setup: Setup[Vpa2boxSettings], fit: Estimate, priors: Priors, more_penalties: tuple[Penalty, ...] = ()
-) -> Problem:
-    """The problem to sample."""
+def posterior_description(
+    setup: StockAndSettings[Vpa2boxSettings], fit: Estimate, priors: Priors, more_penalties: tuple[Penalty, ...] = ()
+) -> ModelDescription:
+    """The description to sample."""
     rules = working_rules(setup.stock, setup.settings) | _unconcentrated(setup, fit)
     fitted = fit.by_name
     mean_m, priors = None, by_own_names(priors, {common: own for own, common in COMMON_NAMES.items()})
@@ -45,13 +45,13 @@ def posterior_problem(
     rules, priors, multiples = _under_priors(rules, fitted, priors, closed)
     if multiples:
         setup = _with_own_terminal(setup, fit, rules, multiples)
-    problem = make_problem(setup, rules, fitted, mean_m, more_penalties)
-    own = [block for block in problem.blocks if block is not mean_m]
+    description = make_description(setup, rules, fitted, mean_m, more_penalties)
+    own = [block for block in description.blocks if block is not mean_m]
     priors |= {name: prior for block in own for name, prior in zip(block.names, block.priors) if name in closed}
-    return replace(problem, blocks=(*apply_priors(own, priors), *problem.blocks[len(own) :]))
+    return replace(description, blocks=(*apply_priors(own, priors), *description.blocks[len(own) :]))
 
 
-def _closed_rules(setup: Setup[Vpa2boxSettings], rules: Rules, priors: Priors) -> list[str]:
+def _closed_rules(setup: StockAndSettings[Vpa2boxSettings], rules: Rules, priors: Priors) -> list[str]:
     """The F and F-ratios whose default rules allow for a token catch. A prior on their whole group leaves them out."""
     stock, settings = setup.stock, setup.settings
     if settings.legacy or not priors:
@@ -70,7 +70,7 @@ def _closed_rules(setup: Setup[Vpa2boxSettings], rules: Rules, priors: Priors) -
     return closed
 
 
-def _unconcentrated(setup: Setup[Vpa2boxSettings], fit: Estimate) -> Rules:
+def _unconcentrated(setup: StockAndSettings[Vpa2boxSettings], fit: Estimate) -> Rules:
     stock, settings, rules = setup.stock, setup.settings, {}
     for index in stock.active_indices:
         row = np.flatnonzero(fit.observations["series"] == index.name)[0]
@@ -114,8 +114,8 @@ def _under_priors(
 
 
 def _with_own_terminal(
-    setup: Setup[Vpa2boxSettings], fit: Estimate, rules: Rules, multiples: list[str]
-) -> Setup[Vpa2boxSettings]:
+    setup: StockAndSettings[Vpa2boxSettings], fit: Estimate, rules: Rules, multiples: list[str]
+) -> StockAndSettings[Vpa2boxSettings]:
     """Ages whose last F followed another age's become parameters of their own, which start at the fit."""
     numbers, f, m = (fit.state[name][:, -1] for name in ("numbers", "f", "m"))
     values = f if setup.settings.terminal == "f" else numbers * np.exp(-f - m)

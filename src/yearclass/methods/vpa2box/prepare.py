@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.vpa2box.checks import check_combination
 from yearclass.methods.vpa2box.closures import closure_warnings, for_peel
+from yearclass.methods.vpa2box.description import make_description
 from yearclass.methods.vpa2box.faults import input_faults, peel_faults
 from yearclass.methods.vpa2box.names import by_zone
 from yearclass.methods.vpa2box.other_data import cut_to
 from yearclass.methods.vpa2box.parameter_blocks import needed_by
-from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.rules import complete_rules, source_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
@@ -20,7 +20,7 @@ from yearclass.stock import Stock
 from yearclass.stock.ranges import since
 
 
-def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
+def prepare(stock: Stock, settings: Vpa2boxSettings) -> StockAndSettings[Vpa2boxSettings]:
     """Tidy the data, give every parameter a rule, and refuse what is impossible."""
     if (later := since(stock, settings.first_year)) is not stock:
         stock, settings = later, cut_to(later, stock, settings)
@@ -31,9 +31,9 @@ def prepare(stock: Stock, settings: Vpa2boxSettings) -> Setup[Vpa2boxSettings]:
     check_combination(stock, settings)
     closed = closure_warnings(stock, settings, changes.zeros)
     warnings = [*changes.warnings, *closed, *input_faults(stock, settings), *_unused(stock, settings)]
-    setup = Setup(stock, settings, (*changes.notes, *notes), tuple(warnings))
-    problem = make_problem(setup)
-    if problem.blocks and not problem.observations:
+    setup = StockAndSettings(stock, settings, (*changes.notes, *notes), tuple(warnings))
+    description = make_description(setup)
+    if description.blocks and not description.observations:
         raise InputError("no index or tag can be fitted, so nothing determines the estimated parameters")
     return setup
 
@@ -65,7 +65,7 @@ def _unused(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
     return warnings
 
 
-def peel(setup: Setup[Vpa2boxSettings], years: int) -> Setup[Vpa2boxSettings]:
+def peel(setup: StockAndSettings[Vpa2boxSettings], years: int) -> StockAndSettings[Vpa2boxSettings]:
     """Drop the last years with their F-ratios and q. Terminal parameters and penalty windows move back."""
     stock = setup.stock.until(int(setup.stock.years[-1]) - years)
     settings = for_peel(setup.stock, stock, setup.settings)

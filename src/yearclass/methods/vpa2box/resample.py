@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box.index_rows import count_scale, observed_rows
 from yearclass.methods.vpa2box.names import name_of
@@ -18,7 +18,9 @@ from yearclass.methods.vpa2box.zero_catches import redrawn
 from yearclass.stock import Index
 
 
-def with_observed(setup: Setup[Vpa2boxSettings], observed: Floats, catch: Floats) -> Setup[Vpa2boxSettings]:
+def with_observed(
+    setup: StockAndSettings[Vpa2boxSettings], observed: Floats, catch: Floats
+) -> StockAndSettings[Vpa2boxSettings]:
     """The setup with other index values, in the order of its observations, and other catches."""
     indices, first = [], 0
     for index in setup.stock.indices:
@@ -34,8 +36,8 @@ def with_observed(setup: Setup[Vpa2boxSettings], observed: Floats, catch: Floats
 
 
 def resample(
-    setup: Setup[Vpa2boxSettings], fit: Estimate, options: Vpa2boxBootstrap, rng: np.random.Generator
-) -> Setup[Vpa2boxSettings]:
+    setup: StockAndSettings[Vpa2boxSettings], fit: Estimate, options: Vpa2boxBootstrap, rng: np.random.Generator
+) -> StockAndSettings[Vpa2boxSettings]:
     """Draw the indices around the fit, and the catches around the data."""
     stock, observed = setup.stock, np.array(fit.observations.get("observed", ()), dtype=float)
     if not stock.active_indices and not options.catch_errors:
@@ -58,7 +60,7 @@ def resample(
     return with_observed(setup, observed, catch)
 
 
-def _own_parameters(index: Index, setup: Setup[Vpa2boxSettings]) -> int:
+def _own_parameters(index: Index, setup: StockAndSettings[Vpa2boxSettings]) -> int:
     """The parameters that Stine's correction counts against an index."""
     settings, rules = setup.settings, setup.settings.parameters
     if settings.legacy:

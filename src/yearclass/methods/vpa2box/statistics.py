@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.vpa2box.description import make_description
 from yearclass.methods.vpa2box.equations.objective import LegacyObjective
 from yearclass.methods.vpa2box.equations.tags import Multinomial, TagReturns
-from yearclass.methods.vpa2box.problem import make_problem
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.model.description import Columns
 from yearclass.model.errors import Errors
 from yearclass.model.likelihoods import cost, error_variance, input_variance
-from yearclass.model.problem import Columns
 from yearclass.model.tensors import evaluated
 
 _HALF_LOG_2PI = 0.5 * np.log(2 * np.pi)
@@ -43,13 +43,13 @@ class RowStatistics:
     spread: Floats
 
 
-def row_statistics(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> RowStatistics:
+def row_statistics(setup: StockAndSettings[Vpa2boxSettings], estimate: Estimate) -> RowStatistics:
     """The statistics of each observation."""
     used = np.asarray(estimate.observations.get("used", ()), dtype=bool)
     columns = np.zeros((4, len(used)))
     if not len(used):
         return RowStatistics(np.zeros(0), *columns)
-    objective, fitted = make_problem(setup).equations, _Fitted(setup.settings, estimate)
+    objective, fitted = make_description(setup).equations, _Fitted(setup.settings, estimate)
     assert isinstance(objective, LegacyObjective)
     kinds = estimate.observations["kind"]
     with np.errstate(all="ignore"):
@@ -131,7 +131,7 @@ def _multinomial(counts: Floats, misfit: Floats, tags: TagReturns, by_release: F
     return [precision * constant, 2 * (misfit + precision * xlogy(counts, counts / released))]
 
 
-def overall(setup: Setup[Vpa2boxSettings], estimate: Estimate, rows: RowStatistics) -> dict[str, float]:
+def overall(setup: StockAndSettings[Vpa2boxSettings], estimate: Estimate, rows: RowStatistics) -> dict[str, float]:
     """The statistics of the whole fit. With `legacy` the criteria count priors and penalties as if they were data."""
     count, parameters = int(np.sum(estimate.observations.get("used", ()))), estimate.n_parameters
     log_likelihood = float((rows.log_likelihood - rows.constant).sum())
@@ -151,7 +151,7 @@ def overall(setup: Setup[Vpa2boxSettings], estimate: Estimate, rows: RowStatisti
     }
 
 
-def statistics_table(setup: Setup[Vpa2boxSettings], estimate: Estimate) -> Columns:
+def statistics_table(setup: StockAndSettings[Vpa2boxSettings], estimate: Estimate) -> Columns:
     """Columns `series`, `statistic` and `value`. The series is empty for the whole fit."""
     rows, observations = row_statistics(setup, estimate), estimate.observations
     table = [("", name, value) for name, value in overall(setup, estimate, rows).items()]

@@ -10,8 +10,8 @@ from yearclass.methods.vpa2box.equations.tags import Multinomial, Releases, TagR
 from yearclass.methods.vpa2box.names import TAG_GROUPS, tag_names
 from yearclass.methods.vpa2box.parameter_blocks import ParameterBlocks
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.model.description import Columns
 from yearclass.model.errors import Errors, GivenErrors, Observed
-from yearclass.model.problem import Columns
 from yearclass.model.values import Data
 from yearclass.stock import Stock, TagRelease
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator
 from yearclass.inference.departure import DEPARTED
 from yearclass.methods import get_method
 from yearclass.report.parts import Item, Verdict
+from yearclass.report.result_to_report import ResultToReport
 from yearclass.report.sections import predictions, refits
-from yearclass.report.subject import Subject
 from yearclass.results.check import Check
 
-_FIGURES: dict[str, Callable[[Subject, Check], Iterable[Item]]] = {
+_FIGURES: dict[str, Callable[[ResultToReport, Check], Iterable[Item]]] = {
     "jitter": refits.jitter,
     "retro": refits.retrospective,
     "leave_out": refits.leave_out,
@@ -35,45 +35,45 @@ _REMEDIES = {
 """What to try after a failure, for the checks whose own sentences do not say."""
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section. A check without tables does not apply, or has nothing to draw."""
-    checks = {f"check-{check.name}": check for check in subject.checks}
-    for verdict in verdicts(subject):
+    checks = {f"check-{check.name}": check for check in reported.checks}
+    for verdict in verdicts(reported):
         yield verdict
         if (check := checks.get(verdict.anchor)) and check.tables and check.name in _FIGURES:
-            yield from _FIGURES[check.name](subject, check)
+            yield from _FIGURES[check.name](reported, check)
 
 
-def verdicts(subject: Subject) -> list[Verdict]:
+def verdicts(reported: ResultToReport) -> list[Verdict]:
     """Those of `diagnose`, after those that need no refit. A method that iterates gives its own remedy."""
-    summary = subject.run.summary
+    summary = reported.run.summary
     found: dict[str, tuple[str, bool | None, str]] = {}
-    if far := [warning for warning in subject.run.warnings if warning.startswith(DEPARTED)]:
+    if far := [warning for warning in reported.run.warnings if warning.startswith(DEPARTED)]:
         found["departure"] = "Posterior against fit", False, far[0]
-    found["convergence"] = "Convergence", bool(summary["converged"]), _convergence(subject)
+    found["convergence"] = "Convergence", bool(summary["converged"]), _convergence(reported)
     if sampler := summary.get("sampler"):
-        found["mcmc"] = "MCMC", sampler["converged"], _mixing(subject)
-    found |= {check.name: (check.title, check.passed, check.sentence) for check in subject.checks}
-    remedies = _REMEDIES if get_method(subject.run.method).searched else _REMEDIES | {"convergence": ""}
+        found["mcmc"] = "MCMC", sampler["converged"], _mixing(reported)
+    found |= {check.name: (check.title, check.passed, check.sentence) for check in reported.checks}
+    remedies = _REMEDIES if get_method(reported.run.method).searched else _REMEDIES | {"convergence": ""}
     return [
         Verdict(title, None if ok is None else bool(ok), text, f"check-{name}", remedies.get(name, "") * (ok is False))
         for name, (title, ok, text) in found.items()
     ]
 
 
-def not_run(subject: Subject) -> list[str]:
+def not_run(reported: ResultToReport) -> list[str]:
     """The names of the checks that this kind of result could have, and has not."""
-    of_posterior = () if subject.run.kind == "posterior" else ("prior", "predictive", "loo")
-    return [name for name in _FIGURES if name not in (*of_posterior, *(check.name for check in subject.checks))]
+    of_posterior = () if reported.run.kind == "posterior" else ("prior", "predictive", "loo")
+    return [name for name in _FIGURES if name not in (*of_posterior, *(check.name for check in reported.checks))]
 
 
-def _convergence(subject: Subject) -> str:
-    summary = subject.run.summary
+def _convergence(reported: ResultToReport) -> str:
+    summary = reported.run.summary
     return f"The fit {'converged' if summary['converged'] else 'did not converge'}. {summary['convergence']}".strip()
 
 
-def _mixing(subject: Subject) -> str:
-    sampler = subject.run.summary["sampler"]
+def _mixing(reported: ResultToReport) -> str:
+    sampler = reported.run.summary["sampler"]
     if not sampler["converged"]:
         from yearclass.inference.mixing import mixing_warning  # ArviZ is slow to import.
 

@@ -9,63 +9,63 @@ from yearclass.report import looks
 from yearclass.report.fans import fan_columns
 from yearclass.report.numerals import precise
 from yearclass.report.parts import Axis, Chart, Item, Notes, Panel, Table
-from yearclass.report.subject import Subject, evenly, quantiles
+from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
 
 _MOST_UNFOLDED = 20
 _TRACE_POINTS = 250
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section. An ensemble has no parameters or objective of its own."""
-    run = subject.run
-    if why := posterior_differs(subject):
+    run = reported.run
+    if why := posterior_differs(reported):
         yield Notes("Why the posterior is not centred on the legacy answer", [why])
     if run.draws is not None:
-        yield _last_year(subject)
-    if subject.is_ensemble:
+        yield _last_year(reported)
+    if reported.is_ensemble:
         return
     if "scan" in run.tables:
-        yield _loss_profile(subject)
+        yield _loss_profile(reported)
     if run.idata is not None:
-        yield _trace(subject)
+        yield _trace(reported)
     parts = {name: x for name, x in run.summary["objective_parts"].items() if x} | {"Total": run.summary["objective"]}
     values = map(precise, parts.values())
     note = f"{run.summary['n_parameters']} parameters. {run.summary['convergence']}"
     yield Table.of("The objective", {"Part": parts, "Value (legacy scale, no units)": values}, note=note, half=True)
-    yield _parameters(subject)
+    yield _parameters(reported)
 
 
-def posterior_differs(subject: Subject) -> str:
+def posterior_differs(reported: ResultToReport) -> str:
     """The method's reason, if this is a posterior of another model than the legacy one."""
-    own = subject.run.kind == "posterior" and not subject.is_ensemble
-    return get_method(subject.run.method).posterior_differs if own else ""
+    own = reported.run.kind == "posterior" and not reported.is_ensemble
+    return get_method(reported.run.method).posterior_differs if own else ""
 
 
-def _last_year(subject: Subject) -> Chart:
-    run, year, panels, rows = subject.run, subject.stock.years[-1], [], {}
+def _last_year(reported: ResultToReport) -> Chart:
+    run, year, panels, rows = reported.run, reported.stock.years[-1], [], {}
     assert run.draws is not None
-    for zone, where in subject.zones():
+    for zone, where in reported.zones():
         for name in ("ssb", "f_mean", "recruits"):
             draws, point = run.draws[name].values[:, zone, -1], run.point[name].values[zone, -1]
             levels = quantiles(draws)
             low, high = np.quantile(draws, [0.002, 0.99])
             counts, edges = np.histogram(draws, 24, (low, max(high, low * 1.001)))
             x, share = np.repeat(edges, 2)[1:-1], np.repeat(100 * counts / len(draws), 2)
-            panel = Panel(subject.name(name) + where, Axis(subject.label(name), "linear"), Axis("Share of draws (%)"))
+            panel = Panel(reported.name(name) + where, Axis(reported.label(name), "linear"), Axis("Share of draws (%)"))
             panel.band(x, 0 * share, share, looks.MEDIAN.area(0.3, "Draws"))
             panels.append(panel.upright(levels[2], looks.MEDIAN).upright(point, looks.LEGACY))
-            rows[subject.label(name) + where] = [point, *levels]
+            rows[reported.label(name) + where] = [point, *levels]
     columns = np.array(list(rows.values())).T
     table = Table.of(f"In {year}", {"Quantity": rows, **fan_columns(columns[0], columns[1:])})
     title = f"The point estimate beside the {run.kind} in {year}"
-    return Chart("last_year", title, f"From {subject.source}. The highest 1% are not drawn.", panels, [table])
+    return Chart("last_year", title, f"From {reported.source}. The highest 1% are not drawn.", panels, [table])
 
 
-def _trace(subject: Subject) -> Chart:
-    assert subject.run.idata is not None
-    ssb = subject.run.idata["posterior"].to_dataset()["ssb"].isel(year=-1).sum("zone").values
-    label, shown = subject.label("ssb"), evenly(ssb.shape[1], _TRACE_POINTS)
-    panel = Panel(f"SSB in {subject.stock.years[-1]}", Axis("Draw", "whole"), Axis(label, "linear"))
+def _trace(reported: ResultToReport) -> Chart:
+    assert reported.run.idata is not None
+    ssb = reported.run.idata["posterior"].to_dataset()["ssb"].isel(year=-1).sum("zone").values
+    label, shown = reported.label("ssb"), evenly(ssb.shape[1], _TRACE_POINTS)
+    panel = Panel(f"SSB in {reported.stock.years[-1]}", Axis("Draw", "whole"), Axis(label, "linear"))
     chains = [f"Chain {chain + 1}" for chain in range(len(ssb))]
     for look, values in zip(looks.ordered(chains, 0.7), ssb):
         panel.plot(shown + 1, values[shown], look)
@@ -73,11 +73,11 @@ def _trace(subject: Subject) -> Chart:
     return Chart("trace", "The chains", "Chains that have mixed cover one band, with no drift.", [panel], [table])
 
 
-def _loss_profile(subject: Subject) -> Chart:
+def _loss_profile(reported: ResultToReport) -> Chart:
     """Each part of the loss along one parameter, with the other where the total is lowest."""
-    scan, panels, tables = subject.run.tables["scan"], [], []
+    scan, panels, tables = reported.run.tables["scan"], [], []
     totals = scan[(scan["part"] == "total") & np.isfinite(scan["loss"])]
-    estimates = dict(zip(subject.run.parameters["name"], subject.run.parameters["estimate"]))
+    estimates = dict(zip(reported.run.parameters["name"], reported.run.parameters["estimate"]))
     labels = {"terminal_effort": "Terminal effort (relative units)", "natural_mortality": "M (per year)"}
     for name, label in labels.items():
         if totals[name].nunique() < 2:
@@ -97,8 +97,8 @@ def _loss_profile(subject: Subject) -> Chart:
     return Chart("loss_profile", "The loss profile", caption, panels, tables)
 
 
-def _parameters(subject: Subject) -> Table:
-    table = subject.run.parameters
+def _parameters(reported: ResultToReport) -> Table:
+    table = reported.run.parameters
     headings = {
         "name": "Parameter", "estimate": "Point estimate", "standard_error": "Standard error", "q05": "5%",
         "q50": "Median", "q95": "95%", "lower": "Lower bound", "upper": "Upper bound", "flag": "Note on the estimate",
@@ -106,7 +106,7 @@ def _parameters(subject: Subject) -> Table:
     }  # fmt: skip
     filled = [name for name in headings if name in table and (table[name].notna() & (table[name] != "")).any()]
     note = (
-        f"F and M are per year, and numbers are in {subject.stock.number_unit}. Catchability is in units of the index "
+        f"F and M are per year, and numbers are in {reported.stock.number_unit}. Catchability is in units of the index "
         "for each unit of the stock; ratios and standard deviations of logarithms have no units."
     )
     columns = {headings[name]: table[name] for name in filled}

@@ -10,7 +10,7 @@ from yearclass.report import looks
 from yearclass.report.looks import Look
 from yearclass.report.numerals import shortened
 from yearclass.report.parts import AGES, YEARS, Axis, Chart, Item, Panel, Table
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 
 _Z90 = 1.645
 _LARGEST_BUBBLE = 4.0
@@ -28,27 +28,27 @@ _MEASURES = {
 }
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section."""
-    rows = subject.run.residuals
+    rows = reported.run.residuals
     rows = rows.assign(used=rows["used"].astype(bool), log_scale=rows["log_scale"].astype(bool))
     rows = rows.assign(year=rows["year"].astype(int))
     indices, catches, tags = (_series(rows[rows["kind"] == kind]) for kind in ("index", "catch", "tag"))
     single = {name: x for name, x in indices.items() if not x["year"].duplicated().any()}
     by_age = {name: x for name, x in indices.items() if name not in single}
-    yield _index_fits(subject, single)
+    yield _index_fits(reported, single)
     yield _fits_at_age(by_age)
-    yield _residuals(single, by_age | catches, len(subject.stock.years))
+    yield _residuals(single, by_age | catches, len(reported.stock.years))
     if tags:
-        yield _tags(subject, rows[rows["kind"] == "tag"])
+        yield _tags(reported, rows[rows["kind"] == "tag"])
 
 
 def _series(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {str(name): x.sort_values(["age", "year"]) for name, x in rows.groupby("series", sort=False)}
 
 
-def _index_fits(subject: Subject, indices: dict[str, pd.DataFrame]) -> Chart:
-    measures, panels, tables = {index.name: index.measure for index in subject.stock.indices}, [], []
+def _index_fits(reported: ResultToReport, indices: dict[str, pd.DataFrame]) -> Chart:
+    measures, panels, tables = {index.name: index.measure for index in reported.stock.indices}, [], []
     for name, rows in indices.items():
         label = _MEASURES.get(measures.get(name, ""), "Index (relative units)")
         rows = rows.sort_values("year")
@@ -118,9 +118,9 @@ def _residuals(single: dict[str, pd.DataFrame], by_age: dict[str, pd.DataFrame],
     return Chart("residuals", "Residuals", caption, panels, tables, in_pairs=True)
 
 
-def _tags(subject: Subject, rows: pd.DataFrame) -> Chart:
+def _tags(reported: ResultToReport, rows: pd.DataFrame) -> Chart:
     rows, panels, tables = rows[rows["used"] & ~rows["series"].str.endswith("never seen")], [], []
-    for zone, where in subject.zones():
+    for zone, where in reported.zones():
         totals = rows[rows["zone"] == zone + 1].groupby("year")[["observed", "predicted"]].sum()
         panel = Panel("Tags recovered" + where, YEARS, Axis("Recoveries (fish)"))
         panel.plot(totals.index, totals["predicted"], _FITTED).plot(totals.index, totals["observed"], looks.OBSERVED)

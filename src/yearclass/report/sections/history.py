@@ -12,53 +12,53 @@ from yearclass.report.fans import fan, fan_columns
 from yearclass.report.looks import Look
 from yearclass.report.numerals import number
 from yearclass.report.parts import AGES, YEARS, Axis, Chart, Item, Panel, Table
-from yearclass.report.subject import Subject, quantiles
+from yearclass.report.result_to_report import ResultToReport, quantiles
 
 _RECENT_YEARS = 3
 _PERIODS = 4
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section."""
-    stock, point = subject.stock, subject.run.point
-    yield _standard_graphs(subject)
-    yield _bubbles(subject, "catch_at_age", "Catch at age", stock.number_unit, stock.catch)
-    yield _bubbles(subject, "numbers_at_age", "Numbers at age", stock.number_unit, point["numbers"].values)
-    yield _bubbles(subject, "f_at_age", "F at age", "per year", point["f"].values)
-    yield _stock_and_recruitment(subject)
-    yield _selectivity(subject)
+    stock, point = reported.stock, reported.run.point
+    yield _standard_graphs(reported)
+    yield _bubbles(reported, "catch_at_age", "Catch at age", stock.number_unit, stock.catch)
+    yield _bubbles(reported, "numbers_at_age", "Numbers at age", stock.number_unit, point["numbers"].values)
+    yield _bubbles(reported, "f_at_age", "F at age", "per year", point["f"].values)
+    yield _stock_and_recruitment(reported)
+    yield _selectivity(reported)
 
 
-def _standard_graphs(subject: Subject) -> Chart:
-    stock, panels, tables = subject.stock, [], []
+def _standard_graphs(reported: ResultToReport) -> Chart:
+    stock, panels, tables = reported.stock, [], []
     weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
     caught = (stock.catch * weight).sum(axis=-1) / stock.biomass_divisor
     for name in ("ssb", "f_mean", "recruits", "yield"):
-        for zone, where in subject.zones():
-            panel = Panel(subject.name(name) + where, YEARS, Axis(subject.label(name)))
+        for zone, where in reported.zones():
+            panel = Panel(reported.name(name) + where, YEARS, Axis(reported.label(name)))
             if name == "yield":
                 panel.bars(stock.years, caught[zone], looks.GUIDE.area(0.6))
                 columns = {"Numbers caught times weight": caught[zone]}
             else:
-                spread = subject.spread(name, zone)
+                spread = reported.spread(name, zone)
                 fan(panel, stock.years, *spread)
                 columns = fan_columns(*spread)
             panels.append(panel)
-            tables.append(Table.of(subject.label(name) + where, {"Year": stock.years, **columns}))
-    return Chart("summary", "The standard graphs", f"From {subject.source}.", panels, tables, in_pairs=True)
+            tables.append(Table.of(reported.label(name) + where, {"Year": stock.years, **columns}))
+    return Chart("summary", "The standard graphs", f"From {reported.source}.", panels, tables, in_pairs=True)
 
 
-def _bubbles(subject: Subject, name: str, title: str, unit: str, values: Floats) -> Chart:
-    stock, panels, tables = subject.stock, [], []
+def _bubbles(reported: ResultToReport, name: str, title: str, unit: str, values: Floats) -> Chart:
+    stock, panels, tables = reported.stock, [], []
     years, ages = np.meshgrid(stock.years, stock.ages, indexing="ij")
     diameter = min(17, 600 / len(stock.years), 200 / len(stock.ages))
     look = Look("", looks.GREY if name == "catch_at_age" else looks.BLUE, "dot", diameter, opacity=0.55)
-    for zone, where in subject.zones():
+    for zone, where in reported.zones():
         largest = values[zone].max()
         y = Axis(AGES.label, "whole", (stock.ages[0] - 0.8, stock.ages[-1] + 0.6))
         panel = Panel(where.removeprefix(", "), YEARS, y, f"Largest circle: {number(largest)} ({unit})")
         panels.append(panel.bubbles(years.ravel(), ages.ravel(), values[zone].ravel() / (largest or 1), look))
-        frame = pd.DataFrame(values[zone], stock.years, subject.age_names())
+        frame = pd.DataFrame(values[zone], stock.years, reported.age_names())
         tables.append(Table.crossed(f"{title}{where} ({unit})", frame, "Year \\ age"))
     caption = {
         "catch_at_age": "The catches that were fitted. A strong year class runs up a diagonal.",
@@ -68,37 +68,37 @@ def _bubbles(subject: Subject, name: str, title: str, unit: str, values: Floats)
     return Chart(name, title, caption, panels, tables)
 
 
-def _stock_and_recruitment(subject: Subject) -> Chart:
-    stock, lag, panels, tables = subject.stock, int(subject.stock.ages[0]), [], []
+def _stock_and_recruitment(reported: ResultToReport) -> Chart:
+    stock, lag, panels, tables = reported.stock, int(reported.stock.ages[0]), [], []
     born = stock.years[: max(len(stock.years) - lag, 0)]
-    for zone, where in subject.zones():
-        spreads = subject.spread("ssb", zone), subject.spread("recruits", zone)
+    for zone, where in reported.zones():
+        spreads = reported.spread("ssb", zone), reported.spread("recruits", zone)
         ssb, recruits = (point if levels is None else levels[2] for point, levels in spreads)
         ssb, recruits = ssb[: len(born)], recruits[lag:]
-        panel = Panel("Recruits against SSB" + where, Axis(subject.label("ssb")), Axis(subject.label("recruits")))
-        columns = {"Year class": born, subject.label("ssb"): ssb, subject.label("recruits"): recruits}
+        panel = Panel("Recruits against SSB" + where, Axis(reported.label("ssb")), Axis(reported.label("recruits")))
+        columns = {"Year class": born, reported.label("ssb"): ssb, reported.label("recruits"): recruits}
         if (levels := spreads[1][1]) is not None:
             panel.spans(ssb, levels[0, lag:], levels[4, lag:], Look("90% interval", looks.BLUE, size=1.2, opacity=0.3))
             columns |= {"Recruits, 5%": levels[0, lag:], "Recruits, 95%": levels[4, lag:]}
-        if (curve := _curve(subject, zone, ssb.max(initial=0))) is not None:
+        if (curve := _curve(reported, zone, ssb.max(initial=0))) is not None:
             panel.plot(*curve[1:], Look(f"Projected with {curve[0]}", looks.INK, size=1.2))
-            headings = {subject.label("ssb"): curve[1], subject.label("recruits"): curve[2]}
+            headings = {reported.label("ssb"): curve[1], reported.label("recruits"): curve[2]}
             tables.append(Table.of(f"The projection's curve{where}", headings))
         panel.plot(ssb[:-_RECENT_YEARS], recruits[:-_RECENT_YEARS], looks.MEDIAN.dot(label="Year class"))
         latest = Look(f"The last {_RECENT_YEARS}", looks.RED, "ring", 5.5)
         panels.append(panel.plot(ssb[-_RECENT_YEARS:], recruits[-_RECENT_YEARS:], latest))
         tables.append(Table.of(panel.title, columns))
-    what = "Point estimates" if subject.run.draws is None else "Medians"
+    what = "Point estimates" if reported.run.draws is None else "Medians"
     caption = f"{what}, with SSB in the year of spawning." + " The line is the point estimate's." * (curve is not None)
     return Chart("stock_recruit", "Stock and recruitment", caption, panels, tables)
 
 
-def _curve(subject: Subject, zone: int, highest: float) -> tuple[str, Floats, Floats] | None:
+def _curve(reported: ResultToReport, zone: int, highest: float) -> tuple[str, Floats, Floats] | None:
     """The name, SSB and recruits of the projection's curve, if the zone has one of its own."""
-    if subject.advice is None:
+    if reported.advice is None:
         return None
-    fitted = subject.advice.point.stock_recruit
-    if len(names := fitted.attrs.get("curves", "").split()) != len(subject.stock.zones):
+    fitted = reported.advice.point.stock_recruit
+    if len(names := fitted.attrs.get("curves", "").split()) != len(reported.stock.zones):
         return None
     form, alpha, beta = curves.NAMES.index(names[zone]), fitted["alpha"].values[[zone]], fitted["beta"].values[[zone]]
     ssb = np.linspace(0, highest, 41)
@@ -117,11 +117,11 @@ def _span(years: np.ndarray) -> str:
     return f"{years[0]}–{years[-1]}" if len(years) > 1 else f"{years[0]}"
 
 
-def _selectivity(subject: Subject) -> Chart:
-    stock, run, panels, tables = subject.stock, subject.run, [], []
+def _selectivity(reported: ResultToReport) -> Chart:
+    stock, run, panels, tables = reported.stock, reported.run, [], []
     y, recent = Axis("Selectivity (share of apical F)"), slice(-_RECENT_YEARS, None)
     periods = np.array_split(np.arange(len(stock.years)), min(_PERIODS, len(stock.years)))
-    for zone, where in subject.zones():
+    for zone, where in reported.zones():
         f = run.point["f"].values[zone]
         levels = None if run.draws is None else quantiles(_relative(run.draws["f"].values[:, zone, recent]))
         spread = _relative(f[recent]), levels
@@ -132,5 +132,5 @@ def _selectivity(subject: Subject) -> Chart:
             earlier.plot(stock.ages, values, look)
         panels += [latest, earlier]
         for panel, columns in ((latest, fan_columns(*spread)), (earlier, by_period)):
-            tables.append(Table.of(f"{panel.title}: share of apical F", {"Age": subject.age_names(), **columns}))
+            tables.append(Table.of(f"{panel.title}: share of apical F", {"Age": reported.age_names(), **columns}))
     return Chart("selectivity", "Selectivity", "Mean F at each age, over the highest of those means.", panels, tables)

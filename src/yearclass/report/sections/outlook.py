@@ -11,8 +11,8 @@ from yearclass.report import looks
 from yearclass.report.fans import fan
 from yearclass.report.numerals import chance, change, interval, number
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Notes, Panel, Table
+from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
 from yearclass.report.sections.status import ratio_label
-from yearclass.report.subject import Subject, evenly, quantiles
 
 _MOST_FANS = 9
 _PAST_YEARS = 15
@@ -23,16 +23,16 @@ _KOBE_TABLES = {
 }
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section, if there is a projection."""
-    if (advice := subject.advice) is None:
+    if (advice := reported.advice) is None:
         return
-    yield from (_catch_options(subject, advice, zone, where) for zone, where in subject.zones())
+    yield from (_catch_options(reported, advice, zone, where) for zone, where in reported.zones())
     for name, title in _KOBE_TABLES.items():
-        yield from (_kobe_table(advice, name, title + where, zone) for zone, where in subject.zones())
+        yield from (_kobe_table(advice, name, title + where, zone) for zone, where in reported.zones())
     yield _shortfall(advice)
-    yield _scenarios(subject, advice)
-    yield from (_fans(subject, advice, zone, where) for zone, where in subject.zones())
+    yield _scenarios(reported, advice)
+    yield from (_fans(reported, advice, zone, where) for zone, where in reported.zones())
     yield Notes("What the projections assume", advice.assumptions)
 
 
@@ -41,10 +41,10 @@ def shade(probability: float) -> str:
     return f"p{min(int(10 * probability + 1e-9), 9)}" if probability >= 0.5 else "p0"
 
 
-def _catch_options(subject: Subject, advice: Advice, zone: int, where: str) -> Table:
+def _catch_options(reported: ResultToReport, advice: Advice, zone: int, where: str) -> Table:
     rows, year = advice.catch_options[advice.catch_options["zone"] == zone + 1], advice.advice_year
     headings = {
-        name: f"{subject.name(name)} in {year} ({subject.unit(name)})" for name in ("f_apical", "f_mean", "ssb")
+        name: f"{reported.name(name)} in {year} ({reported.unit(name)})" for name in ("f_apical", "f_mean", "ssb")
     }
     headings = {"catch": f"Catch in {year} ({advice.biomass_unit})", **headings}
     headings["ssb_next"] = f"SSB in {year + 1} ({advice.biomass_unit})"
@@ -90,14 +90,14 @@ def _courses(advice: Advice, name: str, zone: int) -> tuple[np.ndarray, Floats]:
     return np.concatenate([past["year"], future["year"]]), np.concatenate([before, after], axis=-1)
 
 
-def _scenarios(subject: Subject, advice: Advice) -> Chart:
+def _scenarios(reported: ResultToReport, advice: Advice) -> Chart:
     styles, panels, tables = looks.ordered(advice.scenarios, 1.7), [], []
     for name in ("ssb_ratio", "f_ratio", "yield"):
         title = "Catch" if name == "yield" else ratio_label(advice, name)
-        label = subject.label(name) if name == "yield" else f"{title} (ratio)"
-        for zone, where in subject.zones():
+        label = reported.label(name) if name == "yield" else f"{title} (ratio)"
+        for zone, where in reported.zones():
             years, levels = _courses(advice, name, zone)
-            medians, now = levels[2], int(np.searchsorted(years, subject.stock.years[-1]))
+            medians, now = levels[2], int(np.searchsorted(years, reported.stock.years[-1]))
             ceiling = 1.5 * max(medians[0, : now + 1].max(), 2)
             cut = name == "f_ratio" and medians.max() > ceiling
             y = Axis(label, limits=(0, ceiling) if cut else None)
@@ -111,20 +111,20 @@ def _scenarios(subject: Subject, advice: Advice) -> Chart:
     return Chart("projection", "The scenarios side by side", caption, panels, tables, in_pairs=len(advice.zones) > 1)
 
 
-def _fans(subject: Subject, advice: Advice, zone: int, where: str) -> Chart:
+def _fans(reported: ResultToReport, advice: Advice, zone: int, where: str) -> Chart:
     years, levels = _courses(advice, "ssb", zone)
     reference = float(np.median((advice.draws or advice.point).reference_points["ssb_reference"].values[..., zone]))
     shown = evenly(len(advice.scenarios), _MOST_FANS if advice.draws else 0)
-    y, panels = Axis(subject.label("ssb"), limits=(0, 1.04 * max(levels.max(), reference) or 1)), []
+    y, panels = Axis(reported.label("ssb"), limits=(0, 1.04 * max(levels.max(), reference) or 1)), []
     for scenario in shown:
         panel = fan(Panel(advice.scenarios[scenario], YEARS, y), years, None, levels[:, scenario])
         panel.across(reference, looks.REFERENCE.named(f"Median SSB at {advice.basis}"))
-        panels.append(panel.upright(subject.stock.years[-1], looks.GUIDE.named("Last year of data")))
+        panels.append(panel.upright(reported.stock.years[-1], looks.GUIDE.named("Last year of data")))
     cells = {
         label: [f"{number(x[2])} ({interval(x[0], x[4])})" for x in levels[:, scenario].T]
         for scenario, label in enumerate(advice.scenarios)
     }
-    table = Table.of(f"{subject.label('ssb')}{where}: median and 90% interval", {"Year": years, **cells})
+    table = Table.of(f"{reported.label('ssb')}{where}: median and 90% interval", {"Year": years, **cells})
     some = f" {len(shown)} of the {len(advice.scenarios)} scenarios are drawn." * (len(shown) < len(advice.scenarios))
     name = "fans" if zone == 0 else f"fans_{zone + 1}"
     return Chart(name, f"SSB under each scenario{where}", f"All panels share one scale.{some}", panels, [table])

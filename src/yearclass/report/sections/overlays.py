@@ -9,19 +9,19 @@ from yearclass.report import looks
 from yearclass.report.looks import Look
 from yearclass.report.numerals import shortened
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 
 _MOST_BANDS = 4
 _COLUMNS = {"estimate": "Point estimate", "q05": "5%", "q25": "25%", "q50": "Median", "q75": "75%", "q95": "95%"}
 
 
-def members(subject: Subject) -> Iterator[Item]:
+def members(reported: ResultToReport) -> Iterator[Item]:
     """The section on an ensemble's members."""
-    if subject.is_ensemble:
-        shares, series = subject.run.tables["ensemble"], subject.run.tables["comparison"]
+    if reported.is_ensemble:
+        shares, series = reported.run.tables["ensemble"], reported.run.tables["comparison"]
         headings = {"run": "Member", "method": "Method", "weight": "Weight (share of 1)", "draws": "Draws kept"}
         yield Table.of("Weights", {heading: shares[name] for name, heading in headings.items()})
-        names = {name: subject.name(name) for name in ("ssb", "f_mean", "recruits")}
+        names = {name: reported.name(name) for name in ("ssb", "f_mean", "recruits")}
         yield histories("members", series, names)
         yield last_years("members_last_year", series, names)
 

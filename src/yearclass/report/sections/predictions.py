@@ -10,7 +10,7 @@ from yearclass.report import looks
 from yearclass.report.looks import Look
 from yearclass.report.numerals import chance, number
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 from yearclass.results.check import Check
 
 _MOST_PANELS = 9
@@ -47,7 +47,7 @@ def _against(panel: Panel, rows: pd.DataFrame, predicted: str) -> Panel:
     return panel.plot(ends, ends, looks.GUIDE.named("Equality")).plot(rows[predicted], rows["observed"], looks.OBSERVED)
 
 
-def runs(subject: Subject, check: Check) -> Iterator[Item]:
+def runs(reported: ResultToReport, check: Check) -> Iterator[Item]:
     """The residuals whose signs are tested."""
     summary, residuals, panels = check.tables["runs_test"], check.tables["runs_residuals"], []
     for x, rows in _worst(summary, residuals):
@@ -62,7 +62,7 @@ def runs(subject: Subject, check: Check) -> Iterator[Item]:
     yield Chart("runs", "Residuals in order", caption, panels, tables)
 
 
-def hindcast(subject: Subject, check: Check) -> Iterator[Item]:
+def hindcast(reported: ResultToReport, check: Check) -> Iterator[Item]:
     """Each prediction beside what was then observed."""
     summary, predictions, panels = check.tables["hindcast_mase"], check.tables["hindcast"], []
     for x, rows in _worst(summary, predictions):
@@ -83,7 +83,7 @@ def hindcast(subject: Subject, check: Check) -> Iterator[Item]:
     yield Chart("hindcast", "Predictions of values that were held back", caption, panels, tables)
 
 
-def predictive(subject: Subject, check: Check) -> Iterator[Item]:
+def predictive(reported: ResultToReport, check: Check) -> Iterator[Item]:
     """The data over their replicates."""
     summary, values, panels = check.tables["predictive_by_series"], check.tables["predictive"], []
     for x, rows in _worst(summary, values):
@@ -107,7 +107,7 @@ def predictive(subject: Subject, check: Check) -> Iterator[Item]:
     yield Chart("predictive", "The data beside their replicates", caption, panels, tables)
 
 
-def loo(subject: Subject, check: Check) -> Iterator[Item]:
+def loo(reported: ResultToReport, check: Check) -> Iterator[Item]:
     """Which values the posterior leans on."""
     values, summary = check.tables["loo"], check.tables["loo_by_series"]
     panel = Panel("", YEARS, Axis("Pareto k (no units)", "linear"))
@@ -120,7 +120,7 @@ def loo(subject: Subject, check: Check) -> Iterator[Item]:
     yield _table("Cross-validation by series", summary, headings, half=True, folded=len(summary) > 15)
 
 
-def prior(subject: Subject, check: Check) -> Iterator[Item]:
+def prior(reported: ResultToReport, check: Check) -> Iterator[Item]:
     """Each prior under its posterior, for the parameters that are flagged or that matter most to SSB."""
     summary, densities, panels = check.tables["prior_sensitivity"], check.tables.get("prior_posterior"), []
     headings = {

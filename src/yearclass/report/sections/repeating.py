@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from yearclass.report.parts import Item, Notes, Table
-from yearclass.report.subject import Subject
+from yearclass.report.result_to_report import ResultToReport
 
 _LONGEST = 400
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section."""
-    run, known = subject.run, subject.provenance
+    run, known = reported.run, reported.provenance
     yield Notes("Derived from the data", run.setup.notes)
     commands = known.get("commands", ())
     yield Table.of("Commands", {"In order": commands}, stub=0)

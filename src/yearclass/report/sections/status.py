@@ -12,20 +12,20 @@ from yearclass.report.fans import fan, fan_columns
 from yearclass.report.looks import Look
 from yearclass.report.numerals import chance
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
-from yearclass.report.subject import Subject, evenly, quantiles
+from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
 
 _MOST_DOTS = 500
 _REFERENCES = {"msy": "MSY", "max": "Fmax", "01": "F0.1", "90ymax": "90% of maximum yield per recruit"}
 _REFERENCES |= {"75fmax": "75% of Fmax", "unfished": "F = 0"}
 
 
-def items(subject: Subject) -> Iterator[Item]:
+def items(reported: ResultToReport) -> Iterator[Item]:
     """The whole section, if there is a projection to give reference points."""
-    if (advice := subject.advice) is not None:
-        yield _kobe_plot(subject, advice)
-        yield _key_points(subject, advice)
-        yield _ratios(subject, advice)
-        yield _all_points(subject, advice)
+    if (advice := reported.advice) is not None:
+        yield _kobe_plot(reported, advice)
+        yield _key_points(reported, advice)
+        yield _ratios(reported, advice)
+        yield _all_points(reported, advice)
 
 
 def past_draws(advice: Advice) -> xr.Dataset | None:
@@ -53,10 +53,10 @@ def quadrant_shares(history: xr.Dataset, zone: int) -> dict[str, float]:
     return {name: float(np.mean(x)) for name, x in (cases | {"red": ~low_f & ~high_ssb}).items()}
 
 
-def _kobe_plot(subject: Subject, advice: Advice) -> Chart:
-    years, draws, panels, tables = subject.stock.years, past_draws(advice), [], []
+def _kobe_plot(reported: ResultToReport, advice: Advice) -> Chart:
+    years, draws, panels, tables = reported.stock.years, past_draws(advice), [], []
     labels = {name: ratio_label(advice, name) for name in ("ssb_ratio", "f_ratio")}
-    for zone, where in subject.zones():
+    for zone, where in reported.zones():
         spreads = [past_spread(advice, name, zone) for name in labels]
         x, y = (point if levels is None else levels[2] for point, levels in spreads)
         right, top = (
@@ -94,9 +94,9 @@ def _add_quadrants(panel: Panel, right: float, top: float, shares: dict[str, flo
     panel.across(1, looks.GUIDE).upright(1, looks.GUIDE)
 
 
-def _ratios(subject: Subject, advice: Advice) -> Chart:
-    years, panels, tables = subject.stock.years, [], []
-    for zone, where in subject.zones():
+def _ratios(reported: ResultToReport, advice: Advice) -> Chart:
+    years, panels, tables = reported.stock.years, [], []
+    for zone, where in reported.zones():
         for name in ("ssb_ratio", "f_ratio"):
             label, spread = ratio_label(advice, name), past_spread(advice, name, zone)
             y = Axis(f"{label} (ratio)", limits=_without_tail(*spread))
@@ -135,8 +135,8 @@ def _described(advice: Advice, name: str) -> str:
     return f"{what} at {point} ({unit})"
 
 
-def _points(subject: Subject, advice: Advice, names: list[str], title: str, folded: bool) -> Table:
-    rows = [(name, zone, where) for zone, where in subject.zones() for name in names]
+def _points(reported: ResultToReport, advice: Advice, names: list[str], title: str, folded: bool) -> Table:
+    rows = [(name, zone, where) for zone, where in reported.zones() for name in names]
     columns: dict[str, list[object]] = {
         "Reference point": [_described(advice, name) + where for name, _, where in rows],
         "Point estimate": [advice.point.reference_points[name].values[zone] for name, zone, _ in rows],
@@ -147,13 +147,13 @@ def _points(subject: Subject, advice: Advice, names: list[str], title: str, fold
     return Table.of(title, columns, folded=folded, half=not folded)
 
 
-def _key_points(subject: Subject, advice: Advice) -> Table:
+def _key_points(reported: ResultToReport, advice: Advice) -> Table:
     names = ["f_reference", "ssb_reference", "f_current", "f_msy", "ssb_msy", "msy", "ssb_unfished"]
     if advice.basis.lower() == "fmsy":
         names = [name for name in names if not name.endswith("_msy")]
-    return _points(subject, advice, names, "Reference points", folded=False)
+    return _points(reported, advice, names, "Reference points", folded=False)
 
 
-def _all_points(subject: Subject, advice: Advice) -> Table:
+def _all_points(reported: ResultToReport, advice: Advice) -> Table:
     names = [str(name) for name in advice.point.reference_points if not str(name).endswith("_reference")]
-    return _points(subject, advice, names, "Every reference point", folded=True)
+    return _points(reported, advice, names, "Every reference point", folded=True)

@@ -13,7 +13,7 @@ from yearclass.formats.vpa2box.output.solution import Solution
 from yearclass.inference.bias import baseline, summarised
 from yearclass.methods.vpa2box.derived import parameter_values, with_next_year
 from yearclass.methods.vpa2box.names import by_zone, name_of
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 type Summary = dict[str, Floats]
 
@@ -23,13 +23,13 @@ _NO_FISH = 2e-9
 """The model lifts a negative number of fish to less than this."""
 
 
-def objective_lines(run: Run) -> list[str]:
+def objective_lines(run: AssessmentRun) -> list[str]:
     """Each replicate's record number and objective."""
     table = run.tables["replicates"]
     return [f"{number + 1:12}{fixed(x, 21, 12)}" for number, x in zip(table["replicate"], table["objective"])]
 
 
-def bad_lines(run: Run) -> list[str]:
+def bad_lines(run: AssessmentRun) -> list[str]:
     """Each doubtful replicate's record number, a count and the reason."""
     assert run.draws is not None
     table, draws, lines = run.tables["replicates"], run.draws, []

@@ -9,7 +9,7 @@ from datetime import datetime
 import numpy as np
 
 from yearclass.common.arrays import Floats
-from yearclass.formats.pro2box.layout import scientific
+from yearclass.formats.pro2box.fixed_width import scientific
 
 type Field = Callable[[float], str]
 

@@ -16,7 +16,9 @@ def log_lines(solution: Solution, hessian: bool) -> list[str]:
     bound = bind(get_method(run.method).point(run.setup))
 
     def objective(values: dict[str, float]) -> float:
-        x = bound.join({block.name: np.array([values[name] for name in block.names]) for block in bound.problem.blocks})
+        x = bound.join(
+            {block.name: np.array([values[name] for name in block.names]) for block in bound.description.blocks}
+        )
         return float(bound.state(x)["objective"])
 
     lines = [

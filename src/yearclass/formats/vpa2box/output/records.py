@@ -9,12 +9,12 @@ from yearclass.common.arrays import Floats
 from yearclass.formats.vpa2box.output.spreadsheet import ABSENT
 from yearclass.methods.vpa2box.derived import expected_recruits, widened
 from yearclass.methods.vpa2box.names import by_zone
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 
 _BEVERTON_HOLT = 1.0
 
 
-def write_records(run: Run, folder: Path, binary: bool = True) -> None:
+def write_records(run: AssessmentRun, folder: Path, binary: bool = True) -> None:
     """Write `NAA.OUT` and the rest. A replicate that failed keeps its place, filled with NaN."""
     assert run.draws is not None
     draws, stock = run.draws, run.setup.stock
@@ -34,7 +34,7 @@ def write_records(run: Run, folder: Path, binary: bool = True) -> None:
                     file.write("".join([*(f"{x:12}" for x in (number, *label)), *(f"{x:#17.9G}" for x in row), "\n"]))
 
 
-def _labels(name: str, run: Run, shape: tuple[int, ...]) -> list[tuple[int, ...]]:
+def _labels(name: str, run: AssessmentRun, shape: tuple[int, ...]) -> list[tuple[int, ...]]:
     """What follows the record's number on each of its lines: the zone, and any age or index."""
     if name == "IND":
         zones = [index.zone for index in run.setup.stock.indices]
@@ -44,7 +44,7 @@ def _labels(name: str, run: Run, shape: tuple[int, ...]) -> list[tuple[int, ...]
     ]
 
 
-def _stacked(run: Run, name: str, known: Floats | None = None) -> Floats:
+def _stacked(run: AssessmentRun, name: str, known: Floats | None = None) -> Floats:
     """The MAP's values and the draws'. `known` are data, which a posterior does not vary."""
     assert run.draws is not None
     first = run.point[name].to_numpy() if known is None else known
@@ -52,7 +52,7 @@ def _stacked(run: Run, name: str, known: Floats | None = None) -> Floats:
     return np.concatenate([first[None], others])
 
 
-def _tables(run: Run) -> Iterator[tuple[str, Floats]]:
+def _tables(run: AssessmentRun) -> Iterator[tuple[str, Floats]]:
     stock = run.setup.stock
     numbers = _stacked(run, "expanded_numbers" if "expanded_numbers" in run.point else "numbers")
     width = numbers.shape[-1]
@@ -72,7 +72,7 @@ def _tables(run: Run) -> Iterator[tuple[str, Floats]]:
         yield "SR", _curves(run, numbers[..., 0])
 
 
-def _indices(run: Run) -> Floats:
+def _indices(run: AssessmentRun) -> Floats:
     """`[record, index, year]`."""
     stock, rows = run.setup.stock, run.residuals
     observed = _stacked(run, "observed", rows["observed"].to_numpy())
@@ -84,7 +84,7 @@ def _indices(run: Run) -> Floats:
     return table
 
 
-def _curves(run: Run, recruits: Floats) -> Floats:
+def _curves(run: AssessmentRun, recruits: Floats) -> Floats:
     """The curve's type, alpha, beta, sigma and rho, and then each year's residual."""
     state = {name: _stacked(run, name) for name in ("ssb", "stock_recruit")}
     expected, curve = expected_recruits(run.setup, state), state["stock_recruit"]

@@ -10,7 +10,7 @@ from yearclass.formats.vpa2box.parameters import setup_order
 from yearclass.methods.vpa2box import derived
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.statistics import row_statistics
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.results.tables import estimate_of
 from yearclass.stock import Index, Stock
 
@@ -18,7 +18,7 @@ from yearclass.stock import Index, Stock
 class Solution:
     """The MAP of a run of the method VPA-2BOX, with the stock `as_read`, before its indices were scaled."""
 
-    def __init__(self, run: Run, as_read: Stock) -> None:
+    def __init__(self, run: AssessmentRun, as_read: Stock) -> None:
         self.as_read = as_read
         self.run, self.stock, self.estimate = run, run.setup.stock, estimate_of(run)
         self.settings: Vpa2boxSettings = run.setup.settings

@@ -12,7 +12,7 @@ from yearclass.formats.vpa2box.writing.control import FILE_NAMES, control_lines
 from yearclass.formats.vpa2box.writing.data import data_lines
 from yearclass.formats.vpa2box.writing.parameters import parameter_lines
 from yearclass.formats.vpa2box.writing.words import code_for, numbers
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.stock import Stock
 from yearclass.stock.stock import SPLIT
@@ -22,7 +22,7 @@ _POOLED_GAP = "The catch is missing"
 """How the warning starts that names the missing catches inside a new plus group. The files show only its sum."""
 
 
-def write(setup: Setup[Vpa2boxSettings], folder: Path) -> list[str]:
+def write(setup: StockAndSettings[Vpa2boxSettings], folder: Path) -> list[str]:
     """Write a prepared assessment into a folder, and return a sentence for each thing that the files cannot hold."""
     stock, settings = setup.stock, setup.settings
     if stock.years[0] < 1 or stock.ages[0] < 0:

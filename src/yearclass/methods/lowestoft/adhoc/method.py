@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.dynamics.cohort import GIVEN_F, RATIO
-from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.adhoc.series import Tuning
 from yearclass.methods.lowestoft.base import LowestoftMethod
@@ -23,9 +23,9 @@ from yearclass.methods.lowestoft.tuned.preparation import (
     require_fleets,
     settle_tuning,
 )
-from yearclass.model.problem import Columns, Problem
+from yearclass.model.description import Columns, ModelDescription
 
-type AdHocSetup = Setup[LaurecShepherdSettings]
+type AdHocSetup = StockAndSettings[LaurecShepherdSettings]
 
 
 class LaurecShepherd(LowestoftMethod[LaurecShepherdSettings]):
@@ -58,12 +58,12 @@ class LaurecShepherd(LowestoftMethod[LaurecShepherdSettings]):
 
         return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings)).estimate
 
-    def point(self, setup: AdHocSetup) -> Problem:
+    def point(self, setup: AdHocSetup) -> ModelDescription:
         from yearclass.methods.lowestoft.adhoc.models import run
 
-        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT).problem
+        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT).description
 
-    def posterior(self, setup: AdHocSetup, fit: Estimate, priors: Priors) -> Problem:
+    def posterior(self, setup: AdHocSetup, fit: Estimate, priors: Priors) -> ModelDescription:
         from yearclass.methods.lowestoft.adhoc.models import posterior
 
         return posterior(setup, fit, priors)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Array
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.adhoc.iteration import Step, iterate
 from yearclass.methods.lowestoft.adhoc.series import Tuning
 from yearclass.methods.lowestoft.back_calculation import VirtualPopulation
 from yearclass.methods.lowestoft.fixed_point import Limits
-from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, point_problem, weighted_squares
+from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, point_description, weighted_squares
 from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.lowestoft.parameters import ASSUMED_SE, free_block
 from yearclass.methods.lowestoft.tuned.indices import IndexRules, trend_of
@@ -20,10 +20,10 @@ from yearclass.methods.lowestoft.tuned.posterior import tuned_posterior
 from yearclass.methods.lowestoft.tuned.run import TunedRun
 from yearclass.methods.lowestoft.tuned.terminal import TerminalRules
 from yearclass.model.blocks import Block
+from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Observed
 from yearclass.model.indices import IndexModel
 from yearclass.model.population import Population
-from yearclass.model.problem import Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import namespace
 from yearclass.model.values import Estimated
@@ -80,7 +80,7 @@ def run(tuning: Tuning, limits: Limits) -> TunedRun[Step]:
     return TunedRun.of(last, _frozen(tuning, last.step), limits)
 
 
-def _frozen(tuning: Tuning, step: Step) -> Problem:
+def _frozen(tuning: Tuning, step: Step) -> ModelDescription:
     cohorts, rows, stock = tuning.cohorts, tuning.rows, tuning.cohorts.stock
     tuned, counted, slopes = cohorts.recent[tuning.estimated], tuning.counted, step.trend[tuning.trend]
     last_year_f = free_block("last_year_f", stock.ages[cohorts.age[tuned]].tolist(), step.terminal[tuned])
@@ -111,10 +111,10 @@ def _frozen(tuning: Tuning, step: Step) -> Problem:
         log_mean_f=step.log_mean_f[tuning.shrunk],
         shrink_se=tuning.settings.shrink_se,
     )
-    return point_problem(equations, stock, [last_year_f, survivors, catchability, slope], rows.columns())
+    return point_description(equations, stock, [last_year_f, survivors, catchability, slope], rows.columns())
 
 
-def posterior(setup: Setup[Any], fit: Estimate, priors: Priors) -> Problem:
+def posterior(setup: StockAndSettings[Any], fit: Estimate, priors: Priors) -> ModelDescription:
     """The generative model, with a catchability for each fleet and age."""
     tuning = Tuning.of(setup.stock, setup.settings)
     cohorts, rows, settings = tuning.cohorts, tuning.rows, tuning.settings

@@ -15,7 +15,7 @@ from yearclass.methods.lowestoft.tuned.review import (
     series_columns,
     weighted_mean,
 )
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 
 
 def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:

@@ -8,7 +8,7 @@ import numpy as np
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.dynamics.cohort import RATIO
-from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.base import LowestoftMethod
 from yearclass.methods.lowestoft.catch_errors import resample_catch
@@ -17,7 +17,7 @@ from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.given.terminal import Terminal
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices, settle_last_year_f, settle_oldest_f
 from yearclass.methods.lowestoft.settings import GivenSettings
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 
 
 class Given(LowestoftMethod[GivenSettings]):
@@ -59,28 +59,28 @@ class Given(LowestoftMethod[GivenSettings]):
                 "last age with a catch, which it may not suit."
             )
 
-    def peeled_settings(self, setup: Setup[GivenSettings], years: int) -> dict[str, Any]:
+    def peeled_settings(self, setup: StockAndSettings[GivenSettings], years: int) -> dict[str, Any]:
         given = setup.settings.oldest_f
         return {"oldest_f": given and given[: len(given) - years]}
 
-    def solve(self, setup: Setup[GivenSettings], near: Estimate | None = None) -> Estimate:
+    def solve(self, setup: StockAndSettings[GivenSettings], near: Estimate | None = None) -> Estimate:
         from yearclass.methods.lowestoft.given.models import solve
 
         return solve(setup, self.exact)
 
-    def point(self, setup: Setup[GivenSettings]) -> Problem:
+    def point(self, setup: StockAndSettings[GivenSettings]) -> ModelDescription:
         from yearclass.methods.lowestoft.given.models import point
 
         return point(setup, self.exact)
 
-    def posterior(self, setup: Setup[GivenSettings], fit: Estimate, priors: Priors) -> Problem:
+    def posterior(self, setup: StockAndSettings[GivenSettings], fit: Estimate, priors: Priors) -> ModelDescription:
         from yearclass.methods.lowestoft.given.models import posterior
 
         return posterior(setup, self.exact, priors)
 
     def resample(
-        self, setup: Setup[GivenSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
-    ) -> Setup[GivenSettings]:
+        self, setup: StockAndSettings[GivenSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> StockAndSettings[GivenSettings]:
         """A VPA fits the catches exactly, so the residuals are those of ln F about a year effect plus an age effect."""
         cohorts = Cohorts.of(setup.stock, setup.settings)
         f = fit.state["f"][0, :, : cohorts.n_true]

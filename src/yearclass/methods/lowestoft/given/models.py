@@ -6,19 +6,19 @@ from typing import Self
 import numpy as np
 
 from yearclass.common.arrays import Array, Floats
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.back_calculation import BackCalculation, VirtualPopulation
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT
 from yearclass.methods.lowestoft.given.terminal import Terminal
-from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, estimate_at_start, point_problem
+from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, estimate_at_start, point_description
 from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.lowestoft.parameters import ASSUMED_SE, lognormal_block
-from yearclass.methods.lowestoft.posterior import mortality_under, posterior_problem
+from yearclass.methods.lowestoft.posterior import mortality_under, posterior_description
 from yearclass.methods.lowestoft.settings import GivenSettings
 from yearclass.model.blocks import Block
+from yearclass.model.description import ModelDescription
 from yearclass.model.population import Population
-from yearclass.model.problem import Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import namespace
 from yearclass.model.values import Estimated, with_arrays
@@ -66,7 +66,7 @@ class _GivenParameters:
     settled: bool
 
     @classmethod
-    def of(cls, setup: Setup[GivenSettings], exact: bool) -> Self:
+    def of(cls, setup: StockAndSettings[GivenSettings], exact: bool) -> Self:
         stock, terminal = setup.stock, Terminal.of(setup.stock, setup.settings)
         cohorts, borrowing = terminal.cohorts, terminal.borrowed.cohorts
         back_calculation = terminal.back_calculation(exact)
@@ -82,7 +82,7 @@ class _GivenParameters:
         estimated = Estimated.among(values, *zip(blocks, (recent, old, borrowing)))
         return cls(blocks, values, estimated, back_calculation, len(borrowing) > 0, settled)
 
-    def point(self, stock: Stock) -> Problem:
+    def point(self, stock: Stock) -> ModelDescription:
         cohorts = np.flatnonzero(self.given > 0)
         equations = DistanceFromGiven(
             spawning=Spawning.of(stock, by_zone=False),
@@ -90,7 +90,7 @@ class _GivenParameters:
             cohorts=cohorts,
             given=self.given[cohorts],
         )
-        return point_problem(equations, stock, self.blocks)
+        return point_description(equations, stock, self.blocks)
 
 
 def _with_borrowed_f(terminal: Terminal, back_calculation: BackCalculation) -> tuple[Floats, bool]:
@@ -110,7 +110,7 @@ def _with_borrowed_f(terminal: Terminal, back_calculation: BackCalculation) -> t
     return values, False
 
 
-def solve(setup: Setup[GivenSettings], exact: bool) -> Estimate:
+def solve(setup: StockAndSettings[GivenSettings], exact: bool) -> Estimate:
     """The stock at the given values."""
     parameters = _GivenParameters.of(setup, exact)
     convergence = "Nothing is iterated: the terminal F values are given."
@@ -120,13 +120,13 @@ def solve(setup: Setup[GivenSettings], exact: bool) -> Estimate:
     return estimate_at_start(parameters.point(setup.stock), parameters.settled, convergence)
 
 
-def point(setup: Setup[GivenSettings], exact: bool) -> Problem:
+def point(setup: StockAndSettings[GivenSettings], exact: bool) -> ModelDescription:
     """The model whose minimum is at the given values."""
     return _GivenParameters.of(setup, exact).point(setup.stock)
 
 
-def posterior(setup: Setup[GivenSettings], exact: bool, priors: Priors) -> Problem:
+def posterior(setup: StockAndSettings[GivenSettings], exact: bool, priors: Priors) -> ModelDescription:
     """The priors, with no likelihood."""
     parameters = _GivenParameters.of(setup, exact)
     dynamics = VirtualPopulation(parameters.terminal, mortality_under(priors, setup.stock), parameters.back_calculation)
-    return posterior_problem(setup.stock, parameters.blocks, priors, dynamics)
+    return posterior_description(setup.stock, parameters.blocks, priors, dynamics)

@@ -7,7 +7,7 @@ import numpy as np
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Priors, StockAndSettings
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.base import LowestoftMethod
@@ -18,9 +18,9 @@ from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
 from yearclass.methods.lowestoft.preparation import Draft, ignore_indices
 from yearclass.methods.lowestoft.separable.cells import FittedCells
 from yearclass.methods.lowestoft.settings import SeparableSettings
-from yearclass.model.problem import Columns, Problem
+from yearclass.model.description import Columns, ModelDescription
 
-type SeparableSetup = Setup[SeparableSettings]
+type SeparableSetup = StockAndSettings[SeparableSettings]
 
 _RECENT_PAIRS, _EARLIER_WEIGHT = 5, 0.001
 
@@ -78,12 +78,12 @@ class Separable(LowestoftMethod[SeparableSettings]):
 
         return run(setup, Limits.of(setup.settings)).estimate
 
-    def point(self, setup: SeparableSetup) -> Problem:
+    def point(self, setup: SeparableSetup) -> ModelDescription:
         from yearclass.methods.lowestoft.separable.point import run
 
-        return run(setup, FIXED_POINT).problem
+        return run(setup, FIXED_POINT).description
 
-    def posterior(self, setup: SeparableSetup, fit: Estimate, priors: Priors) -> Problem:
+    def posterior(self, setup: SeparableSetup, fit: Estimate, priors: Priors) -> ModelDescription:
         from yearclass.methods.lowestoft.separable.posterior import posterior
 
         return posterior(setup, priors)

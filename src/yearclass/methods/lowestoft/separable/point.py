@@ -7,12 +7,12 @@ import numpy as np
 from yearclass.common.arrays import Array
 from yearclass.common.words import listed
 from yearclass.dynamics.cohort import F_CAP, NUMBERS
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.back_calculation import BackCalculation, in_one_zone
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import Limits
-from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, estimate_at_start, point_problem
+from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, estimate_at_start, point_description
 from yearclass.methods.lowestoft.mortality import NaturalMortality, log_caught_fraction
 from yearclass.methods.lowestoft.observations import observation_columns
 from yearclass.methods.lowestoft.parameters import free_block
@@ -20,8 +20,8 @@ from yearclass.methods.lowestoft.separable.equations import CatchRatios, Pattern
 from yearclass.methods.lowestoft.separable.iteration import SeparableStage, iterate
 from yearclass.methods.lowestoft.settings import SeparableSettings
 from yearclass.model.blocks import Block
+from yearclass.model.description import Columns, ModelDescription
 from yearclass.model.population import Population
-from yearclass.model.problem import Columns, Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import namespace, sum_by
 from yearclass.model.values import Estimated
@@ -77,16 +77,16 @@ class SeparableRun:
     """The separable stage, the point model frozen there, and the results of the final run."""
 
     stage: SeparableStage
-    problem: Problem
+    description: ModelDescription
     estimate: Estimate
 
 
-def run(setup: Setup[SeparableSettings], limits: Limits) -> SeparableRun:
+def run(setup: StockAndSettings[SeparableSettings], limits: Limits) -> SeparableRun:
     """Solve for the first terminal F and terminal S, and start the final run from the separable numbers."""
     cohorts = Cohorts.of(setup.stock, setup.settings)
     stage = iterate(cohorts, setup.settings, limits)
-    problem = _frozen(stage, exact=setup.settings.final_run == "vpa")
-    estimate = estimate_at_start(problem, stage.ending.converged, stage.ending.sentence(limits))
+    description = _frozen(stage, exact=setup.settings.final_run == "vpa")
+    estimate = estimate_at_start(description, stage.ending.converged, stage.ending.sentence(limits))
     if len(short := cohorts.year_classes[estimate.state["f"][0, cohorts.year, cohorts.age] >= F_CAP]):
         warning = (
             f"The last catch of the year classes {listed(short)} is more than their separable numbers can supply, so "
@@ -94,7 +94,7 @@ def run(setup: Setup[SeparableSettings], limits: Limits) -> SeparableRun:
         )
         convergence = f"The final run failed. {warning} The separable stage before it: {estimate.convergence}"
         estimate = replace(estimate, converged=False, convergence=convergence, warnings=(warning,))
-    return SeparableRun(stage, problem, estimate)
+    return SeparableRun(stage, description, estimate)
 
 
 def pattern_blocks(stage: SeparableStage) -> tuple[Block, Block]:
@@ -107,13 +107,13 @@ def pattern_blocks(stage: SeparableStage) -> tuple[Block, Block]:
 
 
 def catch_columns(stage: SeparableStage) -> Columns:
-    """The fitted catches, as a problem's observations."""
+    """The fitted catches, as a description's observations."""
     catches = stage.ratio_arrays.catches
     year, age = np.nonzero(catches.open)
     return observation_columns("catch", "catch", stage.cohorts.stock, year, age, catches.fitted[year, age], True)
 
 
-def _frozen(stage: SeparableStage, exact: bool) -> Problem:
+def _frozen(stage: SeparableStage, exact: bool) -> ModelDescription:
     cohorts, stock = stage.cohorts, stage.cohorts.stock
     overall_f, selection = pattern_blocks(stage)
     equations = SeparableSquares(
@@ -129,4 +129,4 @@ def _frozen(stage: SeparableStage, exact: bool) -> Problem:
         last_cells=cohorts.year * cohorts.n_true + cohorts.age,
         open_cells=np.flatnonzero(stage.ratios.catches.open),
     )
-    return point_problem(equations, stock, [overall_f, selection], catch_columns(stage))
+    return point_description(equations, stock, [overall_f, selection], catch_columns(stage))

@@ -5,23 +5,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from yearclass.common.arrays import Array, Floats
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.lowestoft.back_calculation import Carrying
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import Limits
 from yearclass.methods.lowestoft.mortality import NaturalMortality, log_caught_fraction
 from yearclass.methods.lowestoft.observations import in_logs
 from yearclass.methods.lowestoft.parameters import HIGHEST_F, free_block, lognormal_block
-from yearclass.methods.lowestoft.posterior import mortality_under, posterior_problem
+from yearclass.methods.lowestoft.posterior import mortality_under, posterior_description
 from yearclass.methods.lowestoft.separable.equations import Pattern, SeparableCatches
 from yearclass.methods.lowestoft.separable.iteration import SeparableStage, iterate
 from yearclass.methods.lowestoft.separable.point import catch_columns, pattern_blocks
 from yearclass.methods.lowestoft.settings import SeparableSettings
 from yearclass.model.blocks import Block
+from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Errors, Fitted
 from yearclass.model.population import Population, PopulationModel
 from yearclass.model.priors import Prior
-from yearclass.model.problem import Problem
 from yearclass.model.tensors import pt
 from yearclass.model.values import Estimated
 
@@ -94,7 +94,7 @@ class ReportedCatches:
         return replace(self.errors, sd=sd).observe(predicted)
 
 
-def posterior(setup: Setup[SeparableSettings], priors: Priors) -> Problem:
+def posterior(setup: StockAndSettings[SeparableSettings], priors: Priors) -> ModelDescription:
     """The model to sample, starting from the separable stage."""
     stock, settings, cohorts = setup.stock, setup.settings, Cohorts.of(setup.stock, setup.settings)
     stage = iterate(cohorts, settings, Limits.of(settings))
@@ -110,7 +110,7 @@ def posterior(setup: Setup[SeparableSettings], priors: Priors) -> Problem:
     )
     error_blocks, catches = _reported_catches(stage, settings.student_t_df)
     blocks = [*f_blocks, first_numbers, *error_blocks]
-    return posterior_problem(stock, blocks, priors, dynamics, (catches,), catch_columns(stage))
+    return posterior_description(stock, blocks, priors, dynamics, (catches,), catch_columns(stage))
 
 
 def _pattern(stage: SeparableStage) -> tuple[list[Block], Pattern]:

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
 from yearclass.methods.lowestoft.separable.iteration import values_of
 from yearclass.methods.lowestoft.separable.point import SeparableRun, run
 from yearclass.methods.lowestoft.settings import SeparableSettings
 from yearclass.methods.lowestoft.tables import as_columns, tidy
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 
 
-def review(setup: Setup[SeparableSettings]) -> tuple[dict[str, Columns], list[str]]:
+def review(setup: StockAndSettings[SeparableSettings]) -> tuple[dict[str, Columns], list[str]]:
     """The tables of each pair of terminal F and terminal S, and in more detail those of the first."""
     stock, settings, limits = setup.stock, setup.settings, Limits.of(setup.settings)
     pairs = list(product(values_of(settings.terminal_f), values_of(settings.terminal_s)))
@@ -38,7 +38,7 @@ def review(setup: Setup[SeparableSettings]) -> tuple[dict[str, Columns], list[st
     return tables, warnings
 
 
-def _tables(setup: Setup[SeparableSettings], solution: SeparableRun) -> dict[str, dict[str, Any]]:
+def _tables(setup: StockAndSettings[SeparableSettings], solution: SeparableRun) -> dict[str, dict[str, Any]]:
     stage, ratios = solution.stage, solution.stage.ratio_arrays
     overall_f, selection, m, residuals = stage.pattern.overall_f, stage.pattern.selection, stage.m, stage.residuals()
     years, ages = setup.stock.years, setup.stock.ages[: len(selection)]

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.tuned.rows import TuningRows
 
 
-def resample_indices(setup: Setup[Any], rows: TuningRows, fit: Estimate, rng: np.random.Generator) -> Setup[Any]:
+def resample_indices(
+    setup: StockAndSettings[Any], rows: TuningRows, fit: Estimate, rng: np.random.Generator
+) -> StockAndSettings[Any]:
     """Predictions times residuals drawn from the same fleet and age, each as often as its year's weight says.
 
     The residuals are centred, and widened for the catchability that was fitted to them.

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from yearclass.common.arrays import Array
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.back_calculation import VirtualPopulation
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.lowestoft.parameters import starts_of
-from yearclass.methods.lowestoft.posterior import mortality_under, posterior_problem
+from yearclass.methods.lowestoft.posterior import mortality_under, posterior_description
 from yearclass.methods.lowestoft.tuned.indices import IndexRules, index_evidence
 from yearclass.methods.lowestoft.tuned.penalties import (
     BorrowedFPrior,
@@ -20,8 +20,8 @@ from yearclass.methods.lowestoft.tuned.penalties import (
     SharedOldestError,
 )
 from yearclass.methods.lowestoft.tuned.terminal import TerminalParameters, TerminalRules
+from yearclass.model.description import ModelDescription
 from yearclass.model.population import Population
-from yearclass.model.problem import Problem
 from yearclass.model.tensors import pm
 from yearclass.model.values import with_arrays
 
@@ -47,13 +47,13 @@ class TunedPopulation(VirtualPopulation):
 
 
 def tuned_posterior(
-    setup: Setup[Any],
+    setup: StockAndSettings[Any],
     fit: Estimate,
     priors: Priors,
     terminal_rules: TerminalRules,
     index_rules: IndexRules,
     population_shrinkage: PopulationShrinkage | None = None,
-) -> Problem:
+) -> ModelDescription:
     """The model to sample."""
     stock, settings, cohorts = setup.stock, setup.settings, Cohorts.of(setup.stock, setup.settings)
     terminal = TerminalParameters.of(cohorts, terminal_rules, fit)
@@ -70,4 +70,4 @@ def tuned_posterior(
     at_start = with_arrays(with_given_m, starts_of(terminal.blocks)).population()
     index_blocks, indices = index_evidence(index_rules, at_start, settings.student_t_df)
     blocks = [*terminal.blocks, *index_blocks]
-    return posterior_problem(stock, blocks, priors, dynamics, (indices,), index_rules.rows.columns())
+    return posterior_description(stock, blocks, priors, dynamics, (indices,), index_rules.rows.columns())

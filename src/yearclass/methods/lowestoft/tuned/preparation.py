@@ -6,7 +6,7 @@ import numpy as np
 
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.lowestoft.closure_words import ages_in_words
 from yearclass.methods.lowestoft.preparation import Draft, require_span
 from yearclass.methods.lowestoft.tuned.rows import TuningRows
@@ -90,7 +90,7 @@ def report_unused(draft: Draft, title: str, rows: TuningRows, why: str) -> None:
         raise InputError(f"{title} found no tuning data that it can use. {' '.join(draft.warnings)}")
 
 
-def peel_tuning(setup: Setup[Any], years: int) -> dict[str, Any]:
+def peel_tuning(setup: StockAndSettings[Any], years: int) -> dict[str, Any]:
     """The changes to the settings in a retrospective run. Given weights move back with the last year."""
     settings, first_year, last_year = setup.settings, int(setup.stock.years[0]), int(setup.stock.years[-1]) - years
     first, last = settings.tuning_years or (first_year, last_year + years)

@@ -10,7 +10,7 @@ from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits, compare
 from yearclass.methods.lowestoft.settings import TuningSettings
 from yearclass.methods.lowestoft.tuned.rows import TuningRows, year_weights
 from yearclass.methods.lowestoft.tuned.run import TunedRun
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 
 
 def series_columns(rows: TuningRows) -> dict[str, np.ndarray]:

@@ -9,9 +9,9 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats, Integers
 from yearclass.methods.lowestoft.observations import in_logs, observation_columns
 from yearclass.methods.lowestoft.settings import TuningSettings
+from yearclass.model.description import Columns
 from yearclass.model.errors import Observed
 from yearclass.model.indices import Cells
-from yearclass.model.problem import Columns
 from yearclass.stock import Stock
 
 
@@ -136,7 +136,7 @@ class TuningRows:
         return in_logs(self.value, self.weight > 0)
 
     def columns(self) -> Columns:
-        """As a problem's observations."""
+        """As a description's observations."""
         return observation_columns(self.names, "index", self.stock, self.year, self.age, self.value, self.weight > 0)
 
 

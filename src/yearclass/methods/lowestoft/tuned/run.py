@@ -7,7 +7,7 @@ from yearclass.common.arrays import Floats
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.fixed_point import Ending, Limits
 from yearclass.methods.lowestoft.least_squares import estimate_at_start
-from yearclass.model.problem import Problem
+from yearclass.model.description import ModelDescription
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +25,12 @@ class TunedRun[Step]:
     """The last iteration, the point model frozen there, and the results."""
 
     last: LastIteration[Step]
-    problem: Problem
+    description: ModelDescription
     estimate: Estimate
 
     @classmethod
-    def of(cls, last: LastIteration[Step], problem: Problem, limits: Limits) -> Self:
+    def of(cls, last: LastIteration[Step], description: ModelDescription, limits: Limits) -> Self:
         """The results are the point model's, at the values that its blocks hold."""
-        return cls(last, problem, estimate_at_start(problem, last.ending.converged, last.ending.sentence(limits)))
+        return cls(
+            last, description, estimate_at_start(description, last.ending.converged, last.ending.sentence(limits))
+        )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.closure_review import Refit, amount
@@ -21,7 +21,7 @@ _WEAKER: dict[str, dict[str, Any]] = {"without it": {"shrink_f": False}, "with s
 """The runs to compare with, in turn. The second serves where the ages that no fleet sees need some shrinkage."""
 
 
-def shrinkage_warnings(setup: Setup[Any], estimate: Estimate, refit: Refit) -> list[str]:
+def shrinkage_warnings(setup: StockAndSettings[Any], estimate: Estimate, refit: Refit) -> list[str]:
     """Whether shrinkage overrules the surveys in this fit or, in a closure, would do so with `legacy` on."""
     stock, settings = setup.stock, setup.settings
     if not settings.shrink_f:
@@ -47,7 +47,7 @@ def shrinkage_warnings(setup: Setup[Any], estimate: Estimate, refit: Refit) -> l
     return []
 
 
-def _overruled(setup: Setup[Any], shrunk: Estimate, refit: Refit, **rules: Any) -> str:
+def _overruled(setup: StockAndSettings[Any], shrunk: Estimate, refit: Refit, **rules: Any) -> str:
     """Last-year SSB with and without shrinkage, in words, if it overrules the surveys."""
     residual = _last_residual(shrunk)
     if abs(residual) < _OBJECTION:

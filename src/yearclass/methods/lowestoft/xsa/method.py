@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.errors import InputError
-from yearclass.methods.base import BootstrapOptions, Priors, Setup
+from yearclass.methods.base import BootstrapOptions, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.base import LowestoftMethod
 from yearclass.methods.lowestoft.fixed_point import FIXED_POINT, Limits
@@ -20,7 +20,7 @@ from yearclass.methods.lowestoft.tuned.preparation import (
     settle_tuning,
 )
 from yearclass.methods.lowestoft.xsa.series import Tuning
-from yearclass.model.problem import Columns, Problem
+from yearclass.model.description import Columns, ModelDescription
 
 
 class Xsa(LowestoftMethod[XsaSettings]):
@@ -60,31 +60,31 @@ class Xsa(LowestoftMethod[XsaSettings]):
         why = "its year weights sum to 1 or less, or it is above the plateau and the fleet lacks the plateau age"
         report_unused(draft, self.title, Tuning.of(draft.stock, settings).rows, why)
 
-    def peeled_settings(self, setup: Setup[XsaSettings], years: int) -> dict[str, Any]:
+    def peeled_settings(self, setup: StockAndSettings[XsaSettings], years: int) -> dict[str, Any]:
         return peel_tuning(setup, years)
 
-    def solve(self, setup: Setup[XsaSettings], near: Estimate | None = None) -> Estimate:
+    def solve(self, setup: StockAndSettings[XsaSettings], near: Estimate | None = None) -> Estimate:
         """A refit ignores `near`: the answer of a run that stops early depends on its start."""
         from yearclass.methods.lowestoft.xsa.models import run
 
         return run(Tuning.of(setup.stock, setup.settings), Limits.of(setup.settings)).estimate
 
-    def point(self, setup: Setup[XsaSettings]) -> Problem:
+    def point(self, setup: StockAndSettings[XsaSettings]) -> ModelDescription:
         from yearclass.methods.lowestoft.xsa.models import run
 
-        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT).problem
+        return run(Tuning.of(setup.stock, setup.settings), FIXED_POINT).description
 
-    def posterior(self, setup: Setup[XsaSettings], fit: Estimate, priors: Priors) -> Problem:
+    def posterior(self, setup: StockAndSettings[XsaSettings], fit: Estimate, priors: Priors) -> ModelDescription:
         from yearclass.methods.lowestoft.xsa.models import posterior
 
         return posterior(setup, fit, priors)
 
     def resample(
-        self, setup: Setup[XsaSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
-    ) -> Setup[XsaSettings]:
+        self, setup: StockAndSettings[XsaSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
+    ) -> StockAndSettings[XsaSettings]:
         return resample_indices(setup, Tuning.of(setup.stock, setup.settings).rows, fit, rng)
 
-    def review(self, setup: Setup[XsaSettings]) -> tuple[dict[str, Columns], list[str]]:
+    def review(self, setup: StockAndSettings[XsaSettings]) -> tuple[dict[str, Columns], list[str]]:
         from yearclass.methods.lowestoft.xsa.review import review
 
         return review(Tuning.of(setup.stock, setup.settings))

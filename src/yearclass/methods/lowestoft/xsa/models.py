@@ -6,11 +6,11 @@ import numpy as np
 
 from yearclass.common.arrays import Array, Booleans, Integers
 from yearclass.dynamics.cohort import GIVEN_F, RATIO
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.back_calculation import VirtualPopulation
 from yearclass.methods.lowestoft.fixed_point import Limits
-from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, point_problem, weighted_squares
+from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, point_description, weighted_squares
 from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.lowestoft.parameters import ASSUMED_SE, free_block
 from yearclass.methods.lowestoft.settings import XsaSettings
@@ -21,9 +21,9 @@ from yearclass.methods.lowestoft.tuned.run import TunedRun
 from yearclass.methods.lowestoft.tuned.terminal import TerminalRules
 from yearclass.methods.lowestoft.xsa.iteration import Shrinkage, Step, iterate, shrink_to_population
 from yearclass.methods.lowestoft.xsa.series import Tuning
+from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Observed
 from yearclass.model.population import Population
-from yearclass.model.problem import Problem
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import namespace
 from yearclass.model.values import Estimated, taken
@@ -86,7 +86,7 @@ def informed(tuning: Tuning, step: Step) -> Booleans:
     return tuned + step.to_f.weight + step.to_population.weight > 0
 
 
-def _frozen(tuning: Tuning, step: Step) -> Problem:
+def _frozen(tuning: Tuning, step: Step) -> ModelDescription:
     cohorts, rows, fitted = tuning.cohorts, tuning.rows, step.calibration
     free, every_survivor = np.flatnonzero(informed(tuning, step)), np.exp(step.log_survivors)
     has_own_q = (tuning.owner == np.arange(len(tuning.owner))) & ~tuning.power
@@ -108,10 +108,10 @@ def _frozen(tuning: Tuning, step: Step) -> Problem:
         precision=step.precision,
         sd=(fitted.se / np.abs(fitted.slope))[rows.series],
     )
-    return point_problem(equations, cohorts.stock, [survivors, catchability], rows.columns())
+    return point_description(equations, cohorts.stock, [survivors, catchability], rows.columns())
 
 
-def posterior(setup: Setup[XsaSettings], fit: Estimate, priors: Priors) -> Problem:
+def posterior(setup: StockAndSettings[XsaSettings], fit: Estimate, priors: Priors) -> ModelDescription:
     """The generative model, with XSA's catchability plateau, power model and both kinds of shrinkage."""
     tuning, settings = Tuning.of(setup.stock, setup.settings), setup.settings
     cohorts, rows = tuning.cohorts, tuning.rows

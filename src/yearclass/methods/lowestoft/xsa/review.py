@@ -18,7 +18,7 @@ from yearclass.methods.lowestoft.tuned.review import (
 from yearclass.methods.lowestoft.xsa.iteration import OVERFLOW_SE, Step, population_means, regression_slope
 from yearclass.methods.lowestoft.xsa.models import informed, run
 from yearclass.methods.lowestoft.xsa.series import Tuning
-from yearclass.model.problem import Columns
+from yearclass.model.description import Columns
 
 
 def review(tuning: Tuning) -> tuple[dict[str, Columns], list[str]]:

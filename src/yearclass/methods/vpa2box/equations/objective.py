@@ -8,9 +8,9 @@ from yearclass.methods.vpa2box.equations.population import Recursion, ZonedPopul
 from yearclass.methods.vpa2box.equations.tags import TagReturns
 from yearclass.methods.vpa2box.parameter_blocks import PARTS
 from yearclass.model import likelihoods
+from yearclass.model.description import Equations
 from yearclass.model.indices import IndexModel
 from yearclass.model.population import BY_YEAR
-from yearclass.model.problem import Equations
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import joined, pm, pt
 

@@ -85,7 +85,7 @@ class Biology:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
+class ProjectionInputs:
     """A stock's past and the assumptions about its future. Draw 0 is the deterministic run.
 
     Parameters

@@ -11,7 +11,7 @@ from yearclass.common.words import listed
 from yearclass.methods import get_method
 from yearclass.projection.advice import Advice
 from yearclass.results.check import Check
-from yearclass.results.run import Run
+from yearclass.results.run import AssessmentRun
 from yearclass.stock import Stock
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -28,10 +28,10 @@ def evenly(count: int, most: int) -> Integers:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class ResultToReport:
     """A result, with the words for its quantities."""
 
-    run: Run
+    run: AssessmentRun
     advice: Advice | None = None
     checks: Sequence[Check] = ()
     provenance: Mapping[str, Any] = field(default_factory=dict)

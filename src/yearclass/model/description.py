@@ -12,7 +12,7 @@ from yearclass.model.blocks import Block
 
 type Columns = Mapping[str, np.ndarray]
 """A table as plain arrays of one length, which is much cheaper than a DataFrame in a refit."""
-type Starts = Callable[["Problem", Mapping[str, Floats], Mapping[str, Floats]], list[dict[str, Floats]]]
+type Starts = Callable[["ModelDescription", Mapping[str, Floats], Mapping[str, Floats]], list[dict[str, Floats]]]
 type Coordinates = Callable[[Floats], tuple[Floats, float, Callable[[Floats], Floats]]]
 """A change of variables. It takes z to the blocks' unconstrained values x, the log of its Jacobian, and the function
 that turns the gradient of a log density in x into that of the density in z, Jacobian included."""
@@ -38,7 +38,7 @@ class Equations(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class ModelDescription:
     """Everything that one of a method's two models is made from. `model.pymc_model.to_model` builds it.
 
     Making one takes NumPy alone, and little time. Those whose equations and priors have the same form share one graph,
@@ -72,7 +72,7 @@ class Problem:
     observation_rows: Mapping[str, np.ndarray] = field(default_factory=dict)
     objective: "Objective | None" = None
     differentiable: bool = True
-    coordinates: Callable[["Problem"], Coordinates] | None = None
+    coordinates: Callable[["ModelDescription"], Coordinates] | None = None
 
     @property
     def is_point(self) -> bool:
@@ -111,4 +111,4 @@ class Objective:
     concentrated: int = 0
     restarts: Starts | None = None
     rivals: Starts | None = None
-    pinned: Callable[[Problem, Mapping[str, Floats]], Equations] | None = None
+    pinned: Callable[[ModelDescription, Mapping[str, Floats]], Equations] | None = None

@@ -16,8 +16,8 @@ from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import Method
 from yearclass.methods.estimate import Estimate
-from yearclass.model.problem import Problem
-from yearclass.results.run import Run
+from yearclass.model.description import ModelDescription
+from yearclass.results.run import AssessmentRun
 from yearclass.results.tables import estimate_of
 
 type Finding = tuple[bool | None, str, Mapping[str, pd.DataFrame]]
@@ -29,10 +29,10 @@ class NotApplicable(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Inquiry:
+class ResultToCheck:
     """A result under examination, and the options of `diagnose`."""
 
-    run: Run
+    run: AssessmentRun
     peels: int
     seed: int
     workers: Workers
@@ -61,7 +61,7 @@ class Inquiry:
         return self.run.idata
 
     @cached_property
-    def posterior_problem(self) -> Problem:
+    def posterior_description(self) -> ModelDescription:
         """The model that was sampled."""
         return self.method.posterior(self.run.setup, self.base, self.run.priors)
 

@@ -1,4 +1,4 @@
-"""VPA-2BOX's problems, with ADAPT's own penalties added."""
+"""VPA-2BOX's descriptions, with ADAPT's own penalties added."""
 
 from dataclasses import replace
 
@@ -7,13 +7,13 @@ import numpy as np
 from yearclass.methods.adapt.penalties import BevertonHolt, CurvePenalty, RatioConstant, TwoLines
 from yearclass.methods.adapt.preset import as_vpa2box, default_rules
 from yearclass.methods.adapt.settings import AdaptSettings, StockRecruit, recruit_years
-from yearclass.methods.base import Priors, Setup
+from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.vpa2box import posterior
-from yearclass.methods.vpa2box.problem import make_problem
+from yearclass.methods.vpa2box.description import make_description
 from yearclass.model.blocks import Block
+from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
-from yearclass.model.problem import Problem
 from yearclass.model.values import Estimated
 
 _CURVE_SPAN = 1e4
@@ -21,19 +21,19 @@ _BETA_SD = 1.8
 """That of ln beta if the share of alpha that the curve reaches at the highest SSB is uniform, as in projections."""
 
 
-def point_problem(setup: Setup[AdaptSettings]) -> Problem:
+def point_description(setup: StockAndSettings[AdaptSettings]) -> ModelDescription:
     """The objective of A.9, A.16, A.18 and A.19."""
     own = _curve_blocks(setup)
     constant = RatioConstant(np.log([block.prior_sd for block in setup.settings.f_ratios if block.prior_sd]).sum())
-    return _with_curve(make_problem(as_vpa2box(setup), more_penalties=(*_curve_penalty(setup, own), constant)), own)
+    return _with_curve(make_description(as_vpa2box(setup), more_penalties=(*_curve_penalty(setup, own), constant)), own)
 
 
-def posterior_problem(setup: Setup[AdaptSettings], fit: Estimate, priors: Priors) -> Problem:
+def posterior_description(setup: StockAndSettings[AdaptSettings], fit: Estimate, priors: Priors) -> ModelDescription:
     """The same model with q free, and with the fixed F-ratios varying as they do in the bootstrap."""
     own = [_for_sampling(block, fit).with_priors(priors) for block in _curve_blocks(setup)]
     others = {name: prior for name, prior in priors.items() if name not in [block.name for block in own]}
     engine = as_vpa2box(setup, posterior=True)
-    return _with_curve(posterior.posterior_problem(engine, fit, others, _curve_penalty(setup, own)), own)
+    return _with_curve(posterior.posterior_description(engine, fit, others, _curve_penalty(setup, own)), own)
 
 
 def _for_sampling(block: Block, fit: Estimate) -> Block:
@@ -44,19 +44,19 @@ def _for_sampling(block: Block, fit: Estimate) -> Block:
     return replace(block, priors=(Prior(distribution="lognormal", median=fit.state["ssb"].max(), sd=_BETA_SD),))
 
 
-def _penalised(setup: Setup[AdaptSettings]) -> StockRecruit | None:
+def _penalised(setup: StockAndSettings[AdaptSettings]) -> StockRecruit | None:
     curve = setup.settings.stock_recruit
     return curve if curve and curve.in_fit else None
 
 
-def _with_curve(problem: Problem, blocks: list[Block]) -> Problem:
+def _with_curve(description: ModelDescription, blocks: list[Block]) -> ModelDescription:
     if not blocks:
-        return problem
-    coords = {**problem.coords, "curve_parameter": ["alpha", "beta", "rho", "sigma"]}
-    return replace(problem, blocks=(*problem.blocks, *blocks), coords=coords)
+        return description
+    coords = {**description.coords, "curve_parameter": ["alpha", "beta", "rho", "sigma"]}
+    return replace(description, blocks=(*description.blocks, *blocks), coords=coords)
 
 
-def _curve_blocks(setup: Setup[AdaptSettings]) -> list[Block]:
+def _curve_blocks(setup: StockAndSettings[AdaptSettings]) -> list[Block]:
     if (curve := _penalised(setup)) is None:
         return []
     rules = default_rules(setup.stock)
@@ -70,7 +70,7 @@ def _curve_blocks(setup: Setup[AdaptSettings]) -> list[Block]:
     return [alpha, around_default("recruit_beta")] if curve.curve == "beverton_holt" else [alpha]
 
 
-def _curve_penalty(setup: Setup[AdaptSettings], blocks: list[Block]) -> tuple[CurvePenalty, ...]:
+def _curve_penalty(setup: StockAndSettings[AdaptSettings], blocks: list[Block]) -> tuple[CurvePenalty, ...]:
     if (curve := _penalised(setup)) is None:
         return ()
     stock = setup.stock

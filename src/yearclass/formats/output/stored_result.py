@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from yearclass.projection.advice import Advice
     from yearclass.results.check import Check
-    from yearclass.results.run import Run
+    from yearclass.results.run import AssessmentRun
 
 FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class StoredResult:
     """A run with what was made from it.
 
     Parameters
@@ -26,7 +26,7 @@ class Record:
         `seconds` (of the stages after the run).
     """
 
-    run: "Run | None"
+    run: "AssessmentRun | None"
     advice: "Advice | None" = None
     checks: tuple["Check", ...] = ()
     provenance: Mapping[str, Any] = field(default_factory=dict)

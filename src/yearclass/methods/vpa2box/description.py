@@ -1,4 +1,4 @@
-"""A stock and its settings as the problem of either model."""
+"""A stock and its settings as the description of either model."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from yearclass.common.arrays import Array, Integers
-from yearclass.methods.base import Setup
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.vpa2box import kinks
 from yearclass.methods.vpa2box.equations.indices import IndexErrors
 from yearclass.methods.vpa2box.equations.objective import IndexFit, LegacyObjective
@@ -31,21 +31,21 @@ from yearclass.methods.vpa2box.uses import (
     working_rules,
 )
 from yearclass.model.blocks import Block
+from yearclass.model.description import Columns, Equations, ModelDescription, Objective
 from yearclass.model.errors import Errors, Evidence, GivenErrors, Observations, Observed
 from yearclass.model.indices import IndexModel
 from yearclass.model.posterior import PosteriorEquations
-from yearclass.model.problem import Columns, Equations, Objective, Problem
 from yearclass.model.spawning import Spawning
 from yearclass.stock import Index
 
 
-def make_problem(
-    setup: Setup[Vpa2boxSettings],
+def make_description(
+    setup: StockAndSettings[Vpa2boxSettings],
     rules: Rules | None = None,
     fitted: Mapping[str, float] | None = None,
     mean_m: Block | None = None,
     more_penalties: tuple[Penalty, ...] = (),
-) -> Problem:
+) -> ModelDescription:
     """The point model; or, given the posterior's `rules` and the `fitted` values, the posterior model."""
     stock, settings, point = setup.stock, setup.settings, fitted is None
     rules = rules or working_rules(stock, settings)
@@ -76,10 +76,10 @@ def make_problem(
         evidence: list[Evidence | None] = [indices.evidence() if indices else None, tags]
         equations = PosteriorEquations(dynamics, spawning, tuple(data for data in evidence if data is not None))
     blocks = (*parameters.blocks, *([mean_m] if mean_m else []))
-    return Problem(equations, blocks, _coords(setup, tags), observations, rows, objective)
+    return ModelDescription(equations, blocks, _coords(setup, tags), observations, rows, objective)
 
 
-def _coords(setup: Setup[Vpa2boxSettings], tags: TagReturns | None) -> dict[str, Any]:
+def _coords(setup: StockAndSettings[Vpa2boxSettings], tags: TagReturns | None) -> dict[str, Any]:
     stock, settings = setup.stock, setup.settings
     coords: dict[str, Any] = {"zone": range(1, len(stock.zones) + 1), "year": stock.years, "age": stock.ages}
     if (tracked := tracked_ages(stock, settings)) > len(stock.ages):
@@ -94,7 +94,9 @@ def _coords(setup: Setup[Vpa2boxSettings], tags: TagReturns | None) -> dict[str,
 class _Indices:
     """The index model of a stock, and the errors of each family of likelihood."""
 
-    def __init__(self, setup: Setup[Vpa2boxSettings], parameters: ParameterBlocks, table: Columns, point: bool) -> None:
+    def __init__(
+        self, setup: StockAndSettings[Vpa2boxSettings], parameters: ParameterBlocks, table: Columns, point: bool
+    ) -> None:
         self.settings, self.parameters, self.table, self.point = setup.settings, parameters, table, point
         self.indices = indices = setup.stock.active_indices
         self.sizes = [int(observed_rows(index).sum()) for index in indices]
