@@ -24,7 +24,7 @@ from user_support import ALBACORE, STARTER, command
 
 import yearclass as yc
 from yearclass.inference.engine import bind
-from yearclass.inference.fit import estimate_of, fit
+from yearclass.inference.fit import fit
 from yearclass.inference.refit import refit
 from yearclass.methods.adapt import ADAPT
 from yearclass.methods.base import BootstrapOptions
@@ -32,6 +32,7 @@ from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.model.priors import Prior
 from yearclass.model.pymc_model import to_model
+from yearclass.results.tables import estimate_of
 
 
 def equivalent(weighting):

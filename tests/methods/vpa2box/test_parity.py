@@ -6,10 +6,11 @@ from shared_cases import needs_case, outside
 from vpa2box_cases import REAL, SEVERAL_MINIMA, SIMULATED, SOUND, answer, fitted, optimum, reading, setup_of, state_at
 
 from yearclass.diagnostics.diagnose import diagnose
-from yearclass.inference.fit import estimate_of, fit
+from yearclass.inference.fit import fit
 from yearclass.inference.refit import refit, replicate_scales
 from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.methods.vpa2box.parameter_blocks import PARTS
+from yearclass.results.tables import estimate_of
 
 FAULTS = sorted(set(SIMULATED) - set(SOUND))
 

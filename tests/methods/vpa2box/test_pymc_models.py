@@ -8,10 +8,11 @@ from scipy import stats
 from vpa2box_cases import answer, fitted, setup_of
 
 from yearclass.inference.engine import bind
-from yearclass.inference.fit import estimate_of, fit
+from yearclass.inference.fit import fit
 from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.model.priors import Prior
 from yearclass.model.pymc_model import to_model
+from yearclass.results.tables import estimate_of
 
 UNCOMPILED = {"mode": "FAST_COMPILE"}
 EVERY_KIND = [
