@@ -104,6 +104,8 @@ def _whole_spells(closed: Booleans, catch: Floats, plus_group: bool) -> Booleans
     if not closed.any():
         return closed
     low = closed | closed_spells(catch, plus_group)
+    if low.all():  # Some year has to show what an open fishery catches.
+        return closed
     spell = np.cumsum(~low)
     return low & np.isin(spell, spell[closed])
 

@@ -68,9 +68,18 @@ def stocks(draw):
 @given(stock=stocks())
 def test_write_then_read_returns_the_stock(tmp_path, stock):
     setup = VPA2BOX.prepare(stock, VPA2BOX.settings.parse({}))
-    write(setup, tmp_path)
+    losses = write(setup, tmp_path)
     assert_same(read(tmp_path / "control.c1").stock, stock, rtol=1e-12)
-    assert prepared(tmp_path / "control.c1", legacy=False).settings == setup.settings
+    again, rules = prepared(tmp_path / "control.c1", legacy=False).settings, setup.settings.parameters
+    too_large = [name for name, rule in rules.items() if rule.rule == "multiple" and rule.value >= 10]
+    for name in too_large:  # In the files, a value of 10 or more is a number of fish.
+        assert any(f"cannot make {name}" in loss for loss in losses)
+    assert again.changed(parameters=rules) == setup.settings and again.parameters.keys() == rules.keys()
+    for name in rules.keys() - too_large:
+        found, given = again.parameters[name], rules[name]
+        assert (found.rule, found.of, found.sd) == (given.rule, given.of, given.sd)
+        numbers = [np.array([x.value, x.lower, x.upper], dtype=float) for x in (found, given)]
+        np.testing.assert_allclose(*numbers, rtol=1e-12)
 
 
 def test_other_units_a_changing_maturity_and_an_index_of_ssb_keep_the_fit(tmp_path):
