@@ -3,6 +3,10 @@
 import numpy as np
 import pytest
 from pinned_models import LONG_TAILED, MODELS, SAMPLED, assessment, evaluated, names, problems, stored, terminal_log_ssb
+from pytensor.graph.traversal import applys_between
+
+from yearclass.dynamics.ops import KernelOp
+from yearclass.inference.engine import bind
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -27,3 +31,12 @@ def test_quantiles_and_groups(name):
     np.testing.assert_allclose(found, pinned["log_ssb"]["quantiles"], atol=0.5 * pinned["log_ssb"]["sd"])
     for group, variables in pinned["idata"].items():
         assert {key: list(posterior.idata[group][key].dims) for key in variables} == variables
+
+
+@pytest.mark.parametrize("name", [*SAMPLED, "vpa2box-penalties", "vpa2box-albacore"])
+def test_a_posterior_with_known_m_runs_its_recursion_once(name):
+    """PyMC rewrites a likelihood but not a potential or a deterministic, which can leave each with its own copy."""
+    graphs = bind(problems(name, stored(name)["estimates"])["posterior"]).graphs
+    for outputs in ([graphs._cost], graphs._state):
+        recursions = [node.op for node in applys_between([], outputs) if isinstance(node.op, KernelOp)]
+        assert len(recursions) == len(set(recursions))

@@ -77,9 +77,7 @@ class Graphs:
     @cached_property
     def state(self) -> Function:
         """The deterministics and, for a posterior, each observed variable's pointwise log density."""
-        model = self.model
-        densities = [] if self.is_point else self._log_densities(model.observed_RVs)
-        return self._of_values([*self._at_values(model.deterministics), *densities])
+        return self._of_values(self._state)
 
     @cached_property
     def log_prior(self) -> Function:
@@ -100,6 +98,13 @@ class Graphs:
     @cached_property
     def _cost(self) -> Tensor:
         return self._at_values([self.model["objective"]])[0] if self.is_point else -_tidied([self.model.logp()])[0]
+
+    @cached_property
+    def _state(self) -> list[Tensor]:
+        deterministics = self._at_values(self.model.deterministics)
+        if self.is_point:
+            return deterministics
+        return _tidied([*deterministics, *self._log_densities(self.model.observed_RVs)])
 
     @cached_property
     def _every_value(self) -> dict[Tensor, Tensor]:
@@ -151,10 +156,19 @@ def _without_name(graph: FunctionGraph, node: Apply) -> list[Tensor] | None:
     return list(node.inputs) if type(node.op) is ViewOp else None
 
 
+@node_rewriter([pt.mul])
+def _without_factor_of_one(graph: FunctionGraph, node: Apply) -> list[Tensor] | None:
+    """It does the same with the factor that `model.tensors.distinct` adds."""
+    factor, *others = node.inputs
+    is_one = pt.get_underlying_scalar_constant_value(factor, raise_not_constant=False, max_recur=2) == 1
+    is_scalar = all(factor.type.broadcastable)
+    return others if is_scalar and is_one and [x.type for x in others] == [node.outputs[0].type] else None
+
+
 def _tidied(graphs: list[Tensor]) -> list[Tensor]:
     """Invalid parameters of a distribution give a density of zero, not an exception; and repeated parts are joined."""
     graph = FunctionGraph(outputs=graphs, clone=True, copy_inputs=False, copy_orphans=False)
     in2out(local_check_parameter_to_ninf_switch).rewrite(graph)
-    in2out(_without_name).rewrite(graph)
+    in2out(_without_name, _without_factor_of_one).rewrite(graph)
     MergeOptimizer().rewrite(graph)
     return list(graph.outputs)
