@@ -5,9 +5,6 @@ from pathlib import Path
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.formats import lowestoft
-from yearclass.formats.lowestoft.folder import holds_files, read_folder
-from yearclass.formats.lowestoft.options import ListOptions
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import FILE_NAME, Choices, read_settings
 from yearclass.formats.text import find_file
@@ -29,7 +26,7 @@ def read_input(path: Path, settings: Choices | None = None) -> tuple[Reading, Ch
         try:
             path = find_file(path, FILE_NAME)
         except InputError:
-            if not holds_files(path):
+            if not _holds_lowestoft_files(path):
                 raise InputError(f"expected {_EXPECTED}, found a folder without one", path) from None
     if path.suffix.lower() == ".toml":
         own = read_settings(path)
@@ -85,11 +82,15 @@ def _settings_beside(workbook: Path) -> Choices:
 
 
 def _read_data(path: Path, choices: Choices) -> Reading:
+    """Each reader is imported only when it is needed, which keeps `check` quick."""
     if path.is_dir() and "format" in choices.stock:
         from yearclass.formats import tisvpa
 
         return tisvpa.read(path, choices)
-    if path.is_dir() and not _holds_tables(path, choices) and holds_files(path):
+    if path.is_dir() and not _holds_tables(path, choices) and _holds_lowestoft_files(path):
+        from yearclass.formats.lowestoft.folder import read_folder
+        from yearclass.formats.lowestoft.options import ListOptions
+
         with choices.locating("stock"):
             return read_folder(path, ListOptions.parse(choices.stock))
     if path.is_dir() or path.suffix.lower() in _WORKBOOKS:
@@ -105,11 +106,20 @@ def _read_data(path: Path, choices: Choices) -> Reading:
     if vpa2box.recognise(path):
         _refuse_description(choices)
         return vpa2box.read(path)
+    from yearclass.formats import lowestoft
+    from yearclass.formats.lowestoft.options import ListOptions
+
     if lowestoft.recognise(path):
         _refuse_description(choices, *ListOptions.model_fields)
         with choices.locating("stock"):
             return lowestoft.read(path, ListOptions.parse(choices.stock))
     raise InputError(f"expected {_EXPECTED}, found none of these", path)
+
+
+def _holds_lowestoft_files(folder: Path) -> bool:
+    from yearclass.formats.lowestoft.folder import holds_files
+
+    return holds_files(folder)
 
 
 def _holds_tables(folder: Path, choices: Choices) -> bool:
