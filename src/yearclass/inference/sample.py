@@ -20,6 +20,7 @@ from yearclass.inference.extension_checks import current_value, latest
 from yearclass.inference.mixing import mixing_summary, mixing_warning
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import prior_flags, prior_warnings
+from yearclass.inference.scale_use import scale_warning
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors
@@ -95,6 +96,7 @@ def with_posterior(
         warnings=(
             *departure,
             *mixing_warning(sampler),
+            *scale_warning(draws, run.priors),
             *_on_extension(extension),
             *run.warnings,
             *prior_warnings(flags),

@@ -6,6 +6,7 @@ from typing import Any
 from yearclass.model.description import Equations
 from yearclass.model.errors import Evidence
 from yearclass.model.population import BY_YEAR, PopulationModel
+from yearclass.model.scale_prior import ScalePrior
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import joined, pm
 
@@ -20,11 +21,14 @@ class PosteriorEquations(Equations):
         The method's own part: how parameters give numbers, F and M, and any penalties.
     evidence
         Indices, catches or tags, in the order of the table of observations.
+    scale
+        The prior on the scale of the stock, if there is one.
     """
 
     dynamics: PopulationModel[Any]
     spawning: Spawning
     evidence: tuple[Evidence, ...] = ()
+    scale: ScalePrior | None = None
 
     def declare(self) -> None:
         # The method turns its parameters into a population.
@@ -38,6 +42,10 @@ class PosteriorEquations(Equations):
         if fits := [data.observe(population) for data in self.evidence]:
             pm.Deterministic("predicted", joined([fit.predicted for fit in fits]), dims="observation")
             pm.Deterministic("sd", joined([fit.sd for fit in fits]), dims="observation")
+
+        # Where the data cannot tell how large the stock is, a prior on F over M does.
+        if self.scale is not None:
+            self.scale.declare(population.f, population.m)
 
         # Shrinkage and the legacy penalties tie parts of the population together.
         for name, log_density in self.dynamics.penalties(population, ssb).items():
