@@ -183,3 +183,11 @@ def test_a_series_of_one_value_has_a_visible_range_of_replicates():
     for panel in charts(ResultToReport(full()._run, None, (single,)))["predictive"].panels:
         across, low, high = panel.marks[0].values
         assert np.ptp(across) > 0 and (high > low).all()
+
+
+@pytest.mark.parametrize("passed", [True, False, None])
+def test_the_first_screen_has_the_count_of_coverage_whenever_it_has_a_verdict(passed, monkeypatch):
+    monkeypatch.setattr("yearclass.report.page.contents", lambda reported: [])
+    check = Check("coverage", "Coverage", passed, "The intervals held in 4 of 5 peels.")
+    shown = words(yc.Fit(without_indices()._run, checks=[check]).report())
+    assert shown.count(check.sentence) == (passed is not None)

@@ -48,7 +48,9 @@ def with_defaults(run: AssessmentRun, given: ProjectionOptions, numbers: Floats)
     _refuse_unused(run, given, derived["recruitment"])
     notes: list[str] = []
     count = options.replace_recruits
-    if count is None:
+    if count is None and "survival_error" in run.point:  # Such a model already draws its recruits towards a process.
+        count = 0
+    elif count is None:
         count, notes = _uninformed(stock, numbers, has_draws=run.draws is not None)
     elif count > (most := _replaceable(stock)):
         raise InputError(f"replace_recruits: expected {most} or fewer for these years and ages, found {count}")

@@ -18,6 +18,7 @@ from yearclass.projection.growth import age_at_weight
 from yearclass.projection.inputs import Biology, ProjectionInputs, RecruitmentModel, owned, require_room, rows
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.sentences import span
+from yearclass.projection.survival import SurvivalError
 from yearclass.projection.weights import future_weights
 from yearclass.results.run import AssessmentRun
 from yearclass.results.series import mean_f_ages
@@ -35,11 +36,15 @@ def inputs_of(run: AssessmentRun, given: ProjectionOptions) -> ProjectionInputs:
     groups, years, ages = stock.shape
     draws = 1 + (given.replicates if run.draws is None else run.draws.sizes["draw"])
     require_room(draws, 1, max(years, given.years + 1), groups, ages)
-    past = _past(run, draws)
+    survival_error = _survival_error(run, draws)
+    past = _past(run, draws, survival_error)
     options, notes = with_defaults(run, given, past.numbers)
-    catch = _by_draw(run, "catch", stock.catch)
-    stand_ins = (is_negligible(stock.catch) & (stock.catch > 0)).swapaxes(0, 1)
-    catch[:, stand_ins], past.f[:, stand_ins] = 0.0, 0.0
+    if "catch" in run.point:  # The model's own: the data may have gaps, and F does not reproduce them exactly.
+        catch = _by_draw(run, "catch")
+    else:
+        catch = _by_draw(run, "catch", stock.catch)
+        stand_ins = (is_negligible(stock.catch) & (stock.catch > 0)).swapaxes(0, 1)
+        catch[:, stand_ins], past.f[:, stand_ins] = 0.0, 0.0
     options, fishing_years = _without_closures(run, given, options, closed_rows(catch[0], past.f[0]))
     weight, zero_weights = future_weights(stock, past.weight, _biology_rows(run, options), bool(options.legacy))
     sexes = run.dynamics.mixing == "sexes"
@@ -68,6 +73,7 @@ def inputs_of(run: AssessmentRun, given: ProjectionOptions) -> ProjectionInputs:
         objective=np.ones(groups),
         conventions=PRO2BOX if options.legacy else EXACT,
         fishing_years=fishing_years,
+        survival_error=survival_error,
         f_mean_ages=mean_f_ages(run.setup),
         biomass_unit=stock.biomass_unit,
         number_unit=stock.number_unit,
@@ -108,7 +114,18 @@ def _by_draw(run: AssessmentRun, name: str, point: Floats | None = None) -> Floa
     return owned(_stacked(run, name, run.point[name].values if point is None else point).swapaxes(1, 2))
 
 
-def _past(run: AssessmentRun, draws: int) -> Past:
+def _survival_error(run: AssessmentRun, draws: int) -> SurvivalError | None:
+    if "survival_error" not in run.point:
+        return None
+    past = _by_draw(run, "survival_error")
+    sd, rho_age, rho_year = (
+        np.broadcast_to(_stacked(run, name, run.point[name].values).ravel(), draws)
+        for name in ("survival_sd", "survival_age_correlation", "survival_year_correlation")
+    )
+    return SurvivalError(np.broadcast_to(past, (draws, *past.shape[1:])), sd, rho_age, rho_year)
+
+
+def _past(run: AssessmentRun, draws: int, survival_error: SurvivalError | None) -> Past:
     stock = run.setup.stock
     groups, years, ages = stock.shape
     numbers, f = (
@@ -122,6 +139,7 @@ def _past(run: AssessmentRun, draws: int) -> Past:
         numbers=numbers,
         f=f,
         m=_by_draw(run, "m"),
+        survival_factor=owned(np.exp(survival_error.past)) if survival_error else np.ones((1, years, groups, ages)),
         transfer=owned(np.broadcast_to(transfer, (draws, groups, ages))),
         landed=np.ones((1, years, groups, 1, ages)),
         weight=owned(np.stack([stock.stock_weight, catch_weight], axis=2).swapaxes(0, 1)),
@@ -161,9 +179,18 @@ def _biology_rows(run: AssessmentRun, options: ProjectionOptions) -> slice:
     return rows(run.setup.stock.years, span, "biology_years") if span else slice(-1, None)
 
 
+def _future_m(run: AssessmentRun, m: Floats, years: slice) -> Floats:
+    """The mean of `m[draw or 1, year, zone, age]` over `years`. A drift is not averaged: it keeps its last value."""
+    if run.draws is None or "m_drift" not in run.draws:
+        return m[:, years].mean(axis=1)
+    of_draws = run.draws["m_drift"].transpose("draw", "year", ...).values.reshape(len(m) - 1, -1)
+    drift = np.vstack([np.ones(m.shape[1]), of_draws])[..., None, None]
+    return (m / drift)[:, years].mean(axis=1) * drift[:, -1]
+
+
 def _biology(run: AssessmentRun, options: ProjectionOptions, past: Past, rules: Rules, weight: Floats) -> Biology:
     stock, years = run.setup.stock, _biology_rows(run, options)
-    m = past.m[:, years].mean(axis=1)
+    m = _future_m(run, past.m, years)
     if stock.plus_group and not (m[..., -1] > 0).all():
         raise InputError("reference points need natural mortality in the plus group: expected more than 0, found 0")
     plus_age = np.full(len(stock.zones), float(stock.ages[-1]))
@@ -202,6 +229,17 @@ def _notes(run: AssessmentRun, options: ProjectionOptions, share: Floats) -> Ite
     years = options.biology_years or run.setup.stock.years[-1:]
     growing = ", but the plus group is weighed at its mean age" if options.growth else ""
     yield f"Weights, maturity and M are those of {span(years)}{growing}."
+    if run.draws is not None and "m_drift" in run.draws:
+        yield (
+            f"M drifts in the assessment. Each draw keeps its own multiplier on M of {run.setup.stock.years[-1]}, in "
+            "the future and in its reference points, and drifts no further. The deterministic run has no drift."
+        )
+    if "survival_error" in run.point:
+        yield (
+            "Every random future has the assessment's error in survival, which continues from the errors of "
+            f"{run.setup.stock.years[-1]}. The deterministic run takes their expected value, which decays to 0. "
+            "Equilibrium reference points leave this error out."
+        )
     if options.legacy:
         yield "PRO-2BOX's conventions are on."
     if run.dynamics.catch_time is not None:

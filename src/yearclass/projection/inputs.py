@@ -12,6 +12,7 @@ from yearclass.dynamics.forward.engine import Past, measure_past
 from yearclass.dynamics.forward.year import LANDINGS, Rules, Year, new_year
 from yearclass.projection.conventions import EXACT, Conventions
 from yearclass.projection.options import ProjectionOptions
+from yearclass.projection.survival import SurvivalError
 
 CELLS = 50_000_000
 """The most values in one array of results, which is 400 MB."""
@@ -113,6 +114,8 @@ class ProjectionInputs:
         Of future recruitment, `[year, stock]`; the last year continues.
     m_spread
         Future M is multiplied each year by a uniform number within this distance of 1.
+    survival_error
+        That of the assessment, if it has any.
     numbers_sd, f_sd
         `[group, age]`: standard errors to draw the last data year with.
     scenarios
@@ -143,6 +146,7 @@ class ProjectionInputs:
     f_ratio_factor: float = 1.0
     multipliers: Floats | None = None
     m_spread: float = 0.0
+    survival_error: SurvivalError | None = None
     numbers_sd: Floats | None = None
     f_sd: Floats | None = None
     scenarios: tuple[Scenario, ...] = ()

@@ -34,7 +34,7 @@ def project(run: AssessmentRun, options: ProjectionOptions | None = None, *, see
     inputs = inputs_of(run, options)
     advice = advise(inputs, options, seed=seed)[0]
     prescribed = run.setup.settings.projection_defaults(run.setup.stock)
-    if options.replace_recruits is None and "replace_recruits" not in prescribed:
+    if options.replace_recruits is None and "replace_recruits" not in prescribed and inputs.survival_error is None:
         return with_sensitivity(advice, run, options, inputs.options.replace_recruits or 0)
     return advice
 

@@ -17,6 +17,7 @@ from yearclass.projection.inputs import ProjectionInputs, Scenario, extended, ow
 from yearclass.projection.recent import replace_recruits, with_errors
 from yearclass.projection.recruitment import find_curve, reread
 from yearclass.projection.reference_points import find_reference_points
+from yearclass.projection.survival import future_survival
 
 
 class Projector:
@@ -27,7 +28,7 @@ class Projector:
 
     def __init__(self, inputs: ProjectionInputs, seed: int) -> None:
         self.inputs = inputs
-        errors, fitting, replacing, mortality, *recruiting = np.random.default_rng(seed).spawn(6)
+        errors, fitting, replacing, mortality, *recruiting, surviving = np.random.default_rng(seed).spawn(7)
         announce("Fitting recruitment")
         ssb = inputs.measure(inputs.past)[0][..., SSB]
         self.phi = Equilibria(inputs).unfished_phi()
@@ -46,16 +47,17 @@ class Projector:
             1 + inputs.m_spread * mortality.uniform(-1, 1, (inputs.options.years + 1, inputs.draws)).T
         )
         self.m_factor[0] = 1.0
-        self._start, self._deviations = self._starting_state(), self._draw_deviations(recruiting)
+        self._start, self._deviations = self._starting_state(surviving), self._draw_deviations(recruiting)
         self._levels = self._effort_levels()
 
-    def _starting_state(self) -> Start:
+    def _starting_state(self, rng: np.random.Generator) -> Start:
         past, fishery = self.replaced.past, self.fishery
         last_year = past.numbers[:, -1], past.f[:, -1], past.m[:, -1], self.inputs.biology.m, past.transfer
         numbers, f, m, future_m, transfer = (owned(np.broadcast_to(x, past.transfer.shape)) for x in last_year)
         fleets = owned(fishery.selectivity), owned(fishery.selectivity * fishery.retained)
         plus_age = owned(np.broadcast_to(self.inputs.biology.plus_age, numbers.shape[:2]))
-        return Start(numbers, f, m, future_m, transfer, *fleets, plus_age, self.m_factor, self.history)
+        survival = future_survival(self.inputs.survival_error, numbers.shape[1:], self.inputs.options.years + 1, rng)
+        return Start(numbers, f, m, future_m, transfer, *fleets, plus_age, self.m_factor, owned(survival), self.history)
 
     def _draw_deviations(self, rngs: list[np.random.Generator]) -> Floats:
         inputs, years = self.inputs, self.inputs.options.years + 1

@@ -57,7 +57,7 @@ class Status:
 
 @dataclass(frozen=True)
 class Headline:
-    """All that the first screen says."""
+    """All that the first screen says. `coverage` is that check if it passed: its count is shown even then."""
 
     statuses: list[Status]
     status_note: str
@@ -65,6 +65,7 @@ class Headline:
     scenarios: Table | None
     verdicts: list[Verdict]
     undiagnosed: str
+    coverage: list[Verdict]
     warnings: list[str]
 
     @property
@@ -103,6 +104,7 @@ def headline(reported: ResultToReport) -> Headline:
         scenarios=None if advice is None else _scenarios(reported, advice),
         verdicts=found,
         undiagnosed=_undiagnosed(reported),
+        coverage=[verdict for verdict in found if verdict.anchor == "check-coverage" and verdict.passed],
         warnings=[warning for warning in warnings if not warning.startswith(_SAID_BY_VERDICTS)],
     )
 

@@ -18,6 +18,7 @@ def _carry(rules: Rules, past: Past, catch: Floats, d: int, born: int, margin: f
     """Fill in the cohort's N and F, and say whether it supplies its catches. `raising` stops at the first shortfall."""
     _, years, groups, _ = past.numbers.shape
     numbers, f, m, transfer = past.numbers[d], past.f[d], past.m[d % len(past.m)], past.transfer[d]
+    survival_factor = past.survival_factor[d % len(past.survival_factor)]
     enough = True
     for a in range(years - born):
         y = born + a
@@ -37,7 +38,8 @@ def _carry(rules: Rules, past: Past, catch: Floats, d: int, born: int, margin: f
             j = groups - 1 - g
             home, away = np.exp(-f[y, g, a] - m[y, g, a]), np.exp(-f[y, j, a] - m[y, j, a])
             stay, arrive = transition(rules.overlap, transfer[g, a], transfer[j, a], home, away)
-            numbers[y + 1, g, a + 1] = stay * numbers[y, g, a] + arrive * numbers[y, j, a]
+            survivors = stay * numbers[y, g, a] + arrive * numbers[y, j, a]
+            numbers[y + 1, g, a + 1] = survivors * survival_factor[y + 1, g, a + 1]
     return enough
 
 

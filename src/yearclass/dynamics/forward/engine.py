@@ -28,6 +28,7 @@ class Past(NamedTuple):
     numbers: Floats
     f: Floats
     m: Floats
+    survival_factor: Floats  # multiplies the survivors that enter each year and age
     transfer: Floats  # [draw, group, age]
     landed: Floats  # [draw, year, group, fleet, age]: the share of F that each fleet lands
     weight: Floats  # [year, group, spawners and then each fleet, age]
@@ -48,6 +49,7 @@ class Start(NamedTuple):
     kept: Floats
     plus_age: Floats  # [draw, group]
     m_factor: Floats  # [draw, year]
+    survival_factor: Floats  # [draw or 1, year, group, age]
     measures: Floats  # [draw, year of data, group, column]
 
 
@@ -176,7 +178,7 @@ def project(
             for g in range(groups):
                 year.plus_age[g] = start.plus_age[d, g]
             for y in range(years):
-                advance(rules, year)
+                advance(rules, year, start.survival_factor[d % len(start.survival_factor), y])
                 weigh_plus_group(rules, year)
                 for g in range(groups):
                     for a in range(ages):

@@ -154,8 +154,11 @@ def measure(rules: Rules, year: Year, out: Floats) -> None:
 
 
 @inner
-def advance(rules: Rules, year: Year) -> None:
-    """Turn the year's numbers and the plus group's mean age into the next year's, without its recruits."""
+def advance(rules: Rules, year: Year, survival_factor: Floats) -> None:
+    """Turn the year's numbers and the plus group's mean age into the next year's, without its recruits.
+
+    The survivors are multiplied by `survival_factor[group, age]`, at the age that they enter.
+    """
     groups, ages = year.numbers.shape
     for g in range(groups):
         for a in range(ages):
@@ -172,3 +175,5 @@ def advance(rules: Rules, year: Year) -> None:
             year.numbers[g, last] += old
             share = old / (old + max(entrants, 0.0)) if old > 0 else 0.0
             year.plus_age[g] = share * (year.plus_age[g] + 1.0) + (1.0 - share) * (rules.first_age + last)
+        for a in range(1, last + 1):
+            year.numbers[g, a] *= survival_factor[g, a]

@@ -128,7 +128,8 @@ def _past(tables: Tables, landed: Floats, weight: Floats) -> Past:
     before = owned(np.broadcast_to([[group.growth[0][7] / 12] for group in control.groups], shape[1:]))
     transfer = owned(np.broadcast_to(transfer * (control.stocks == 2), (shape[0], *shape[2:])))
     maturity = owned(np.broadcast_to(maturity, shape[1:]))
-    return Past(numbers, f, owned(m), transfer, owned(landed), owned(weight), maturity, before, before)
+    no_error = np.ones((1, *shape[1:]))
+    return Past(numbers, f, owned(m), no_error, transfer, owned(landed), owned(weight), maturity, before, before)
 
 
 def _rules(control: Control, curves: Floats, conventions: Conventions) -> Rules:
