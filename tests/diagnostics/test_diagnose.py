@@ -11,7 +11,7 @@ from yearclass.methods import METHOD_NAMES
 
 GIVEN = {"last_year_f": [0.1, 0.3, 0.4, 0.4, 0.4]}
 OPTIONS = {"hybrid": {"trend_fleets": ["spring"]}, "separable": {"terminal_f": 0.4}, "vpa": GIVEN, "cohort": GIVEN}
-UNTUNED = {"jitter", "retro", "hindcast", "runs", "leave_out", "profile", "self_test"}
+UNTUNED = {"jitter", "retro", "coverage", "hindcast", "runs", "leave_out", "profile", "self_test"}
 NO_VERDICT = {
     "vpa2box": set(),
     "adapt": set(),
@@ -37,7 +37,7 @@ def test_every_check_gives_a_verdict_or_says_why_not(method):
     assert set(checks["retro"].tables["retrospective"]["last_year"]) == {2009, 2010}
 
 
-@pytest.mark.parametrize("name", ["mcmc", "prior", "predictive", "loo"])
+@pytest.mark.parametrize("name", ["coverage", "mcmc", "prior", "predictive", "loo"])
 def test_a_fit_has_no_posterior_to_check(name):
     found = check(sound_fit(), name)
     assert (found.passed, found.tables) == (None, {}) and "needs a posterior" in found.sentence

@@ -98,7 +98,18 @@ def test_the_legacy_point_and_the_reason_stand_beside_a_posterior_of_another_mod
 
 
 def test_every_check_with_something_to_draw_has_a_figure():
-    wanted = {"retro", "hindcast", "runs", "leave_out", "profile", "self_test", "prior", "predictive", "loo"}
+    wanted = {
+        "retro",
+        "coverage",
+        "hindcast",
+        "runs",
+        "leave_out",
+        "profile",
+        "self_test",
+        "prior",
+        "predictive",
+        "loo",
+    }
     assert wanted <= set(charts(reported(full())))
 
 

@@ -6,6 +6,7 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
 from yearclass.diagnostics.convergence import convergence, jitter, mcmc
+from yearclass.diagnostics.coverage import coverage
 from yearclass.diagnostics.hindcast import hindcast
 from yearclass.diagnostics.leave_out import leave_out
 from yearclass.diagnostics.predictive import loo, predictive
@@ -23,6 +24,7 @@ CHECKS: dict[str, tuple[str, Callable[[ResultToCheck], Finding]]] = {
     "convergence": ("Convergence", convergence),
     "jitter": ("Jitter", jitter),
     "retro": ("Retrospective", retrospective),
+    "coverage": ("Coverage of earlier intervals", coverage),
     "hindcast": ("Hindcast", hindcast),
     "runs": ("Runs test", runs_test),
     "leave_out": ("Leave one index out", leave_out),

@@ -29,6 +29,7 @@ class Refit:
     reason: str = ""
     estimate: Estimate | None = None
     series: Mapping[str, Floats] | None = None
+    setup: StockAndSettings[Any] | None = None
 
     @property
     def terminal_ssb(self) -> float:
@@ -50,7 +51,7 @@ def kept(checked: ResultToCheck, setup: StockAndSettings[Any], found: Estimate |
     status = OK if found.converged else NOT_CONVERGED
     if _last_fitted_year(found) < setup.stock.years[-1] and np.isfinite(_last_fitted_year(checked.base)):
         status = UNINFORMED
-    return Refit(status, "", found, {name: series[name] for name in QUANTITIES})
+    return Refit(status, "", found, {name: series[name] for name in QUANTITIES}, setup)
 
 
 def base_fit(checked: ResultToCheck) -> Refit:
@@ -83,6 +84,17 @@ def refit_all[T](
     found = refit_each(checked.method, list(setups.values()), near, activity, checked.workers, thorough)
     refits |= {position: kept(checked, setup, x) for (position, setup), x in zip(setups.items(), found)}
     return [refits[position] for position in range(len(items))]
+
+
+def peeled_fits(checked: ResultToCheck) -> Mapping[int, Refit]:
+    """The refits without the last year, the last two, and so on, by their last year. The checks share them."""
+    return checked.once(_fit_peels)
+
+
+def _fit_peels(checked: ResultToCheck) -> dict[int, Refit]:
+    setup, depths = checked.run.setup, range(1, checked.peels + 1)
+    found = refit_all(checked, lambda n: checked.method.peel(setup, n), depths, "Retrospective", thorough=True)
+    return {int(setup.stock.years[-1]) - depth: refit for depth, refit in zip(depths, found)}
 
 
 def series_table(checked: ResultToCheck, key: str, refits: Iterable[tuple[Any, Refit]]) -> pd.DataFrame:

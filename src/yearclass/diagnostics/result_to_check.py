@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 from zlib import crc32
@@ -36,6 +36,14 @@ class ResultToCheck:
     peels: int
     seed: int
     workers: Workers
+    _done: dict[Callable[..., Any], Any] = field(default_factory=dict)
+
+    def once[T](self, work: Callable[["ResultToCheck"], T]) -> T:
+        """`work(self)`, which is done for the first check that asks and kept for the others."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        found: T = self._done[work]
+        return found
 
     @property
     def method(self) -> Method[Any]:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
-from yearclass.diagnostics.refits import base_fit, flagged, in_zone, refit_all, series_table
+from yearclass.diagnostics.refits import base_fit, flagged, in_zone, peeled_fits, series_table
 from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 
 RHO_RANGE = (-0.15, 0.20)
@@ -25,10 +25,7 @@ _WORDS = {"ssb": "SSB", "f_mean": "mean F", "recruits": "recruits"}
 
 def retrospective(checked: ResultToCheck) -> Finding:
     """Refit without the last year, the last two, and so on. The verdict is on SSB and mean F."""
-    setup, depths = checked.run.setup, range(1, checked.peels + 1)
-    found = refit_all(checked, lambda n: checked.method.peel(setup, n), depths, "Retrospective", thorough=True)
-    last = int(setup.stock.years[-1])
-    peels = {last - depth: refit for depth, refit in zip(depths, found)}
+    last, peels = int(checked.run.setup.stock.years[-1]), peeled_fits(checked)
     series = series_table(checked, "last_year", [(last, base_fit(checked)), *peels.items()])
     rho = mohn_rho(series)
     tables = {

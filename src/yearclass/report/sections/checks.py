@@ -6,12 +6,13 @@ from yearclass.inference.departure import DEPARTED
 from yearclass.methods import get_method
 from yearclass.report.parts import Item, Verdict
 from yearclass.report.result_to_report import ResultToReport
-from yearclass.report.sections import predictions, refits
+from yearclass.report.sections import coverage, predictions, refits
 from yearclass.results.check import Check
 
 _FIGURES: dict[str, Callable[[ResultToReport, Check], Iterable[Item]]] = {
     "jitter": refits.jitter,
     "retro": refits.retrospective,
+    "coverage": coverage.peels,
     "leave_out": refits.leave_out,
     "profile": refits.profile,
     "self_test": refits.self_test,
@@ -63,7 +64,7 @@ def verdicts(reported: ResultToReport) -> list[Verdict]:
 
 def not_run(reported: ResultToReport) -> list[str]:
     """The names of the checks that this kind of result could have, and has not."""
-    of_posterior = () if reported.run.kind == "posterior" else ("prior", "predictive", "loo")
+    of_posterior = () if reported.run.kind == "posterior" else ("coverage", "prior", "predictive", "loo")
     return [name for name in _FIGURES if name not in (*of_posterior, *(check.name for check in reported.checks))]
 
 
