@@ -37,6 +37,21 @@ def test_the_errors_and_the_trend_are_as_stated():
         assert (log_q - trend * index.years[:, None]).std() == pytest.approx(0.3, rel=0.1)
 
 
+def test_the_ages_of_a_survey_share_a_year_effect_and_two_surveys_do_not():
+    clean, faulty = (yc.simulate(years=100, year_effect_sd=sd, seed=3).stock for sd in (0, 0.3))
+    effects = np.log([after.values / before.values for before, after in zip(clean.indices, faulty.indices)])
+    assert np.ptp(effects, axis=-1).max() < 1e-12 and effects.std() == pytest.approx(0.3, rel=0.15)
+    assert abs(np.corrcoef(effects[..., 0])[0, 1]) < 0.3
+    np.testing.assert_array_equal(faulty.catch, clean.catch)
+
+
+def test_unreported_catch_is_missing_from_the_data_alone():
+    clean, faulty = (yc.simulate(years=4, catch_reported=share, seed=3) for share in (1, [1, 1, 0.8, 0.5]))
+    assert faulty.truth.equals(clean.truth)
+    np.testing.assert_allclose((faulty.stock.catch / clean.stock.catch)[0].T, [[1, 1, 0.8, 0.5]] * 8)
+    np.testing.assert_array_equal(faulty.stock.indices[0].values, clean.stock.indices[0].values)
+
+
 @pytest.mark.parametrize("transfer", [None, 0.1])
 def test_a_backward_method_recovers_the_truth_from_exact_data(transfer):
     made = yc.simulate(years=12, ages=5, f=0.5, transfer=transfer, index_sd=0, seed=4)
@@ -62,6 +77,8 @@ def test_the_seed_decides_the_stock():
         {"seed": -1},
         {"f": "x"},
         {"index_sd": None},
+        {"year_effect_sd": -0.1},
+        {"catch_reported": 70},
     ],
 )
 def test_impossible_arguments_are_refused_by_name(options):

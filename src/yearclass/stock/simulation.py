@@ -47,6 +47,8 @@ def simulate(
     index_sd: float = 0.25,
     catch_sd: float = 0.0,
     q_trend: float | Sequence[float] = 0.0,
+    year_effect_sd: float = 0.0,
+    catch_reported: float | Sequence[float] = 1.0,
     seed: int = 0,
 ) -> Simulation:
     """Simulate a fished stock, with a spring and an autumn survey of numbers at each true age in each zone.
@@ -68,6 +70,10 @@ def simulate(
         Standard deviations of the logarithm: of each F about a separable pattern, and of the errors in the data.
     q_trend
         Yearly change in the logarithm of catchability: one value, or one for spring and one for autumn.
+    year_effect_sd
+        Standard deviation of a further error in the logarithm, which all the ages of a survey share in a year.
+    catch_reported
+        The fraction of the catch that is in the data: one value, or one a year. `truth` has the whole catch.
 
     Examples
     --------
@@ -84,9 +90,11 @@ def simulate(
         _require(name, count, *span)
     _require("natural_mortality", natural_mortality, 0.001, 3)
     _require("transfer", transfer or 0.0, 0, 0.49)
-    for name, sd in (("selectivity_sd", selectivity_sd), ("index_sd", index_sd), ("catch_sd", catch_sd)):
+    sds = {"selectivity_sd": selectivity_sd, "index_sd": index_sd, "catch_sd": catch_sd}
+    for name, sd in (sds | {"year_effect_sd": year_effect_sd}).items():
         _require(name, sd, 0, 3)
     level, trends = _spread("f", f, years, 0.001, 3), _spread("q_trend", q_trend, len(_SURVEY_TIMES), -1, 1)
+    reported = _spread("catch_reported", catch_reported, years, 0.01, 1)
     rng, zones, age = np.random.default_rng(seed), 1 if transfer is None else 2, np.arange(1, ages + 1)
     fishing = _fishing(np.r_[np.full(_BURN_IN, level[0]), level], zones, ages, selectivity_sd, rng)
     recruits = _MEDIAN_RECRUITS * np.exp(_RECRUIT_SD * rng.normal(size=fishing.shape[:2]))
@@ -100,11 +108,11 @@ def simulate(
         years=_FIRST_YEAR + np.arange(years),
         ages=age,
         zones=tuple(f"zone {number + 1}" for number in range(zones)),
-        catch=catch * np.exp(catch_sd * rng.normal(size=catch.shape)),
+        catch=reported[:, None] * catch * np.exp(catch_sd * rng.normal(size=catch.shape)),
         natural_mortality=np.full(ages, natural_mortality),
         stock_weight=weight,
         maturity=maturity,
-        indices=_surveys(present, z, trends, index_sd, rng),
+        indices=_with_year_effects(_surveys(present, z, trends, index_sd, rng), year_effect_sd, rng),
         number_unit="thousands",
         biomass_unit="t",
     )
@@ -169,3 +177,7 @@ def _surveys(numbers: Floats, z: Floats, trends: Floats, sd: float, rng: np.rand
             index = Index(name, _FIRST_YEAR + elapsed, values, first_age=1, last_age=ages - 1, timing=(time, time))
             surveys.append(index.changed(zone=zone + 1))
     return tuple(surveys)
+
+
+def _with_year_effects(surveys: tuple[Index, ...], sd: float, rng: np.random.Generator) -> tuple[Index, ...]:
+    return tuple(x.changed(values=x.values * np.exp(sd * rng.normal(size=(len(x.years), 1)))) for x in surveys)
