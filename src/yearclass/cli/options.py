@@ -13,7 +13,7 @@ _INPUT = (
     "A VPA-2BOX control file, a Lowestoft index file, a folder of SAM's files, a workbook, a settings file, or a "
     "folder with yearclass.toml."
 )
-_METHOD = "vpa2box, adapt, xsa, laurec-shepherd, hybrid, separable, vpa, cohort or tisvpa."
+_METHOD = "vpa2box, adapt, xsa, laurec-shepherd, hybrid, separable, vpa, cohort, tisvpa or state-space."
 
 Input = Annotated[Path, Argument(metavar="INPUT", help=_INPUT, show_default=False)]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write. Default: a new folder under ./out.")]

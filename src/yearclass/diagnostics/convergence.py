@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass.common.arrays import Floats
+from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.diagnostics.refits import base_fit
 from yearclass.diagnostics.result_to_check import Finding, NotApplicable, ResultToCheck
@@ -24,6 +25,7 @@ from yearclass.inference.refit import start_near
 from yearclass.inference.search import SAME_OBJECTIVE, jittered
 from yearclass.methods import get_method
 from yearclass.methods.base import StockAndSettings
+from yearclass.methods.estimate import Estimate
 
 _STARTS = 10
 
@@ -40,12 +42,17 @@ def convergence(checked: ResultToCheck) -> Finding:
 def jitter(checked: ResultToCheck) -> Finding:
     """Search again from starts around the fit."""
     method, setup = checked.method, checked.run.setup
-    if not method.searched:
+    if not (method.searched or method.has_own_search):
         raise NotApplicable("this method iterates or scans, and has no starting values to perturb")
     checked.require_estimated()
-    bound, rng = bind(method.point(setup)), checked.rng("jitter")
-    starts = [jittered(bound, start_near(bound, checked.base), rng) for _ in range(_STARTS)]
-    ends = checked.workers.map(_search_from, (method.name, setup), starts, "Jittering")
+    rng = checked.rng("jitter")
+    if method.has_own_search:
+        seeds = rng.integers(2**62, size=_STARTS).tolist()
+        ends = checked.workers.map(_own_search, (method.name, setup, checked.base), seeds, "Jittering")
+    else:
+        bound = bind(method.point(setup))
+        starts = [jittered(bound, start_near(bound, checked.base), rng) for _ in range(_STARTS)]
+        ends = checked.workers.map(_search_from, (method.name, setup), starts, "Jittering")
     best, ssb = checked.base.objective, base_fit(checked).terminal_ssb
     table = pd.DataFrame([(best, ssb), *ends], columns=["objective", "terminal_ssb"]).reset_index(names="start")
     rise = table["objective"] - best
@@ -69,6 +76,15 @@ def _search_from(shared: tuple[str, StockAndSettings[Any]], start: Floats) -> tu
     box = bound.lower, bound.upper
     end = settle(bound.value_and_gradient, descend(bound.value_and_gradient, start, *box), *box)[0]
     return (end.value, float(bound.state(end.x)["ssb"][:, -1].sum())) if np.isfinite(end.value) else (np.nan, np.nan)
+
+
+def _own_search(shared: tuple[str, StockAndSettings[Any], Estimate], seed: int) -> tuple[float, float]:
+    name, setup, base = shared
+    try:
+        end = get_method(name).solve_from_elsewhere(setup, base, np.random.default_rng(seed))
+    except InputError:
+        return np.nan, np.nan
+    return end.objective, float(end.state["ssb"][:, -1].sum())
 
 
 def mcmc(checked: ResultToCheck) -> Finding:

@@ -42,7 +42,8 @@ def profile(checked: ResultToCheck) -> Finding:
     if "scan" in checked.run.tables:
         return _from_scan(checked, fitted)
     shared = checked.run.method, checked.run.setup, checked.base
-    (threshold, below), (_, above) = checked.workers.map(_one_side, shared, (-1, 1), "Profiling")
+    one_side = _own_side if checked.method.has_own_search else _one_side
+    (threshold, below), (_, above) = checked.workers.map(one_side, shared, (-1, 1), "Profiling")
     if not below:
         raise NotApplicable("the objective is not finite at the method's fixed point")
     points = pd.DataFrame([*below, *above[1:]]).set_index("terminal_ssb").sort_index()
@@ -59,7 +60,9 @@ def profile(checked: ResultToCheck) -> Finding:
         sentence = (
             f"Terminal SSB has a 95% interval of {lower / fitted - 1:+.0%} to {upper / fitted - 1:+.0%} about the fit."
         )
-    if not checked.method.searched:
+    if checked.method.has_own_search:
+        sentence += " The standard deviations and correlations are held at the fit's, which understates it a little."
+    elif not checked.method.searched:
         sentence += " The weights and shrinkage targets are held at the method's fixed point, which understates it."
     return not np.isnan([lower, upper]).any(), sentence + _pulls(points, ssb[best], threshold), tables
 
@@ -82,6 +85,18 @@ def _one_side(shared: tuple[str, StockAndSettings[Any], Estimate], side: int) ->
         if points[-1][TOTAL] > points[0][TOTAL] + _FAR_ENOUGH * threshold:
             break
     return threshold, points
+
+
+def _own_side(shared: tuple[str, StockAndSettings[Any], Estimate], side: int) -> tuple[float, list[dict[str, float]]]:
+    """The same, from a method that makes its own profile."""
+    name, setup, base = shared
+    sizes = [base.state["ssb"][:, -1].sum() * factor**side for factor in (1.0, *_FACTORS)]
+    points = []
+    for ssb, parts in get_method(name).profile(setup, base, sizes):
+        points.append({"terminal_ssb": ssb, TOTAL: sum(parts.values()), **parts})
+        if points[-1][TOTAL] > points[0][TOTAL] + _FAR_ENOUGH * RISE_AT_95:
+            break
+    return RISE_AT_95, points
 
 
 def _components(description: ModelDescription, state: dict[str, Floats]) -> dict[str, float]:

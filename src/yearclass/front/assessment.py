@@ -46,7 +46,7 @@ class Assessment:
     stock
         The data.
     method
-        `vpa2box`, `adapt`, `xsa`, `laurec-shepherd`, `hybrid`, `separable`, `vpa`, `cohort` or `tisvpa`.
+        `vpa2box`, `adapt`, `xsa`, `laurec-shepherd`, `hybrid`, `separable`, `vpa`, `cohort`, `tisvpa` or `state-space`.
     priors
         By parameter name. They shape the posterior; the MAP stays the legacy one.
     **options

@@ -116,6 +116,8 @@ def _in_coordinates(log_density: Density, coordinates: Coordinates) -> Density:
     @np.errstate(all="ignore")
     def density(z: Floats) -> tuple[float, Floats]:
         x, log_jacobian, pullback = coordinates(z)
+        if not np.isfinite(log_jacobian):
+            return -np.inf, np.zeros(len(z))
         value, gradient = log_density(x)
         return value + log_jacobian, pullback(gradient)
 

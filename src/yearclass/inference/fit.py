@@ -50,12 +50,14 @@ def fit(
         allowed = None if peel else solved_range(method, setup, estimate)
     warnings = [*size_warnings(allowed, method, setup, estimate), *warnings]
     estimate = method.finish(setup, estimate)
+    if estimate.covariance is not None:
+        errors = Curvature(estimate.covariance, np.zeros(len(estimate.covariance), dtype=bool), False, True)
     parameters, tables = parameter_table(estimate), {name: pd.DataFrame(x) for name, x in estimate.tables.items()}
     warnings += estimate.warnings
     if errors is not None:
         tables["covariance"] = _add_standard_errors(parameters, estimate, errors)
         warnings += _parameter_warnings(parameters, errors)
-    if method.searched and not estimate.converged and at is None:
+    if (method.searched or method.has_own_search) and not estimate.converged and at is None:
         warnings.insert(0, f"The fit did not converge. {estimate.convergence}")
     summary = {
         "converged": bool(estimate.converged),

@@ -110,8 +110,20 @@ def _one_side(bound: BoundModel, x: Floats, slope: Floats, scales: Floats) -> li
 
 def solved_range(method: Method[Any], setup: StockAndSettings[Any], estimate: Estimate) -> Range | None:
     """The range for a method that is not searched: from its own profile, or else from its stock made larger."""
+    if method.has_own_search:
+        return _profiled_range(method, setup, estimate)
     profile = method.size_profile(setup, estimate) or scaled_profile(setup.stock, estimate)
     return None if profile is None else range_of(*profile)
+
+
+def _profiled_range(method: Method[Any], setup: StockAndSettings[Any], estimate: Estimate) -> Range | None:
+    fitted, points = float(estimate.state["ssb"][:, -1].sum()), list[tuple[float, float]]()
+    for side in (-1, 1) if fitted > 0 else ():
+        for ssb, parts in method.profile(setup, estimate, [fitted * factor**side for factor in (1.0, *_FACTORS)]):
+            points.append((ssb, sum(parts.values())))
+            if points[-1][1] > points[0][1] + RISE_AT_95:
+                break
+    return range_of(*np.reshape(points, (-1, 2)).T)
 
 
 def size_warnings(

@@ -16,6 +16,7 @@ _REGISTRY = {
     "vpa": "lowestoft:VPA",
     "cohort": "lowestoft:COHORT",
     "tisvpa": "tisvpa:TISVPA",
+    "state-space": "state_space:STATE_SPACE",
 }
 METHOD_NAMES = tuple(_REGISTRY)
 

@@ -1,7 +1,7 @@
 """What every method provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
@@ -83,6 +83,8 @@ class Method[S: Settings](ABC):
     """The blocks that measure the data's scatter, which the mean data of a bootstrap have lost."""
     searched: ClassVar[bool] = True
     """Whether the answer is found by minimising the point model's objective. If not, `solve` finds it."""
+    has_own_search: ClassVar[bool] = False
+    """Whether `solve` is a search of the method's own, so that it has `solve_from_elsewhere` and `profile`."""
 
     @abstractmethod
     def prepare(self, stock: Stock, settings: S) -> StockAndSettings[S]:
@@ -119,6 +121,16 @@ class Method[S: Settings](ABC):
 
     def solve(self, setup: StockAndSettings[S], near: Estimate | None = None) -> Estimate:
         """The answer of a method that is not `searched`. `near` is the base fit when this is a refit."""
+        raise NotImplementedError
+
+    def solve_from_elsewhere(self, setup: StockAndSettings[S], fit: Estimate, rng: np.random.Generator) -> Estimate:
+        """The same search, from a random start at some distance from the fit."""
+        raise NotImplementedError
+
+    def profile(
+        self, setup: StockAndSettings[S], fit: Estimate, sizes: Sequence[float]
+    ) -> Iterator[tuple[float, dict[str, float]]]:
+        """With the last year's SSB held at each size in turn: the SSB reached, and minus the log density by parts."""
         raise NotImplementedError
 
     def finish(self, setup: StockAndSettings[S], estimate: Estimate) -> Estimate:

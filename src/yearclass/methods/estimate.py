@@ -32,6 +32,8 @@ class Estimate:
         One or more sentences on how convergence was judged, and what was found.
     tables
         The method's own tables, by file name without `.csv`. Refits may leave them out.
+    covariance
+        That of the blocks' working values, from a method that finds its own standard errors.
     """
 
     state: Mapping[str, Floats]
@@ -43,6 +45,7 @@ class Estimate:
     convergence: str = ""
     warnings: tuple[str, ...] = ()
     tables: Mapping[str, Columns] = field(default_factory=dict)
+    covariance: Floats | None = None
 
     @property
     def objective(self) -> float:

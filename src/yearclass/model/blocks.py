@@ -49,6 +49,21 @@ class Block:
         priors = (prior,) * len(labels) if isinstance(prior, Prior) else tuple(prior)
         return cls(name, tuple(map(str, labels)), np.clip(start, lower, upper), lower, upper, priors, positive)
 
+    @classmethod
+    def normal(
+        cls,
+        name: str,
+        labels: Sequence[object],
+        start: Any = 0.0,
+        mean: Any = 0.0,
+        sd: Any = 1.0,
+        bound: float = np.inf,
+    ) -> Self:
+        """A block that can take either sign, with normal priors. It is no further from 0 than `bound`."""
+        moments = [(float(m), float(s)) for m, s in zip(*(np.full(len(labels), x) for x in (mean, sd)))]
+        distinct = {(m, s): Prior(distribution="normal", median=m, sd=s) for m, s in set(moments)}
+        return cls.of(name, labels, start, -bound, bound, [distinct[pair] for pair in moments], positive=False)
+
     @property
     def variable(self) -> str:
         """The name of its random variable in a PyMC model."""
@@ -120,6 +135,25 @@ def by_own_names(priors: Mapping[str, Prior], own: Mapping[str, str]) -> dict[st
             raise InputError(f"[priors]: '{own_name}' has two priors, under its two names")
         renamed[own_name] = prior
     return renamed
+
+
+def with_log_catchability(priors: Mapping[str, Prior], block: Block, title: str) -> dict[str, Prior]:
+    """A lognormal prior on `catchability`, as the other methods call it, is a normal one on this `block`."""
+    known = ["catchability", *(f"catchability[{label}]" for label in block.labels)]
+    restated = dict(priors)
+    for name, prior in priors.items():
+        if name.partition("[")[0] != "catchability":
+            continue
+        if not block.labels:
+            raise InputError(f"[priors]: no index has an estimated catchability, so '{name}' can have no prior")
+        if name not in known:
+            raise InputError(f"[priors]: {unknown_name('parameter', name, known)}")
+        if prior.distribution != "lognormal" or prior.lower or prior.upper is not None:
+            raise InputError(f"in {title} the prior on '{name}' must be lognormal, without 'lower' or 'upper'")
+        if prior.median is None:
+            raise InputError(f"the prior on '{name}' needs a 'median'")
+        restated[name] = Prior(distribution="normal", median=float(np.log(prior.median)), sd=prior.sd)
+    return by_own_names(restated, {"catchability": block.name})
 
 
 def mortality_block(natural_mortality: Floats, priors: Mapping[str, Prior]) -> tuple[Block | None, dict[str, Prior]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.model.blocks import Block
+from yearclass.model.process import ProcessPrior
 
 type Columns = Mapping[str, np.ndarray]
 """A table as plain arrays of one length, which is much cheaper than a DataFrame in a refit."""
@@ -63,6 +64,8 @@ class ModelDescription:
         False if the graph has no gradient.
     coordinates
         For a posterior that is hard to sample as it stands, makes coordinates in which it is near a standard normal.
+    processes
+        The distributions of the last blocks, in order, if those are random processes.
     """
 
     equations: Equations
@@ -73,6 +76,7 @@ class ModelDescription:
     objective: "Objective | None" = None
     differentiable: bool = True
     coordinates: Callable[["ModelDescription"], Coordinates] | None = None
+    processes: tuple[ProcessPrior, ...] = ()
 
     @property
     def is_point(self) -> bool:

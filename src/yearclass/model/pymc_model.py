@@ -135,7 +135,8 @@ class Contents:
     def of(cls, description: ModelDescription) -> Self:
         """A point model's priors are in its objective, so its blocks are flat."""
         priors = tuple(BlockPrior.of(block, flat=description.is_point) for block in description.blocks)
-        form, arrays = contents((priors, description.equations))
+        starts = _process_starts(description)
+        form, arrays = contents((priors, starts, description.processes, description.equations))
         weight = description.objective and description.objective.density_weight
         names = tuple(block.common_name for block in description.blocks)
         return cls(
@@ -155,6 +156,10 @@ class Contents:
             if block.common_name and not description.is_point:
                 coords[f"{block.common_name}_label"] = block.labels
         return coords
+
+
+def _process_starts(description: ModelDescription) -> tuple[Floats, ...]:
+    return tuple(block.start for block in description.blocks[len(description.blocks) - len(description.processes) :])
 
 
 def start_of(block: Block, margin: float) -> Floats:
@@ -182,12 +187,15 @@ def _built(found: Contents, described: bool, swappable: list[Tensor] | None) -> 
 
     with AssessmentModel(coords={dim: np.asarray(labels).tolist() for dim, labels in coords.items()}) as model:
         priors = with_tensors(found.priors, {}, leaf)
-        parameters = {}
-        for block, prior, numbers in zip(description.blocks, priors, found.priors):
+        parameters, n_plain = {}, len(description.blocks) - len(description.processes)
+        for block, prior, numbers in zip(description.blocks[:n_plain], priors, found.priors):
             starts = [start_of(block, 1e-6)[group.members] for group in numbers.groups]
             parameters[block.name] = prior_variables.declare(
                 prior, starts, "" if description.is_point else block.common_name
             )
+        process_starts = with_tensors(_process_starts(description), {}, leaf)
+        for block, given, start in zip(description.blocks[n_plain:], description.processes, process_starts):
+            parameters[block.name] = with_tensors(given, parameters, leaf).process().declare(block, start)
         with_tensors(description.equations, parameters, leaf).declare()
         if description.objective is not None:
             objective = pm.Deterministic("objective", model["objective_parts"].sum())

@@ -7,13 +7,14 @@ import numpy as np
 import xarray as xr
 
 from yearclass.common.arrays import Floats
-from yearclass.common.errors import InputError
 from yearclass.methods.base import StockAndSettings
-from yearclass.stock import Stock
+from yearclass.methods.yearly import mean_f_ages, yearly
+
+__all__ = ["DERIVED", "RESULT_NAMES", "labelled", "mean_f_ages", "pooled_draws", "yearly"]
 
 DERIVED = ("recruits", "biomass", "f_apical", "f_mean")
 _DIMS = {
-    **dict.fromkeys(("numbers", "f", "m", "catch"), ("zone", "year", "age")),
+    **dict.fromkeys(("numbers", "f", "m", "catch", "survival_error"), ("zone", "year", "age")),
     **dict.fromkeys(("ssb", *DERIVED), ("zone", "year")),
     **dict.fromkeys(("observed", "predicted", "sd", "misfit", "catchability"), ("observation",)),
     "transfer": ("zone", "age"),
@@ -24,29 +25,6 @@ _DIMS = {
 }
 RESULT_NAMES = (*DERIVED, "catch", "transfer", "expanded_numbers", "stock_recruit", "parameter_values", "member")
 """Tables and projections read these from the draws, so a user's variables may not have the same names."""
-
-
-def mean_f_ages(setup: StockAndSettings[Any]) -> tuple[int, int]:
-    """The first and last age of the mean F."""
-    ages = setup.stock.ages
-    if (given := setup.settings.f_mean_ages) is not None:
-        if not ages[0] <= given[0] <= given[1] <= ages[-1]:
-            raise InputError(f"f_mean_ages: expected two ages from {ages[0]} to {ages[-1]}, found {list(given)}")
-        return given[0], given[1]
-    caught = np.cumsum(setup.stock.catch.sum(axis=(0, 1)))
-    first, last = ages[np.searchsorted(caught, caught[-1] * np.array([0.1, 0.9]))]
-    return int(first), int(last)
-
-
-def yearly(state: Mapping[str, Floats], stock: Stock, f_ages: tuple[int, int]) -> dict[str, Floats]:
-    """The `DERIVED` series. Biomass is that of 1 January, at the stock's weights. Leading dimensions are kept."""
-    numbers, f = state["numbers"], state["f"]
-    return {
-        "recruits": numbers[..., 0],
-        "biomass": (numbers * stock.stock_weight).sum(axis=-1) / stock.biomass_divisor,
-        "f_apical": f.max(axis=-1),
-        "f_mean": f[..., (stock.ages >= f_ages[0]) & (stock.ages <= f_ages[1])].mean(axis=-1),
-    }
 
 
 def labelled(

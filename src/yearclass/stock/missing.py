@@ -54,9 +54,13 @@ def complete(stock: Stock, title: str) -> tuple[Stock, tuple[str, ...]]:
         parts = "" if stock.landed_fraction is None else _MISSING_PART
         raise InputError(
             f"{title} is a VPA and needs every catch, but the catch is missing in {cells_in_words(stock, missing)}. "
-            f"{parts}Give those catches{_cuts(stock, missing)}. The method state-space, which will take missing "
-            "catches, is not in this version."
+            f"{parts}Give those catches{_cuts(stock, missing)}. The method state-space takes missing catches."
         )
+    return with_biology(stock, title)
+
+
+def with_biology(stock: Stock, title: str) -> tuple[Stock, tuple[str, ...]]:
+    """The same for a method that can do without some catches."""
     for name, words in _NEEDED.items():
         if (missing := np.isnan(getattr(stock, name))).any():
             raise InputError(

@@ -61,7 +61,7 @@ def _up_to_age(stock: Stock, last_age: int, pooled: bool) -> tuple[Stock, tuple[
             tables[name][..., last] = group
     indices, warnings = [], list(hidden)
     for index in stock.indices:
-        shorter = _index_up_to(index, stock, last_age, pooled)
+        shorter = index_up_to(index, stock, last_age, pooled)
         indices += [shorter] if shorter else []
         if index.active and not shorter:
             warnings.append(f"The index '{index.name}' is not used: it cannot be restated with {last_age} as last age.")
@@ -87,7 +87,7 @@ def split_up_to(stock: Stock, last_age: int, pooled: bool = True) -> dict[str, F
     return tables
 
 
-def _index_up_to(index: Index, stock: Stock, last_age: int, pooled: bool) -> Index | None:
+def index_up_to(index: Index, stock: Stock, last_age: int, pooled: bool) -> Index | None:
     """An index says something of a new plus group only if it covers all the ages in it."""
     whole = index.first_age <= last_age and index.last_age >= stock.ages[-1]
     top = min(index.last_age, last_age if whole or not pooled else last_age - 1)

@@ -56,7 +56,7 @@ def wholly_rewritten(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> Fun
 @cache
 def _rewriter() -> Any:
     stages = ["canonicalize", "stabilize", "specialize"]
-    needs_compiling = ["local_pow_to_nested_squaring"]
+    needs_compiling = ["local_pow_to_nested_squaring", "local_usmm"]
     return optdb.query(RewriteDatabaseQuery(include=stages, exclude=needs_compiling))
 
 

@@ -1,20 +1,18 @@
 """The effects of the Student-t model: their priors, where they start, and which cells or observations each acts on."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.common.errors import InputError, unknown_name
-from yearclass.methods.base import Priors, StockAndSettings
+from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import factor_year_classes, fished, periods, true_ages, year_classes
 from yearclass.methods.tisvpa.closures import yearly_effort
 from yearclass.methods.tisvpa.observations import SurveyRows
 from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.model.blocks import Block, by_own_names
+from yearclass.model.blocks import Block
 from yearclass.model.priors import Prior
 
 RANDOM = {"selectivity_drift": "drift", "generation_effect": "generation", "survey_year_effect": "survey_year"}
@@ -59,8 +57,10 @@ class Effects:
         selectivity, selectivity_place = _selectivity(setup, fit)
         catchability, survey_year, survey_places = _surveys(setup, fit, surveys)
         drifting_ages = stock.ages[: true_ages(stock) - 1]
-        drift = _normal("selectivity_drift", [f"{year}, {age}" for year in stock.years[1:] for age in drifting_ages])
-        generation = _normal("generation_effect", list(factor_year_classes(stock, setup.settings)))
+        drift = Block.normal(
+            "selectivity_drift", [f"{year}, {age}" for year in stock.years[1:] for age in drifting_ages]
+        )
+        generation = Block.normal("generation_effect", list(factor_year_classes(stock, setup.settings)))
         processes = [RANDOM[block.name] for block in (drift, generation, survey_year) if block.labels]
         return cls(
             cohorts=cohorts,
@@ -87,31 +87,6 @@ class Effects:
         return self.process_sd.labels.index(RANDOM[block.name])
 
 
-def with_log_catchability(priors: Priors, block: Block) -> Priors:
-    """A lognormal prior on `catchability`, as the other methods call it, is a normal one on this `block`."""
-    known = ["catchability", *(f"catchability[{label}]" for label in block.labels)]
-    restated = dict(priors)
-    for name, prior in priors.items():
-        if name.partition("[")[0] != "catchability":
-            continue
-        if not block.labels:
-            raise InputError(f"[priors]: no index has an estimated catchability, so '{name}' can have no prior")
-        if name not in known:
-            raise InputError(f"[priors]: {unknown_name('parameter', name, known)}")
-        if prior.distribution != "lognormal" or prior.lower or prior.upper is not None:
-            raise InputError(f"in TISVPA the prior on '{name}' must be lognormal, without 'lower' or 'upper'")
-        if prior.median is None:
-            raise InputError(f"the prior on '{name}' needs a 'median'")
-        restated[name] = Prior(distribution="normal", median=float(np.log(prior.median)), sd=prior.sd)
-    return by_own_names(restated, {"catchability": block.name})
-
-
-def _normal(name: str, labels: Sequence[object], start: object = 0.0, mean: object = 0.0, sd: object = 1.0) -> Block:
-    moments = [(float(m), float(s)) for m, s in zip(*(np.full(len(labels), x) for x in (mean, sd)))]
-    distinct = {(m, s): Prior(distribution="normal", median=m, sd=s) for m, s in set(moments)}
-    return Block.of(name, labels, start, -np.inf, np.inf, [distinct[pair] for pair in moments], positive=False)
-
-
 def _cohorts(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> tuple[Block, Integers]:
     """Each cohort's log size where it first appears. One that is never caught is taken to be an ordinary one."""
     stock, numbers = setup.stock, fit.state["numbers"][0]
@@ -126,7 +101,7 @@ def _cohorts(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> tuple[Bl
     caught = np.isin(born[year, age], born[fished(stock)])
     start = np.log(numbers[year, age], where=numbers[year, age] > 0, out=usual.copy())
     mean, sd = np.where(caught, vague, usual), np.where(caught, _VAGUE, 1)
-    return _normal("log_cohort", list(born[year, age]), start, mean, sd), place
+    return Block.normal("log_cohort", list(born[year, age]), start, mean, sd), place
 
 
 def _effort(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> Block:
@@ -138,7 +113,7 @@ def _effort(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> Block:
     later = np.arange(len(log_f)) > 0
     closing = np.diff(np.log(yearly_effort(stock, setup.settings)), prepend=0)  # A closure is no random step.
     mean, sd = np.where(later, 0, -1.2) + closing, np.where(later, 0.5, 1.5)
-    return _normal("effort_walk", list(stock.years), np.diff(log_f, prepend=0), mean, sd)
+    return Block.normal("effort_walk", list(stock.years), np.diff(log_f, prepend=0), mean, sd)
 
 
 def _selectivity(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> tuple[Block, Integers]:
@@ -147,7 +122,7 @@ def _selectivity(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> tupl
     firsts = np.unique(period, return_index=True)[1]
     s = fit.state["separable_selectivity"][0, firsts]
     labels = [f"{stock.years[y]}, {a}" if len(firsts) > 1 else a for y in firsts for a in stock.ages[:n_free]]
-    block = _normal("log_selectivity", labels, np.log(s[:, :n_free] / s[:, -1:]).ravel(), sd=3.0)
+    block = Block.normal("log_selectivity", labels, np.log(s[:, :n_free] / s[:, -1:]).ravel(), sd=3.0)
     ages = np.arange(len(stock.ages))
     return block, np.where(ages < n_free, period[:, None] * n_free + ages, -1)
 
@@ -178,5 +153,5 @@ def _surveys(
     roughly = np.log(surveys.observed / (surveys.weight * numbers + 1e-300).sum(axis=1))
     carrier = np.where(places.catchability >= 0, places.catchability, places.free_year)
     centre: Floats = np.array([np.median(roughly[carrier == i]) if i in carrier else 0.0 for i in range(len(fixed))])
-    catchability = _normal("log_catchability", list(fixed), centre, centre, _VAGUE)
-    return catchability, _normal("survey_year_effect", list(random)), places
+    catchability = Block.normal("log_catchability", list(fixed), centre, centre, _VAGUE)
+    return catchability, Block.normal("survey_year_effect", list(random)), places

@@ -7,12 +7,12 @@ from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import fished, generations, true_ages
 from yearclass.methods.tisvpa.cohorts import ForwardCohorts, PulseCatches, RandomEffects
-from yearclass.methods.tisvpa.effects import Effects, with_log_catchability
+from yearclass.methods.tisvpa.effects import Effects
 from yearclass.methods.tisvpa.mortality import Mortality, sampled_mortality
 from yearclass.methods.tisvpa.observations import SurveyRows, observation_columns, part_names, survey_table
 from yearclass.methods.tisvpa.settings import TisvpaSettings
 from yearclass.methods.tisvpa.whitening import Whitening
-from yearclass.model.blocks import Block, apply_priors
+from yearclass.model.blocks import Block, apply_priors, with_log_catchability
 from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Errors, Observations, Observed, Predictor
 from yearclass.model.indices import Cells, IndexModel, YearEffects
@@ -32,7 +32,7 @@ def posterior_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate
     effects = Effects.of(setup, fit, surveys)
     observation_sd = Block.of("observation_sd", part_names(setup), 0.2, 0.01, 5.0, _OBSERVATION_SD_PRIOR)
     mortality, mortality_blocks, priors = sampled_mortality(setup, fit, priors)
-    priors = with_log_catchability(priors, effects.catchability)
+    priors = with_log_catchability(priors, effects.catchability, "TISVPA")
 
     predictors: list[Predictor] = [_catches(setup)]
     if len(surveys):
