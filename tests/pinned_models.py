@@ -40,7 +40,9 @@ VPA2BOX = (
 
 
 def _lowestoft(method, priors=None, **options):
-    return EXAMPLE / "index.dat", {"method": method, **NEEDED[method], **options}, priors or {}
+    """That release had no prior on scale, so it is taken out here. `test_scale_prior.py` checks what it adds."""
+    flat = {"f_over_m": {"distribution": "log_uniform"}} if method in ("xsa", "laurec-shepherd", "hybrid") else {}
+    return EXAMPLE / "index.dat", {"method": method, **NEEDED[method], **options}, flat | (priors or {})
 
 
 MODELS = {

@@ -20,13 +20,16 @@ if TYPE_CHECKING:
     from yearclass.front.results import Result
 
 
-def read_assessment(source: Path, method: str | None, settings: Path | None, legacy: bool | None) -> "Assessment":
+def read_assessment(
+    source: Path, method: str | None, settings: Path | None, legacy: bool | None, uncertainty: str | None = None
+) -> "Assessment":
     """The assessment that INPUT and the shared flags describe."""
     announce(f"Reading {source}")
     from yearclass.front.assessment import read
 
     assessment = read(source, method=method, settings=settings)
-    return assessment if legacy is None else assessment.with_options(legacy=legacy)
+    flags = {name: x for name, x in (("legacy", legacy), ("uncertainty", uncertainty)) if x is not None}
+    return assessment.with_options(**flags) if flags else assessment
 
 
 def command_line(arguments: list[str]) -> str:

@@ -23,6 +23,10 @@ Legacy = Annotated[
     bool | None,
     Option("--legacy/--no-legacy", help="The legacy program's conventions. Default: on for that program's files."),
 ]
+Uncertainty = Annotated[
+    str | None,
+    Option("--uncertainty", metavar="NAME", help="The posterior's errors: default (the method's own) or realistic."),
+]
 Seed = Annotated[int, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Seed of every random number.")]
 OwnSeed = Annotated[
     int | None, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Default: the source's own seed, or else 0.")

@@ -5,7 +5,7 @@ Tables
 prior_sensitivity
     `parameter` (the first is `terminal_ssb`), `prior_q05`, `prior_q50`, `prior_q95`, `q05`, `q50`, `q95`, `flag` (as
     `posterior_flag`), `prior_sensitivity` and `likelihood_sensitivity` (by power-scaling), and
-    `ssb_correlation` (of ranks).
+    `ssb_correlation` (of ranks). A posterior with the prior on scale has a row for `f_over_m`.
 prior_posterior
     `parameter`, `value`, `prior`, `posterior`: the two densities, of the logarithm where `log_scale`.
 """
@@ -14,12 +14,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from arviz_stats.base import array_stats
 
 from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 from yearclass.inference.prior_use import REPEATS_PRIOR
+from yearclass.inference.scale_use import LEANS_ON_SCALE, leans_on_scale
+from yearclass.methods.base import Priors
+from yearclass.model import scale_prior
 from yearclass.model.block_priors import BlockPrior
 from yearclass.model.blocks import Block
 
@@ -42,6 +46,10 @@ def prior_against_posterior(checked: ResultToCheck) -> Finding:
     )
     log_prior = sum((_log_prior(block, draws) for block in blocks), np.zeros_like(ssb))
     log_prior += np.ravel(posterior.get("joint_log_prior", 0.0))
+    if (scale := _scale_block(posterior, checked.run.priors)) is not None:
+        draws[scale.names] = np.exp(posterior[scale_prior.STATISTIC].to_numpy().reshape(len(ssb), -1))
+        log_prior += _log_prior(scale, draws)
+        blocks.append(scale)
     densities = idata["log_likelihood"].data_vars.values() if "log_likelihood" in idata.children else ()
     log_likelihood = sum((x.to_numpy().reshape(len(ssb), -1).sum(axis=1) for x in densities), np.zeros_like(ssb))
     draws.insert(0, "terminal_ssb", ssb)
@@ -56,9 +64,20 @@ def prior_against_posterior(checked: ResultToCheck) -> Finding:
     }).reset_index(names="parameter")  # fmt: skip
     overlays = [_overlay(name, block, priors[name], draws[name]) for block in blocks for name in block.names]
     tables = {"prior_sensitivity": table} | (
-        {"prior_posterior": pd.concat(overlays, ignore_index=True)} if names else {}
+        {"prior_posterior": pd.concat(overlays, ignore_index=True)} if blocks else {}
     )
-    return *_verdict(table), tables
+    passed, sentence = _verdict(table)
+    if leans_on_scale(posterior, checked.run.priors):
+        passed, sentence = False, f"{sentence} {LEANS_ON_SCALE}, {scale_prior.NAME}."
+    return passed, sentence, tables
+
+
+def _scale_block(posterior: xr.Dataset, priors: Priors) -> Block | None:
+    """The ratio of F to M in each zone, as if it were a parameter under the prior on scale."""
+    if scale_prior.STATISTIC not in posterior or (prior := scale_prior.chosen(priors)) is None:
+        return None
+    zones = posterior["zone"].to_numpy().tolist()
+    return Block.of(scale_prior.NAME, zones if len(zones) > 1 else [""], prior.median, 1e-30, 1e30, prior)
 
 
 def _prior_draws(blocks: Sequence[Block], rng: np.random.Generator) -> Iterator[tuple[str, Floats]]:

@@ -11,8 +11,9 @@ from typing import Any, Self
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.options import overlaid
 from yearclass.formats.text import read_lines
-from yearclass.methods import METHOD_NAMES
-from yearclass.methods.base import BootstrapOptions, Settings
+from yearclass.methods import METHOD_NAMES, get_method
+from yearclass.methods.base import BootstrapOptions, Settings, TunedSettings
+from yearclass.model.uncertainty import as_table
 
 FILE_NAME = "yearclass.toml"
 TABLES = ("priors", "sample", "bootstrap", "projection")
@@ -39,7 +40,7 @@ class Choices:
     def overridden(self, other: "Choices") -> Self:
         """These choices, with those of `other` winning key by key."""
         tables: dict[str, Any] = {name: {**getattr(self, name), **getattr(other, name)} for name in _TABLE_KEYS}
-        tables["options"] = overlaid(self.options, other.options)
+        tables["options"] = overlaid(*(_in_full(x.options) for x in (self, other)))
         files = tuple(dict.fromkeys((*self.files, *other.files)))
         return replace(self, method=other.method or self.method, files=files, **tables)
 
@@ -47,7 +48,8 @@ class Choices:
         """The choices that hold under a method, and the names of those that belong to another one."""
         if self.method in (None, name):
             return replace(self, method=name), []
-        options = {key: x for key, x in self.options.items() if key in Settings.model_fields and key != "legacy"}
+        common = TunedSettings if takes_uncertainty(name) else Settings
+        options = {key: x for key, x in self.options.items() if key in common.model_fields and key != "legacy"}
         bootstrap = {key: x for key, x in self.bootstrap.items() if key in BootstrapOptions.model_fields}
         dropped = [key for key in self.options if key not in options]
         dropped += [f"bootstrap.{key}" for key in self.bootstrap if key not in bootstrap]
@@ -68,6 +70,16 @@ class Choices:
                     if line := _line_of(path, name.split(".")[0], table):
                         raise InputError(cause, path, line) from None
             raise InputError(cause) from None
+
+
+def takes_uncertainty(method: str) -> bool:
+    """Whether a method has the table `[uncertainty]`."""
+    return issubclass(get_method(method).settings, TunedSettings)
+
+
+def _in_full(options: Mapping[str, Any]) -> dict[str, Any]:
+    """A preset's name as a table, so that it leaves the switches of an earlier table standing."""
+    return {key: as_table(value) if key == "uncertainty" else value for key, value in options.items()}
 
 
 def read_settings(path: Path) -> Choices:

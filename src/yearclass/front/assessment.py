@@ -19,7 +19,7 @@ from yearclass.front.plan import Plan, default_method
 from yearclass.front.restocking import restocked
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
-from yearclass.methods.base import Settings
+from yearclass.methods.base import Settings, added_errors
 from yearclass.model.priors import Prior, as_prior
 from yearclass.stock import Stock
 
@@ -50,7 +50,7 @@ class Assessment:
     priors
         By parameter name. They shape the posterior; the MAP stays the legacy one.
     **options
-        The method's settings, as in a settings file.
+        The method's settings, as in a settings file. `uncertainty="realistic"` gives a tuned VPA realistic errors.
     """
 
     __slots__ = ("_plan",)
@@ -89,7 +89,10 @@ class Assessment:
         return self._plan.warnings
 
     def with_method(self, method: str, **options: Any) -> "Assessment":
-        """Another method on the stock as read. Settings and priors that belong to the old method are left behind."""
+        """Another method on the stock as read. Settings and priors that belong to the old method are left behind.
+
+        `uncertainty` is kept, if the new method takes it.
+        """
         return _assessment(self._plan.under(method, Choices(options=deepcopy(options))))
 
     def with_options(self, **options: Any) -> "Assessment":
@@ -215,10 +218,12 @@ class Assessment:
         return Posterior(run, provenance=self._provenance(seed, sample=options.model_dump(mode="json")))
 
     def _noting_priors(self, run: "AssessmentRun") -> "AssessmentRun":
-        if not self._plan.priors:
-            return run
-        note = f"The priors on {', '.join(self._plan.priors)} shape only a posterior, so this result does not use them."
-        return replace(run, warnings=(*run.warnings, note))
+        notes = []
+        if names := ", ".join(self._plan.priors):
+            notes.append(f"The priors on {names} shape only a posterior, so this result does not use them.")
+        if added_errors(self.settings):
+            notes.append("The errors in [uncertainty] shape only a posterior, so this result does not allow for them.")
+        return replace(run, warnings=(*run.warnings, *notes))
 
     def _provenance(self, seed: int, files: list[Path] | None = None, **options: Any) -> dict[str, Any]:
         return {

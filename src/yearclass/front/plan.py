@@ -9,11 +9,12 @@ from typing import Any
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.options import Options, overlaid
 from yearclass.formats.reading import Reading
-from yearclass.formats.settings import RESERVED_KEYS, Choices
+from yearclass.formats.settings import RESERVED_KEYS, Choices, takes_uncertainty
 from yearclass.inference.options import SampleOptions
-from yearclass.methods import get_method
+from yearclass.methods import METHOD_NAMES, get_method
 from yearclass.methods.base import BootstrapOptions, Settings, StockAndSettings
 from yearclass.model.priors import Prior, as_prior
+from yearclass.model.uncertainty import PARTS
 from yearclass.projection.options import ProjectionOptions
 from yearclass.stock import Stock, concerns
 from yearclass.stock.concerns.indices import HIGHEST_CV, as_percentage
@@ -46,6 +47,11 @@ def require_known(choices: Choices, method: str | None) -> None:
         cause = unknown_name("setting", key, [*known, *(RESERVED_KEYS if choices.files else ())])
         if homes := [table for table, kind in _TABLES.items() if key in kind.model_fields]:
             cause = f"the setting '{key}' belongs in the table [{homes[0]}]"
+        if key == "uncertainty" and method is not None:
+            tuned = ", ".join(filter(takes_uncertainty, METHOD_NAMES))
+            cause = f"the setting 'uncertainty' cannot be used, as it adds errors only to the tuned VPAs ({tuned})"
+        elif key in PARTS:
+            cause, homes = f"the setting '{key}' belongs in the table [uncertainty]", ["uncertainty"]
         with choices.locating():
             raise InputError(cause if homes or method is None else f"method {method}: {cause}")
 
@@ -71,11 +77,16 @@ class Plan:
         require_known(self.choices, self.method)
 
     def under(self, method: str, more: Choices) -> "Plan":
-        """The plan for a method, starting from the data and the choices as read."""
+        """The plan for a method, starting from the data and the choices as read. `[uncertainty]` goes with it."""
         kept, dropped = self.as_read.for_method(method)
         notes = [f"These settings are for {self.as_read.method}, so {method} does not use them: {', '.join(dropped)}."]
+        notes *= bool(dropped)
+        if "uncertainty" in self.choices.options and takes_uncertainty(method):
+            kept = replace(kept, options={**kept.options, "uncertainty": self.choices.options["uncertainty"]})
+        elif "uncertainty" in self.choices.options.keys() - set(dropped):
+            notes.append(f"The setting uncertainty is for the tuned VPAs, so {method} does not use it.")
         choices = replace(kept.overridden(more), method=method)
-        return replace(self, choices=choices, set_aside=tuple(notes if dropped else ()), method_is_default=False)
+        return replace(self, choices=choices, set_aside=tuple(notes), method_is_default=False)
 
     def with_choices(self, more: Choices) -> "Plan":
         """The plan with these choices too."""

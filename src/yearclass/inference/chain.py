@@ -15,6 +15,7 @@ from yearclass.common.progress import current_listener
 from yearclass.inference.extension import Extension
 from yearclass.inference.metropolis import metropolis
 from yearclass.inference.options import SampleOptions
+from yearclass.inference.pilot import composed, from_curvature, moved_to
 from yearclass.inference.target import Target
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors, StockAndSettings
@@ -77,6 +78,8 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
     if not target.description.differentiable:
         start = _dispersed_start(lambda x: (-bound.value(x), x), bound.start, 0.2, rng)
         draws, statistics = metropolis(bound.value, start, options, rng, report)
+    elif target.description.needs_pilot:
+        draws, statistics = _after_pilot(log_density, target, options, rng, report)
     elif (coordinates := target.coordinates()) is None:
         start = _dispersed_start(log_density, bound.start, 0.2, rng)
         draws, statistics = _nuts(log_density, start, "low_rank", options, rng, report)
@@ -84,6 +87,24 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
         draws, statistics = _thinned(log_density, coordinates, len(bound.start), options, rng, report)
     states = [bound.state(x) for x in draws]
     return {"state": {name: np.stack([x[name] for x in states]) for name in states[0]}, "statistics": statistics}
+
+
+def _after_pilot(
+    log_density: Density,
+    target: Target,
+    options: SampleOptions,
+    rng: np.random.Generator,
+    report: Callable[[int], None],
+) -> tuple[Floats, dict[str, np.ndarray]]:
+    """The first part of the tuning finds the posterior, whose curvature then gives the coordinates for the rest."""
+    own, size = target.coordinates() or moved_to(target.functions.start), len(target.functions.start)
+    density = _in_coordinates(log_density, own)
+    pilot = options.changed(tune=max(options.tune // 5, 10), draws=max(options.tune // 10, 10))
+    found, _ = _nuts(density, _dispersed_start(density, np.zeros(size), 0.2, rng), "diag", pilot, rng, report)
+    used = pilot.tune + pilot.draws
+    rest = options.changed(tune=max(options.tune - used, 10))
+    coordinates = composed(own, from_curvature(density, found))
+    return _thinned(log_density, coordinates, size, rest, rng, lambda done: report(used + done))
 
 
 def _thinned(

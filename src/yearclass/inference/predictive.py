@@ -1,6 +1,7 @@
 """The groups that complete a posterior for ArviZ: the prior, the log prior and replicated data."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -16,8 +17,10 @@ from yearclass.inference.inference_data import DRAWS, Labeller, states_at
 from yearclass.inference.target import Target
 from yearclass.methods import get_method
 from yearclass.model.block_priors import BlockPrior
+from yearclass.model.posterior import PosteriorEquations
 from yearclass.model.prior_variables import is_cut_by_transform
 from yearclass.model.pymc_model import to_model
+from yearclass.model.scale_prior import STATISTIC
 from yearclass.results.run import AssessmentRun
 from yearclass.results.tables import estimate_of
 
@@ -33,7 +36,11 @@ def target_of(run: AssessmentRun) -> Target | None:
         return None
     if run.extension is not None:
         return Target.of(run.extension.description, run.extension)
-    return Target.of(get_method(run.method).posterior(run.setup, estimate_of(run), run.priors))
+    description = get_method(run.method).posterior(run.setup, estimate_of(run), run.priors)
+    equations = description.equations
+    if isinstance(equations, PosteriorEquations) and run.draws is not None and STATISTIC not in run.draws:
+        description = replace(description, equations=replace(equations, scale=None))  # Drawn before it had that prior.
+    return Target.of(description)
 
 
 def completed(run: AssessmentRun, seed: int) -> xr.DataTree:

@@ -14,16 +14,17 @@ from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 from yearclass.common.words import listed
 from yearclass.inference.chain import Chains, run_chain
-from yearclass.inference.departure import departure_warning
+from yearclass.inference.departure import ADDED_ERRORS_REMEDY, departure_warning
 from yearclass.inference.extension import Extension
 from yearclass.inference.extension_checks import current_value, latest
+from yearclass.inference.m_drift import drift_warning
 from yearclass.inference.mixing import mixing_summary, mixing_warning
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import prior_flags, prior_warnings
 from yearclass.inference.scale_use import scale_warning
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
-from yearclass.methods.base import Priors
+from yearclass.methods.base import Priors, added_errors
 from yearclass.model.blocks import Block
 from yearclass.model.population import AT_AGE
 from yearclass.results.run import AssessmentRun
@@ -85,6 +86,8 @@ def with_posterior(
     sampler = mixing_summary(idata) | {"options": dict(options)}
     fitted, drawn = (x["ssb"].isel(year=-1).sum("zone").to_numpy() for x in (run.point, draws))
     remedy = "" if extension else get_method(run.method).departure_remedy
+    if remedy and added_errors(run.setup.settings):
+        remedy = ADDED_ERRORS_REMEDY
     departure = departure_warning(float(fitted), drawn, remedy)
     return replace(
         run,
@@ -97,6 +100,7 @@ def with_posterior(
             *departure,
             *mixing_warning(sampler),
             *scale_warning(draws, run.priors),
+            *drift_warning(draws),
             *_on_extension(extension),
             *run.warnings,
             *prior_warnings(flags),

@@ -26,13 +26,25 @@ def change_under_half_the_median(draws: xr.Dataset, priors: Priors) -> float | N
     return float(np.expm1(-np.log(2) * covariance / float(prior.sd or 0) ** 2))
 
 
-def scale_warning(draws: xr.Dataset, priors: Priors) -> list[str]:
-    """One warning, if halving the prior's median would move last-year SSB by more than 10%."""
+def scale_sentence(draws: xr.Dataset, priors: Priors) -> str:
+    """What the prior on scale assumes, and how much that matters. Empty if the posterior has none."""
     change = change_under_half_the_median(draws, priors)
-    if change is None or abs(change) <= _MOST_CHANGE or (prior := scale_prior.chosen(priors)) is None:
+    if change is None or (prior := scale_prior.chosen(priors)) is None:
+        return ""
+    moved = f"about {abs(change):.0%} {'higher' if change > 0 else 'lower'}" if abs(change) >= 0.01 else "within 1%"
+    return (
+        f"The prior {scale_prior.NAME} assumes that F at the oldest true age averages about {prior.median:.2g} times M "
+        f"(log sd {prior.sd:.2g}). With half that ratio, last-year SSB would be {moved}."
+    )
+
+
+def leans_on_scale(draws: xr.Dataset, priors: Priors) -> bool:
+    """Whether halving the prior's median would move last-year SSB by more than 10%."""
+    return abs(change_under_half_the_median(draws, priors) or 0) > _MOST_CHANGE
+
+
+def scale_warning(draws: xr.Dataset, priors: Priors) -> list[str]:
+    """One warning, if the result leans on the prior."""
+    if not leans_on_scale(draws, priors):
         return []
-    return [
-        f"{LEANS_ON_SCALE}, which assumes that F at the oldest true age averages about {prior.median:.2g} times M. "
-        f"With half that ratio, last-year SSB would be about {abs(change):.0%} {'higher' if change > 0 else 'lower'}. "
-        f"Defend the assumption, or set your own prior on {scale_prior.NAME}."
-    ]
+    return [f"{LEANS_ON_SCALE}. {scale_sentence(draws, priors)} Defend that assumption, or set your own in [priors]."]

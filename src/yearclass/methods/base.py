@@ -14,6 +14,7 @@ from yearclass.common.options import Options
 from yearclass.methods.estimate import Estimate
 from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
+from yearclass.model.uncertainty import Uncertainty
 from yearclass.stock import Stock
 
 type Priors = Mapping[str, Prior]
@@ -30,6 +31,23 @@ class Settings(Options):
     def projection_defaults(self, stock: Stock) -> Mapping[str, object]:
         """Settings of `[projection]` that this method prescribes. The user's override them."""
         return {}
+
+
+class TunedSettings(Settings):
+    """The options of a method that is tuned to indices, and whose posterior can take realistic errors."""
+
+    uncertainty: Uncertainty = Uncertainty()
+    """`"realistic"`, or a table `[uncertainty]`: errors that the posterior allows for beyond the method's own."""
+
+    @property
+    def added_errors(self) -> tuple[str, ...]:
+        """The parts that are on, and that the method's own posterior lacks."""
+        return self.uncertainty.parts
+
+
+def added_errors(settings: Settings) -> tuple[str, ...]:
+    """The parts of `[uncertainty]` that these settings add to the method's own posterior."""
+    return settings.added_errors if isinstance(settings, TunedSettings) else ()
 
 
 class BootstrapOptions(Options):

@@ -117,6 +117,13 @@ class Block:
             raise InputError(f"'{name}' has no bounds, so its prior must be normal, without 'lower' or 'upper'")
 
 
+def lognormal_block(name: str, labels: Any, medians: Any, sd: float) -> Block:
+    """Positive parameters with lognormal priors, and bounds too far out to matter."""
+    medians, reach = np.broadcast_to(medians, len(labels)), np.exp(min(8 * sd, 8.0))
+    priors = [Prior(distribution="lognormal", median=median, sd=sd) for median in medians]
+    return Block.of(name, labels, medians, medians / reach, medians * reach, priors)
+
+
 def apply_priors(blocks: Sequence[Block], priors: Mapping[str, Prior]) -> tuple[Block, ...]:
     """The blocks under a user's priors. A name that matches nothing is an error."""
     known = list(dict.fromkeys(name for block in blocks for name in (block.name, *block.names)))

@@ -66,6 +66,8 @@ class ModelDescription:
         For a posterior that is hard to sample as it stands, makes coordinates in which it is near a standard normal.
     processes
         The distributions of the last blocks, in order, if those are random processes.
+    needs_pilot
+        For a large posterior without such coordinates: the sampler is to find some from a short pilot chain.
     """
 
     equations: Equations
@@ -77,6 +79,7 @@ class ModelDescription:
     differentiable: bool = True
     coordinates: Callable[["ModelDescription"], Coordinates] | None = None
     processes: tuple[ProcessPrior, ...] = ()
+    needs_pilot: bool = False
 
     @property
     def is_point(self) -> bool:

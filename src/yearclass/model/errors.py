@@ -72,6 +72,8 @@ class Errors:
         The model's own standard deviation, if it has one.
     given
         The errors that came with the data, if the model uses them.
+    age_factor
+        What multiplies the whole standard deviation, where each age of a survey has its own.
     student_t_df
         With these degrees of freedom, Student's t takes the place of the normal distribution.
     weight
@@ -89,6 +91,7 @@ class Errors:
     rows: Array | None = None
     sd: Array | None = None
     given: GivenErrors | None = None
+    age_factor: Array | None = None
     student_t_df: Array | None = None
     weight: Array | None = None
     sd_factor: Array | None = None
@@ -119,13 +122,15 @@ class Errors:
     def scale(self, expected: Array, variance: Array) -> Array:
         """The standard deviation of each residual."""
         if self.given is None and self.family in likelihoods.NORMAL_FAMILIES:
-            return self.sd
+            return self.sd if self.age_factor is None else self.sd * self.age_factor
         return pt.sqrt(likelihoods.error_variance(self.family, expected, variance, self.legacy))
 
     def observe(self, predicted: Array) -> "Fitted":
         """Add the observed variable to the current model."""
         expected, fitted = self.expected(predicted), self.observed.fitted
         variance = self.variance(expected)
+        if self.age_factor is not None:
+            variance = variance * pt.sqr(self.age_factor)
         scale = self.scale(expected, variance)
         variable = likelihoods.observe(
             self.name, self.family, self.observed.data, expected[fitted], variance[fitted], scale[fitted], self.legacy,

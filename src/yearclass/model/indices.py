@@ -1,7 +1,7 @@
 """The index model: how a survey or a catch rate sees a population.
 
     abundance = sum over the cells that an observation counts of  weight × selectivity × N × share alive at the time
-    index     = catchability × abundance × exp(trend × years) × (N / usual N)^(power - 1) × exp(year effect)
+    index     = catchability × abundance × exp(trend × years) × (N / usual N)^(power - 1) × exp(year effect + drift)
 
 The last three factors are 1 unless a method asks for them.
 """
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from yearclass.common.arrays import Array
 from yearclass.model.population import Population, surviving
 from yearclass.model.tensors import joined, largest, namespace, sum_by
+from yearclass.model.walks import Walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +131,7 @@ class IndexModel:
     trend: Trend | None = None
     power: Power | None = None
     year_effects: YearEffects | None = None
+    drift: Walk | None = None
 
     def abundance(self, population: Population) -> Array:
         """What each observation would be with a catchability of 1."""
@@ -146,6 +148,8 @@ class IndexModel:
             log_factors.append((self.power.exponent - 1) * (log_numbers - self.power.usual_log_numbers))
         if self.year_effects is not None:
             log_factors.append(self.year_effects.sd * self.year_effects.standard)
+        if self.drift is not None:
+            log_factors.append(self.drift.values())
         if self.catchability is not None:
             index = index * self.catchability
         return index * xp.exp(sum(log_factors[1:], log_factors[0])) if log_factors else index

@@ -9,6 +9,7 @@ from yearclass.model.population import BY_YEAR, PopulationModel
 from yearclass.model.scale_prior import ScalePrior
 from yearclass.model.spawning import Spawning
 from yearclass.model.tensors import joined, pm
+from yearclass.model.walks import DriftingMortality
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +24,22 @@ class PosteriorEquations(Equations):
         Indices, catches or tags, in the order of the table of observations.
     scale
         The prior on the scale of the stock, if there is one.
+    drift
+        The natural mortality of `dynamics`, if it drifts.
     """
 
     dynamics: PopulationModel[Any]
     spawning: Spawning
     evidence: tuple[Evidence, ...] = ()
     scale: ScalePrior | None = None
+    drift: DriftingMortality | None = None
 
     def declare(self) -> None:
         # The method turns its parameters into a population.
         population = self.dynamics.population()
         population.declare()
+        if self.drift is not None:
+            self.drift.declare()
 
         # Part of that population spawns.
         ssb = pm.Deterministic("ssb", self.spawning.biomass(population), dims=BY_YEAR)

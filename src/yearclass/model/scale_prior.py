@@ -3,7 +3,10 @@
 When F is low, catches say little about how many fish there are, and a free catchability lets the surveys fit any
 number. A prior that is flat in ln F then sends a posterior towards F = 0. This one is proper:
 
-    ln(mean F / mean M) ~ Normal(0.5, 0.8), in each zone, at the oldest true age, with means over all years
+    ln(mean F / mean M) ~ Normal(0.5, 0.8), in each zone, at the oldest true age, with means over the years
+
+The years count equally, unless the indices have a taper. They then count as the indices do: early years, whose F the
+catches have fixed, would otherwise satisfy the prior however large the stock had become since.
 """
 
 from collections.abc import Mapping
@@ -12,7 +15,7 @@ from typing import Self
 
 import numpy as np
 
-from yearclass.common.arrays import Array
+from yearclass.common.arrays import Array, Floats
 from yearclass.common.errors import InputError
 from yearclass.model.priors import Prior
 from yearclass.model.tensors import namespace, pm
@@ -38,28 +41,32 @@ class ScalePrior:
     ----------
     cells
         By zone and year, the position of the oldest true age in the flattened tables.
+    shares
+        Each year's share of the means.
     log_median, precision
         Of the normal distribution. The precision is by zone, and is 0 in one that is never fished.
     """
 
     cells: Array
+    shares: Array
     log_median: Array
     precision: Array
 
     @classmethod
-    def of(cls, stock: Stock, prior: Prior = DEFAULT) -> Self:
+    def of(cls, stock: Stock, prior: Prior = DEFAULT, year_weights: Floats | None = None) -> Self:
         """If the oldest true age is never fished, the oldest that is takes its place."""
-        caught = np.nansum(stock.catch, axis=1)[:, : len(stock.ages) - stock.plus_group]
+        weights = np.ones(len(stock.years)) if year_weights is None else year_weights
+        caught = np.nansum(stock.catch * weights[:, None], axis=1)[:, : len(stock.ages) - stock.plus_group]
         fished = caught > _LEAST_SHARE * caught.sum(axis=1, keepdims=True)
         oldest = (fished * np.arange(fished.shape[1])).max(axis=1)
         cells = np.arange(stock.catch.size).reshape(stock.shape)[np.arange(len(oldest)), :, oldest]
         assert prior.median is not None and prior.sd is not None
-        return cls(cells, np.log(prior.median), fished.any(axis=1) / prior.sd**2)
+        return cls(cells, weights / weights.sum(), np.log(prior.median), fished.any(axis=1) / prior.sd**2)
 
     def statistic(self, f: Array, m: Array) -> Array:
         """ln(mean F / mean M), by zone."""
         xp = namespace(f, m, self.cells)
-        mean_f, mean_m = f.ravel()[self.cells].mean(axis=1), m.ravel()[self.cells].mean(axis=1)
+        mean_f, mean_m = ((x.ravel()[self.cells] * self.shares).sum(axis=1) for x in (f, m))
         return xp.log((mean_f + _LEAST_F) / xp.maximum(mean_m, _LEAST_M))
 
     def log_density(self, statistic: Array) -> Array:
@@ -84,8 +91,9 @@ def chosen(priors: Mapping[str, Prior]) -> Prior | None:
 
 
 def scale_prior(
-    stock: Stock, priors: Mapping[str, Prior], by_default: bool = True
+    stock: Stock, priors: Mapping[str, Prior], by_default: bool = True, year_weights: Floats | None = None
 ) -> tuple[ScalePrior | None, dict[str, Prior]]:
     """A model's prior on scale, and the user's other priors. Without `by_default` it has one only if it is named."""
     prior = chosen(priors) if by_default or NAME in priors else None
-    return prior and ScalePrior.of(stock, prior), {name: x for name, x in priors.items() if name != NAME}
+    others = {name: x for name, x in priors.items() if name != NAME}
+    return None if prior is None else ScalePrior.of(stock, prior, year_weights), others

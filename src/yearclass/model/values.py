@@ -46,6 +46,11 @@ class Estimated:
         return cls((block.name,), None if position is None else np.asarray(position, dtype=np.int64))
 
     @classmethod
+    def or_constant(cls, block: Block, position: Integers, constant: float) -> Self:
+        """One block's members at `position`, and a constant where that is -1."""
+        return cls((block.name,), np.where(position >= 0, position, len(block.labels)), np.array([constant]))
+
+    @classmethod
     def among(cls, defaults: Floats, *placed: tuple[Block, Sequence[int] | Integers]) -> Array:
         """The vector `defaults`, with the members of each block put in its places. Empty blocks are passed over."""
         placed = tuple((block, places) for block, places in placed if block.labels)

@@ -16,6 +16,7 @@ def bootstrap(
     method: o.Method = None,
     settings: o.Settings = None,
     legacy: o.Legacy = None,
+    uncertainty: Annotated[str | None, Option("--uncertainty", hidden=True)] = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
@@ -23,6 +24,7 @@ def bootstrap(
     strict: o.Strict = False,
 ) -> None:
     """Run the method's own bootstrap."""
+    o.refuse("with a bootstrap, which keeps the legacy errors: use sample or run", uncertainty=uncertainty)
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy)
         job = Job.start(out, source, f"{assessment.method}-bootstrap", quiet, strict)

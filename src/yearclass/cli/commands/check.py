@@ -17,13 +17,16 @@ def check(
     method: o.Method = None,
     settings: o.Settings = None,
     legacy: o.Legacy = None,
+    uncertainty: o.Uncertainty = None,
     quiet: o.Quiet = False,
 ) -> None:
     """Say what the input holds, and what looks wrong."""
     from yearclass.formats.folder import staged
     from yearclass.front import review
+    from yearclass.methods.base import added_errors
+    from yearclass.model.uncertainty import in_words
 
-    plan = read_assessment(source, method, settings, legacy)._plan
+    plan = read_assessment(source, method, settings, legacy, uncertainty)._plan
     stock = plan.reading.stock
     data = "\n".join(
         [f"Read: {', '.join(Path(name).name for name in plan.checksums_used)}", *review.description(stock)]
@@ -37,6 +40,8 @@ def check(
             say(f"Warning: {text}")
         raise
     lines = [f"Method: {plan.method}, with legacy conventions {'on' if setup.settings.legacy else 'off'}"]
+    if parts := added_errors(setup.settings):
+        lines.append(f"The posterior allows for {in_words(parts)}.")
     lines += [f"Note: {note}" for note in setup.notes]
     lines += [f"Warning: {text}" for text in plan.warnings] or ["Nothing looks wrong."]
     if not quiet:

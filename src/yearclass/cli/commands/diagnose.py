@@ -18,6 +18,7 @@ def diagnose(
     method: o.Method = None,
     settings: o.Settings = None,
     legacy: o.Legacy = None,
+    uncertainty: o.Uncertainty = None,
     seed: o.OwnSeed = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
@@ -27,11 +28,17 @@ def diagnose(
     """Run the retrospective and the other checks."""
     with showing_progress(quiet):
         if holds_results(source):
-            o.refuse("on results that are already fitted", method=method, settings=settings, legacy=legacy)
+            o.refuse(
+                "on results that are already fitted",
+                method=method,
+                settings=settings,
+                legacy=legacy,
+                uncertainty=uncertainty,
+            )
             job = Job.start(out, source, "diagnose", quiet, strict)
             result, carried = reopen(source)
         else:
-            assessment = read_assessment(source, method, settings, legacy)
+            assessment = read_assessment(source, method, settings, legacy, uncertainty)
             job = Job.start(out, source, f"{assessment.method}-diagnose", quiet, strict)
             result, carried = assessment.fit(seed=seed or 0), None
         names = None if only is None else [name.strip() for name in only.split(",")]

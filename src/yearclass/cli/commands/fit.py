@@ -19,6 +19,7 @@ def fit(
     method: o.Method = None,
     settings: o.Settings = None,
     legacy: o.Legacy = None,
+    uncertainty: o.Uncertainty = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     quiet: o.Quiet = False,
@@ -26,7 +27,7 @@ def fit(
 ) -> None:
     """Find the MAP, which is the legacy answer."""
     with showing_progress(quiet):
-        assessment = read_assessment(source, method, settings, legacy)
+        assessment = read_assessment(source, method, settings, legacy, uncertainty)
         job = Job.start(out, source, f"{assessment.method}-fit", quiet, strict)
         record = assessment.fit(at=at, seed=seed)._record
         job.save(record)

@@ -18,6 +18,7 @@ def run(
     method: o.Method = None,
     settings: o.Settings = None,
     legacy: o.Legacy = None,
+    uncertainty: o.Uncertainty = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
@@ -26,7 +27,7 @@ def run(
 ) -> None:
     """Do everything: fit, sample, diagnose, project and report."""
     with showing_progress(quiet):
-        assessment = read_assessment(source, method, settings, legacy)
+        assessment = read_assessment(source, method, settings, legacy, uncertainty)
         job = Job.start(out, source, f"{assessment.method}-run", quiet, strict)
         announce("Loading PyMC")
         from yearclass.front.stages import all_stages

@@ -21,6 +21,7 @@ def sample(
     method: o.Method = None,
     settings: o.Settings = None,
     legacy: o.Legacy = None,
+    uncertainty: o.Uncertainty = None,
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
@@ -29,7 +30,7 @@ def sample(
 ) -> None:
     """Draw from the posterior."""
     with showing_progress(quiet):
-        assessment = read_assessment(source, method, settings, legacy)
+        assessment = read_assessment(source, method, settings, legacy, uncertainty)
         if vpa2box_files and assessment.method != "vpa2box":
             o.refuse(f"with the method {assessment.method}", **{"vpa2box-files": True})
         job = Job.start(out, source, f"{assessment.method}-sample", quiet, strict)

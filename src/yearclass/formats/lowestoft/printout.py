@@ -49,7 +49,7 @@ def write_printout(run: AssessmentRun, folder: Path) -> None:
             parts += _at_age(run, number, table) if "age" in table else [_plain(table)]
     _save(folder / "tables.txt", parts)
     if diagnostics := [name for name in run.tables if name.startswith(("tuning_", "separable_"))]:
-        settings = run.setup.settings.model_dump(mode="json", exclude_none=True)
+        settings = run.setup.settings.model_dump(mode="json", exclude_none=True, exclude={"uncertainty"})
         parts = [heading, "\n".join(f"{name} = {value}" for name, value in settings.items())]
         for name in diagnostics:
             parts += [name.replace("_", " ").capitalize(), *_diagnostic(name, run.tables[name])]

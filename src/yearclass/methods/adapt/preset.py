@@ -35,6 +35,7 @@ def as_vpa2box(setup: StockAndSettings[AdaptSettings], posterior: bool = False) 
         terminal="survivors",
         variance_scaling="multiply" if settings.weighting == 1 else "add",
         student_t_df=settings.student_t_df,
+        uncertainty=settings.uncertainty,
         parameters=rules,
     )
     return StockAndSettings(stock, engine.model_copy(update={"parameters": complete_rules(stock, engine, {})[0]}))

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from yearclass.common.options import Options
-from yearclass.methods.base import Settings
+from yearclass.methods.base import TunedSettings
 from yearclass.stock import Stock
 
 type Selectivity = Literal["uniform", "partial_catches", "given"]
@@ -107,7 +107,7 @@ class StockRecruit(Options):
         return self
 
 
-class AdaptSettings(Settings):
+class AdaptSettings(TunedSettings):
     """The options of ADAPT."""
 
     first_year: int | None = None

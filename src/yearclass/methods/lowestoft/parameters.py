@@ -3,11 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from yearclass.common.arrays import Floats
 from yearclass.model.blocks import Block
-from yearclass.model.priors import Prior
 
 ASSUMED_SE = 0.5
 """The log standard deviation of the prior on a value that the user gives: the user guide's suggestion for F."""
@@ -17,13 +14,6 @@ HIGHEST_F = 5.0
 def free_block(name: str, labels: Any, values: Floats, reach: float = 1e4) -> Block:
     """Positive parameters that are flat in the logarithm, within a factor `reach` of these values."""
     return Block.of(name, labels, values, values / reach, values * reach)
-
-
-def lognormal_block(name: str, labels: Any, medians: Any, sd: float) -> Block:
-    """Positive parameters with lognormal priors, and bounds too far out to matter."""
-    medians, reach = np.broadcast_to(medians, len(labels)), np.exp(min(8 * sd, 8.0))
-    priors = [Prior(distribution="lognormal", median=median, sd=sd) for median in medians]
-    return Block.of(name, labels, medians, medians / reach, medians * reach, priors)
 
 
 def with_members(blocks: Iterable[Block]) -> tuple[Block, ...]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from yearclass.common.options import Options
-from yearclass.methods.base import Settings
+from yearclass.methods.base import Settings, TunedSettings
 
 type Positive = Annotated[float, Field(gt=0)]
 type Weight = Annotated[float, Field(ge=0, le=1)]
@@ -92,7 +92,7 @@ class IteratedSettings(LowestoftSettings):
     """Degrees of freedom of a Student-t likelihood in the posterior, which outliers pull less. Normal if absent."""
 
 
-class TuningSettings(IteratedSettings):
+class TuningSettings(IteratedSettings, TunedSettings):
     """What XSA and ad hoc tuning share."""
 
     fleets: tuple[str, ...] | None = None

@@ -79,7 +79,7 @@ class ForwardCohorts(PopulationModel[FishedCohorts]):
     fished: Array
 
     def population(self) -> FishedCohorts:
-        m = self.mortality.table()
+        m = self.mortality.at_age()
         generation = np.zeros(0) if self.generation is None else self.generation.values()
         effects = self.log_cohort, self.effort_walk, self.log_selectivity, self.drift.values(), generation
         places = self.cohort_place, self.selectivity_place, self.generation_place, self.walk, self.older, self.fished

@@ -50,7 +50,7 @@ class Mortality:
         pattern = Data("m_pattern", np.ones(stock.shape[1:]), ("year", "age"))
         return cls(pattern, Estimated(("natural_mortality",)), parabola)
 
-    def table(self) -> Array:
+    def at_age(self) -> Array:
         """M by year and age."""
         pattern = self.pattern / self.pattern.mean() if self.level_is_mean else self.pattern
         m = pattern if self.level is None else pattern * self.level[0]

@@ -43,7 +43,7 @@ class LegacyFit:
         """Add the stock to the current model, and return the parts of the loss."""
         inner_fit = InnerFitOp(_Evaluation(self.inputs.options), (1, *map(len, DIMS.values())))
         arrays = [getattr(self.inputs, name) for name in _ARRAYS]
-        parts, *state = inner_fit(self.terminal_effort, self.mortality.table(), *arrays)
+        parts, *state = inner_fit(self.terminal_effort, self.mortality.at_age(), *arrays)
         numbers, f, m, *_ = [pm.Deterministic(name, x, dims=dims) for (name, dims), x in zip(DIMS.items(), state)]
         pm.Deterministic("ssb", self.spawning.biomass(Population(numbers, f, m)), dims=BY_YEAR)
         return parts

@@ -18,6 +18,7 @@ from yearclass.model.errors import Errors, Observations, Observed, Predictor
 from yearclass.model.indices import Cells, IndexModel, YearEffects
 from yearclass.model.posterior import PosteriorEquations
 from yearclass.model.priors import Prior
+from yearclass.model.realistic import split_priors, with_errors
 from yearclass.model.spawning import Spawning
 from yearclass.model.values import Data, Estimated
 
@@ -29,6 +30,7 @@ _OBSERVATION_SD_PRIOR = Prior(distribution="normal", median=0, sd=0.5)
 def posterior_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate, priors: Priors) -> ModelDescription:
     """The blocks are the effects, the standard deviations, and any parameters of M, in that order."""
     stock, surveys = setup.stock, survey_table(setup)
+    priors, added_priors = split_priors(priors)
     effects = Effects.of(setup, fit, surveys)
     observation_sd = Block.of("observation_sd", part_names(setup), 0.2, 0.01, 5.0, _OBSERVATION_SD_PRIOR)
     mortality, mortality_blocks, priors = sampled_mortality(setup, fit, priors)
@@ -38,7 +40,7 @@ def posterior_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate
     if len(surveys):
         predictors.append(_index_model(setup, surveys, effects))
     errors = _errors(setup, surveys, observation_sd)
-    return ModelDescription(
+    own = ModelDescription(
         equations=PosteriorEquations(
             dynamics=_cohorts(setup, effects, mortality),
             spawning=Spawning.of(stock, by_zone=False),
@@ -50,6 +52,7 @@ def posterior_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate
         observation_rows={errors.observed.dimension: errors.observed.fitted},
         coordinates=Whitening if sum(len(block.labels) for block in effects.blocks) <= _MOST_WHITENED else None,
     )
+    return with_errors(own, stock, setup.settings.added_errors, added_priors)
 
 
 def _cohorts(setup: StockAndSettings[TisvpaSettings], effects: Effects, mortality: Mortality) -> ForwardCohorts:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from yearclass.methods.base import BootstrapOptions, Settings
+from yearclass.methods.base import BootstrapOptions, TunedSettings
 
 Loss = Literal["sse", "mdn", "amd"]
 Procedure = Literal["arithmetic", "weighted", "logarithmic", "direct"]
@@ -12,7 +12,10 @@ Comparison = Literal["abundance", "weighted_proportions", "proportions"]
 Weight = Annotated[float, Field(ge=0)]
 
 
-class TisvpaSettings(Settings):
+_OWN_ERRORS = ("year_effects", "heavy_tails")
+
+
+class TisvpaSettings(TunedSettings):
     """The options of `tisvpa`. A list that starts with `fleet_` has one entry an index, in the order of the input."""
 
     first_year: int | None = None
@@ -99,12 +102,24 @@ class TisvpaSettings(Settings):
     student_t_df: float = Field(default=4.0, ge=1)
     """Degrees of freedom of the errors of the catches and the indices in the Student-t posterior."""
 
+    @property
+    def added_errors(self) -> tuple[str, ...]:
+        """The Student-t posterior has year effects and heavy tails already, and assumes nothing of terminal F."""
+        return tuple(part for part in self.uncertainty.parts if part not in (*_OWN_ERRORS, "shared_f_error"))
+
     def fleet(self, option: str, number: int) -> Any:
         """One index's entry in the list `fleet_<option>` of prepared settings."""
         return getattr(self, f"fleet_{option}")[number]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.uncertainty.parts and self.posterior == "robust_loss":
+            raise ValueError("'uncertainty' needs posterior = 'student_t': a robust loss has no model of the errors")
+        for part in _OWN_ERRORS:
+            if getattr(self.uncertainty, part) is False:
+                raise ValueError(f"'uncertainty.{part}' cannot be false: TISVPA's own posterior has that part")
+        if self.uncertainty.shared_f_error:
+            raise ValueError("'uncertainty.shared_f_error' cannot be true: TISVPA assumes nothing of terminal F")
         if self.procedure == "direct" and self.generation_model != "none":
             raise ValueError("procedure 'direct' cannot estimate generation factors: choose another procedure")
         if (self.mortality_model == "quadratic") != (self.least_mortality_age is not None):

@@ -48,7 +48,7 @@ class Surface:
     def inner_fit(self, x: Floats) -> InnerFit:
         """The whole solution."""
         mortality = with_arrays(self.mortality, dict(zip(self.names, x[:, None])))
-        return fit_inner(self.inputs, float(x[0]), mortality.table())
+        return fit_inner(self.inputs, float(x[0]), mortality.at_age())
 
     @np.errstate(all="ignore")
     def ssb(self, inner: InnerFit) -> Floats:

@@ -28,8 +28,9 @@ class Vpa2box(Method[Vpa2boxSettings]):
     settings = Vpa2boxSettings
     bootstrap_options = Vpa2boxBootstrap
     departure_remedy = (
-        "The data may say little about the stock's size, so that priors and bounds decide it. Look at the profile of "
-        "terminal SSB, and try other priors on terminal F and the F-ratios."
+        "The fit is the highest point of the likelihood, and that can be a narrow peak beside a broad region that fits "
+        "almost as well and holds most of the probability. Or priors and bounds may decide the stock's size. Look for "
+        "a shelf in the profile of terminal SSB, and try other priors on terminal F and the F-ratios."
     )
     variance_blocks = ("variance_scale",)
 

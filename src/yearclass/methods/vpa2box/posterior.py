@@ -8,6 +8,7 @@ from yearclass.common.errors import InputError
 from yearclass.methods.base import Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.token_catches import find_closures, is_negligible
+from yearclass.methods.vpa2box import ratio_errors
 from yearclass.methods.vpa2box.closures import default_rules
 from yearclass.methods.vpa2box.description import make_description
 from yearclass.methods.vpa2box.equations.population import Penalty
@@ -19,6 +20,7 @@ from yearclass.methods.vpa2box.uses import is_concentrated, working_rules
 from yearclass.model.blocks import apply_priors, by_own_names, mortality_block
 from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
+from yearclass.model.realistic import split_priors, with_errors
 
 _Q_SPAN = 1e5
 _NATURAL_LIMITS = {
@@ -36,7 +38,9 @@ def posterior_description(
 ) -> ModelDescription:
     """The description to sample."""
     rules = working_rules(setup.stock, setup.settings) | _unconcentrated(setup, fit)
-    fitted = fit.by_name
+    fitted, (priors, added_priors) = fit.by_name, split_priors(priors)
+    shared_f_error = "shared_f_error" in setup.settings.added_errors
+    priors, ratio_priors = split_priors(priors, ratio_errors.NAMES if shared_f_error else ())
     mean_m, priors = None, by_own_names(priors, {common: own for own, common in COMMON_NAMES.items()})
     m_names = [name for row in by_zone(setup.stock, setup.settings).m for name in row]
     if not any(rules[source_of(name, rules)].estimated or name in priors for name in m_names):
@@ -48,7 +52,10 @@ def posterior_description(
     description = make_description(setup, rules, fitted, mean_m, more_penalties)
     own = [block for block in description.blocks if block is not mean_m]
     priors |= {name: prior for block in own for name, prior in zip(block.names, block.priors) if name in closed}
-    return replace(description, blocks=(*apply_priors(own, priors), *description.blocks[len(own) :]))
+    description = replace(description, blocks=(*apply_priors(own, priors), *description.blocks[len(own) :]))
+    if shared_f_error:
+        description = ratio_errors.with_ratio_errors(description, setup, rules, ratio_priors)
+    return with_errors(description, setup.stock, setup.settings.added_errors, added_priors)
 
 
 def _closed_rules(setup: StockAndSettings[Vpa2boxSettings], rules: Rules, priors: Priors) -> list[str]:

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from yearclass.common import limits
 from yearclass.common.options import Options
-from yearclass.methods.base import BootstrapOptions, Settings
+from yearclass.methods.base import BootstrapOptions, TunedSettings
 
 type TagLikelihood = Literal["multinomial", "lognormal", "normal", "poisson", "chi_square", "laplace", "gamma"]
 
@@ -108,7 +108,7 @@ class GrowthCurve(Options):
     """Months by which the age class exceeds the true age on 1 January."""
 
 
-class Vpa2boxSettings(Settings):
+class Vpa2boxSettings(TunedSettings):
     """The options of VPA-2BOX."""
 
     mixing: Literal["diffusion", "overlap", "sexes"] = "diffusion"

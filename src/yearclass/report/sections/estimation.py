@@ -10,6 +10,7 @@ from yearclass.report.fans import fan_columns
 from yearclass.report.numerals import precise
 from yearclass.report.parts import Axis, Chart, Item, Notes, Panel, Table
 from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
+from yearclass.report.sections import errors
 
 _MOST_UNFOLDED = 20
 _TRACE_POINTS = 250
@@ -22,6 +23,7 @@ def items(reported: ResultToReport) -> Iterator[Item]:
         yield Notes("Why the posterior is not centred on the legacy answer", [why])
     if run.draws is not None:
         yield _last_year(reported)
+    yield from errors.items(reported)
     if reported.is_ensemble:
         return
     if "scan" in run.tables:
@@ -38,7 +40,8 @@ def items(reported: ResultToReport) -> Iterator[Item]:
 def posterior_differs(reported: ResultToReport) -> str:
     """The method's reason, if this is a posterior of another model than the legacy one."""
     own = reported.run.kind == "posterior" and not reported.is_ensemble
-    return get_method(reported.run.method).posterior_differs if own else ""
+    reasons = get_method(reported.run.method).posterior_differs, errors.added_sentence(reported)
+    return " ".join(filter(None, reasons)) if own else ""
 
 
 def _last_year(reported: ResultToReport) -> Chart:

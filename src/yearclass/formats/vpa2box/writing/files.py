@@ -60,6 +60,7 @@ def _left_out(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         "legacy = false": not settings.legacy,
         "mixing = 'sexes'": settings.mixing == "sexes",
         "student_t_df": settings.student_t_df,
+        "[uncertainty]": settings.added_errors,
     }
     sentences: dict[str, Mapping[str, object]] = {
         "The files leave out {}.": data,

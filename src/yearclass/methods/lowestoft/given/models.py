@@ -13,10 +13,10 @@ from yearclass.methods.lowestoft.fixed_point import FIXED_POINT
 from yearclass.methods.lowestoft.given.terminal import Terminal
 from yearclass.methods.lowestoft.least_squares import LeastSquares, Squares, estimate_at_start, point_description
 from yearclass.methods.lowestoft.mortality import NaturalMortality
-from yearclass.methods.lowestoft.parameters import ASSUMED_SE, lognormal_block
+from yearclass.methods.lowestoft.parameters import ASSUMED_SE
 from yearclass.methods.lowestoft.posterior import mortality_under, posterior_description
 from yearclass.methods.lowestoft.settings import GivenSettings
-from yearclass.model.blocks import Block
+from yearclass.model.blocks import Block, lognormal_block
 from yearclass.model.description import ModelDescription
 from yearclass.model.population import Population
 from yearclass.model.spawning import Spawning

@@ -11,13 +11,13 @@ from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.fixed_point import Limits
 from yearclass.methods.lowestoft.mortality import NaturalMortality, log_caught_fraction
 from yearclass.methods.lowestoft.observations import in_logs
-from yearclass.methods.lowestoft.parameters import HIGHEST_F, free_block, lognormal_block
+from yearclass.methods.lowestoft.parameters import HIGHEST_F, free_block
 from yearclass.methods.lowestoft.posterior import mortality_under, posterior_description
 from yearclass.methods.lowestoft.separable.equations import Pattern, SeparableCatches
 from yearclass.methods.lowestoft.separable.iteration import SeparableStage, iterate
 from yearclass.methods.lowestoft.separable.point import catch_columns, pattern_blocks
 from yearclass.methods.lowestoft.settings import SeparableSettings
-from yearclass.model.blocks import Block
+from yearclass.model.blocks import Block, lognormal_block
 from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Errors, Fitted
 from yearclass.model.population import Population, PopulationModel

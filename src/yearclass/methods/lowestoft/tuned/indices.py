@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats, Integers
-from yearclass.methods.lowestoft.parameters import free_block, lognormal_block
+from yearclass.methods.lowestoft.parameters import free_block
 from yearclass.methods.lowestoft.tuned.rows import TuningRows
-from yearclass.model.blocks import Block
+from yearclass.model.blocks import Block, lognormal_block
 from yearclass.model.errors import Errors, Observations
 from yearclass.model.indices import Cells, IndexModel, Power, Trend
 from yearclass.model.population import Population

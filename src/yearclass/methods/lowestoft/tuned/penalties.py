@@ -23,11 +23,18 @@ from yearclass.model.values import Estimated
 
 UNSHRUNK_SE = 2.0
 """Without shrinkage a cohort that no fleet sees would be unbounded, so the posterior keeps this much."""
+SHARED_SE = 0.5
+"""That of the departure of last-year ln F from its recent mean which all ages share, under realistic errors."""
 
 
 @dataclass(frozen=True, eq=False)
 class FShrinkage:
     """ln F(Y, a) ~ Normal(ln mean F at that age in earlier years, `se`).
+
+    A change in effort moves every age at once, so the ages may also share an error whose standard deviation is s. It is
+    integrated out. For n ages, that adds to the log density
+
+        (sum of the departures)² × s² / (2 se² (se² + n s²))
 
     Parameters
     ----------
@@ -36,12 +43,15 @@ class FShrinkage:
     earlier_cells, shares
         By cohort and earlier year: the cell, and its share of the mean, which is 0 if it was not fished. A cohort that
         is not shrunk has its own cell throughout.
+    shared_weight
+        s² / (se² (se² + n s²)), or `None` without a shared error.
     """
 
     cells: Array
     earlier_cells: Array
     shares: Array
     se: Array
+    shared_weight: Array | None
 
     @classmethod
     def of(cls, cohorts: Cohorts, rules: TerminalRules, settings: TuningSettings) -> Self:
@@ -54,19 +64,23 @@ class FShrinkage:
         in_mean = in_reach & cohorts.fished[earlier.clip(0), age[:, None]]
         shrunk = in_mean.any(axis=1) & (rules.given_f[cohorts.age[recent]] == 0)
         in_mean[~shrunk] = True
-        cells = cohorts.cell(year, age)
+        cells, se = cohorts.cell(year, age), settings.shrink_se if settings.shrink_f else UNSHRUNK_SE
+        shared_weight = SHARED_SE**2 / (se**2 * (se**2 + shrunk.sum() * SHARED_SE**2))
         return cls(
             cells=cells,
             earlier_cells=np.where(shrunk[:, None], cohorts.cell(earlier.clip(0), age[:, None]), cells[:, None]),
             shares=in_mean / in_mean.sum(axis=1, keepdims=True),
-            se=settings.shrink_se if settings.shrink_f else UNSHRUNK_SE,
+            se=se,
+            shared_weight=shared_weight if "shared_f_error" in settings.added_errors else None,
         )
 
     def log_density(self, population: Population) -> Array:
         """Summed over the cohorts."""
         f = population.f.ravel()
         mean_f = (f[self.earlier_cells] * self.shares).sum(axis=1)
-        return _normal(pt.log(f[self.cells] / mean_f), self.se**-2)
+        departure = pt.log(f[self.cells] / mean_f)
+        own = _normal(departure, self.se**-2)
+        return own if self.shared_weight is None else own + self.shared_weight / 2 * departure.sum() ** 2
 
 
 @dataclass(frozen=True, eq=False)

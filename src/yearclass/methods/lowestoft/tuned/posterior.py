@@ -19,9 +19,11 @@ from yearclass.methods.lowestoft.tuned.penalties import (
     PopulationShrinkage,
     SharedOldestError,
 )
+from yearclass.methods.lowestoft.tuned.rows import year_weights
 from yearclass.methods.lowestoft.tuned.terminal import TerminalParameters, TerminalRules
 from yearclass.model.description import ModelDescription
 from yearclass.model.population import Population
+from yearclass.model.realistic import split_priors, with_errors
 from yearclass.model.tensors import pm
 from yearclass.model.values import with_arrays
 
@@ -56,6 +58,7 @@ def tuned_posterior(
 ) -> ModelDescription:
     """The model to sample."""
     stock, settings, cohorts = setup.stock, setup.settings, Cohorts.of(setup.stock, setup.settings)
+    priors, added_priors = split_priors(priors)
     terminal = TerminalParameters.of(cohorts, terminal_rules, fit)
     dynamics = TunedPopulation(
         terminal=terminal.values,
@@ -70,4 +73,5 @@ def tuned_posterior(
     at_start = with_arrays(with_given_m, starts_of(terminal.blocks)).population()
     index_blocks, indices = index_evidence(index_rules, at_start, settings.student_t_df)
     blocks = [*terminal.blocks, *index_blocks]
-    return posterior_description(stock, blocks, priors, dynamics, (indices,), index_rules.rows.columns())
+    own = posterior_description(stock, blocks, priors, dynamics, (indices,), index_rules.rows.columns())
+    return with_errors(own, stock, settings.added_errors, added_priors, year_weights(stock.years, settings))

@@ -15,8 +15,8 @@ from yearclass.stock.by_age import as_numbers_at_age
 
 DEPARTURE_REMEDY = (
     "The indices may hardly fix the size of this stock, which then rests on F at the oldest age. More draws will not "
-    "help, and its status and advice are unsafe. Try a prior on oldest_f_ratio (oldest_f, if you give that) in "
-    "[priors], such as a lognormal with sd 0.5, and compare the results under several."
+    "help, and its status and advice are unsafe. Try priors on f_over_m and on oldest_f_ratio (oldest_f, if you give "
+    "that) in [priors], such as a lognormal with sd 0.5, and compare the results under several."
 )
 
 

@@ -11,8 +11,8 @@ from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.back_calculation import BackCalculation
 from yearclass.methods.lowestoft.borrowed_f import BorrowedF
 from yearclass.methods.lowestoft.cohorts import Cohorts
-from yearclass.methods.lowestoft.parameters import ASSUMED_SE, HIGHEST_F, lognormal_block
-from yearclass.model.blocks import Block
+from yearclass.methods.lowestoft.parameters import ASSUMED_SE, HIGHEST_F
+from yearclass.model.blocks import Block, lognormal_block
 from yearclass.model.priors import Prior
 from yearclass.model.values import Estimated
 

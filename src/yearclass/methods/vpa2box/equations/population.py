@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 from typing import Protocol, Self
 
 import numpy as np
@@ -125,6 +127,8 @@ class Recursion(PopulationModel[ZonedPopulation]):
         By zone and year, the plus group's F over that of the age below; by zone and age, the share that moves.
     switches
         The cap on F, and whether the legacy program's rules apply.
+    ratio_errors
+        Factors on `f_ratio`, under realistic errors.
     """
 
     catch: Array
@@ -139,6 +143,7 @@ class Recursion(PopulationModel[ZonedPopulation]):
     few_fish: Array
     plus_group: PlusGroupAges | None
     terms: tuple[Penalty, ...]
+    ratio_errors: tuple[Array, ...] = ()
 
     @classmethod
     def of(
@@ -172,8 +177,9 @@ class Recursion(PopulationModel[ZonedPopulation]):
         from yearclass.dynamics.backward import ops
 
         m, rebuild = self.mortality.at_age(), ops.overlap if self.mixing == "overlap" else ops.diffusion
+        f_ratio = reduce(mul, self.ratio_errors, self.f_ratio)
         solved, f = rebuild(
-            self.terminal, self.f_ratio, m, self.transfer, self.catch, self.reference, self.order, self.switches
+            self.terminal, f_ratio, m, self.transfer, self.catch, self.reference, self.order, self.switches
         )
         floor = _FLOOR * self.few_fish
         numbers = tracked = solved if self.mixing == "none" else pt.maximum(solved, floor)
