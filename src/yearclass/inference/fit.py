@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
@@ -21,6 +22,7 @@ from yearclass.results.series import labelled
 from yearclass.results.tables import parameter_table, residual_table
 
 
+@threadpool_limits.wrap(limits=1)  # The matrices are small, so more threads only wait for each other.
 def fit(
     method: Method[Any],
     setup: StockAndSettings[Any],

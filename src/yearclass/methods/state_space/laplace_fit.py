@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
@@ -46,13 +47,13 @@ class LaplaceFit:
         return np.minimum(self.marginal.hyperparameters - lower, upper - self.marginal.hyperparameters) > _ON_BOUND
 
 
-def at_start(model: Model, held_ssb: float | None = None, selectivity: Floats | None = None) -> LaplaceFit:
+def at_start(model: Model) -> LaplaceFit:
     """The approximation at the values where the model's blocks start, without a search for other hyperparameters."""
-    problem = LeastSquares(model, _selectivity(model) if selectivity is None else selectivity, held_ssb)
+    problem = LeastSquares(model, _selectivity(model))
     effects, hyperparameters = problem.start
     try:
-        return LaplaceFit(problem, Marginal.of(problem, hyperparameters, effects), converged=False)
-    except NoMode:
+        return LaplaceFit(problem, Marginal.of(problem, hyperparameters, problem.level, effects), converged=False)
+    except (NoMode, np.linalg.LinAlgError):
         raise InputError(
             "the state-space model found no stock that fits these data. Look for a catch or an index value that is "
             "far out of line, or start later with first_year"
@@ -73,6 +74,7 @@ def search(model: Model, tolerance: float = PRECISE) -> LaplaceFit:
     return replace(found, converged=False)
 
 
+@threadpool_limits.wrap(limits=1)
 def search_from_cold(model: Model) -> LaplaceFit:
     """The model with independent errors in survival comes first. Correlated ones can lose the stock's scale."""
     if not model.setup.settings.correlated_survival:

@@ -67,6 +67,12 @@ class LeastSquares:
         effects[self.order] = working(self.effect_blocks, "start")
         return effects, working(self.hyper_blocks, "start")
 
+    @property
+    def level(self) -> Floats:
+        """The weights of the effects in the mean of ln F."""
+        log_f = self.table.place["log_f"]
+        return np.bincount(log_f, minlength=len(self.order)) / len(log_f)
+
     def parameters(self, effects: Floats, hyperparameters: Floats) -> dict[str, Floats]:
         """The natural values of every block."""
         hyper = {x.name: x.natural(hyperparameters[span]) for x, span in zip(self.hyper_blocks, self.hyper_spans)}

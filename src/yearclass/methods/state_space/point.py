@@ -7,6 +7,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import DisconnectedType
+from threadpoolctl import threadpool_limits
 
 from yearclass.common.arrays import Array, Floats
 from yearclass.dynamics.separable.op import InnerFitOp
@@ -33,6 +34,7 @@ class _Integral:
 
     fit: LaplaceFit
 
+    @threadpool_limits.wrap(limits=1)
     @np.errstate(all="ignore")
     def __call__(self, hyperparameters: Floats) -> list[Floats]:
         try:

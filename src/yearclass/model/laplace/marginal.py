@@ -1,9 +1,13 @@
 """The density of the hyperparameters with the effects integrated out, and its maximum.
 
 objective(θ) = cost(mode(θ), θ) + ln det(precision at the mode) / 2 - (number of effects) ln(2π) / 2
+
+One weighted sum of the effects, their level, is estimated like a hyperparameter: the objective is least in it too, and
+the mode is that of the other effects given it. Many effects are less tightly held at one level than at another, so the
+mode of all of them together would be biased. In a stock the level is the mean of ln F.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +18,9 @@ from yearclass.model.laplace.mode import Expansion, LatentModel, NoMode, best_he
 
 _STEP, _WIDE_STEP = 1e-5, 0.01
 """In a hyperparameter: for differences of values, and for differences of gradients."""
-_MOST_ITERATIONS = 200
+_MOST_ITERATIONS, _MOST_TILTS = 200, 30
+_SAME_LEVEL, _MOST_RESPONSE = 1e-3, 0.7
+"""The level is found to this share of its standard error. The second figure limits the length of a secant step."""
 _FAILED = 1e3
 """Where there is no mode, the search is told that the objective is this much above the least so far."""
 _SETTLED = 0.05
@@ -23,25 +29,53 @@ _SETTLED = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Marginal:
-    """The approximation at one value of the hyperparameters."""
+    """The approximation at one value of the hyperparameters.
+
+    Parameters
+    ----------
+    level
+        The weights of the effects in their level.
+    tilt
+        The slope of the integration's cost in the level. With that slope added, the model's cost is least at `mode`.
+    """
 
     model: LatentModel
     hyperparameters: Floats
+    level: Floats
+    tilt: float
     mode: Expansion
 
     @classmethod
-    def of(cls, model: LatentModel, hyperparameters: Floats, effects: Floats) -> "Marginal":
+    def of(cls, model: LatentModel, hyperparameters: Floats, level: Floats, effects: Floats) -> "Marginal":
         """The search for the mode starts from `effects`."""
-        return cls(model, hyperparameters, find_mode(model, effects, hyperparameters))
+        mode = find_mode(model, effects, hyperparameters, 0.0 * level, is_near=False)
+        return cls(model, hyperparameters, level, 0.0, mode)._levelled()
 
     def moved_to(self, hyperparameters: Floats) -> "Marginal":
         """The approximation at other values. Their mode is searched from where this one would move to."""
         guess = self.mode.effects + self.shift @ (hyperparameters - self.hyperparameters)
         try:
-            mode = find_mode(self.model, guess, hyperparameters, is_near=True)
+            mode = find_mode(self.model, guess, hyperparameters, self.tilt * self.level, is_near=True)
         except NoMode:
-            mode = find_mode(self.model, self.mode.effects, hyperparameters)
-        return Marginal(self.model, hyperparameters, mode)
+            mode = find_mode(self.model, self.mode.effects, hyperparameters, self.tilt * self.level, is_near=False)
+        return replace(self, hyperparameters=hyperparameters, mode=mode)._levelled()
+
+    def _levelled(self) -> "Marginal":
+        """The approximation at the level where the objective is least, by secant steps in the tilt."""
+        here, earlier, response = self, None, 0.0
+        for _ in range(_MOST_TILTS):
+            along = best_hessian(here.mode).solve(self.level)
+            variance = float(self.level @ along)
+            nudged = self.model(here.mode.effects + _STEP * along / variance, self.hyperparameters)
+            slope = (integration_cost(nudged) - integration_cost(here.mode)) / _STEP
+            if abs(slope - here.tilt) * np.sqrt(variance) < _SAME_LEVEL:
+                return here
+            if earlier is not None:
+                response = min((slope - earlier[1]) / (here.tilt - earlier[0]), _MOST_RESPONSE)
+            earlier, tilt = (here.tilt, slope), here.tilt + (slope - here.tilt) / (1 - response)
+            mode = find_mode(self.model, here.mode.effects, self.hyperparameters, tilt * self.level, is_near=True)
+            here = replace(here, tilt=tilt, mode=mode)
+        raise NoMode
 
     @property
     def value(self) -> float:

@@ -63,24 +63,25 @@ def best_hessian(here: Expansion) -> Precision:
 
 
 @np.errstate(all="ignore")
-def find_mode(model: LatentModel, start: Floats, hyperparameters: Floats, is_near: bool = False) -> Expansion:
-    """The model at its mode. A start that `is_near` goes straight to the exact Hessian."""
+def find_mode(model: LatentModel, start: Floats, hyperparameters: Floats, tilt: Floats, is_near: bool) -> Expansion:
+    """The model where its cost plus `tilt` times the effects is least. A start that `is_near` has the exact Hessian."""
     here = tried = model(start, hyperparameters)
 
     def cost(effects: Floats) -> float:
         nonlocal tried
         tried = model(effects, hyperparameters)
-        return tried.cost
+        return tried.cost + float(tilt @ effects)
 
     for _ in range(_MOST_STEPS):
+        gradient = here.gradient + tilt
         try:
-            step = -(best_hessian(here) if is_near else here.precision).solve(here.gradient)
+            step = -(best_hessian(here) if is_near else here.precision).solve(gradient)
         except np.linalg.LinAlgError:
             break
-        promised = -float(step @ here.gradient) / 2
+        promised = -float(step @ gradient) / 2
         if promised < _THERE:  # Rounding would hide so small a fall, so the step is taken untested.
             return model(here.effects + step, hyperparameters)
-        if downhill(cost, here.effects, step, here.cost) is None:
+        if downhill(cost, here.effects, step, here.cost + float(tilt @ here.effects)) is None:
             break
         here, is_near = tried, promised < _NEAR
     raise NoMode
