@@ -175,7 +175,7 @@ class Expansion:
         if (prior := self.problem.model.scale_prior) is None:
             return np.zeros(len(self.effects)), 0.0, 0.0
         cells, precision = prior.cells.ravel(), float(prior.precision[0])
-        f = self.population.f.ravel()[cells]
+        f = self.population.f.ravel()[cells] * prior.shares
         shares = np.bincount(self.problem.table.log_f.ravel()[cells], f / f.sum(), len(self.effects))
         return shares, precision * float(self._scale[0] - prior.log_median), precision
 

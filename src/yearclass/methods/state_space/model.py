@@ -75,7 +75,7 @@ class Model:
     def states(self) -> States:
         """How the parameters give a population."""
         log_numbers = Estimated.of(self.parameters.log_numbers, self.parameters.number_cells)
-        return States(log_numbers, self._rates(), self._plus_group, self._scatter(), self.scale_prior)
+        return States(log_numbers, self._rates(), self._plus_group, self._scatter())
 
     def processes(self) -> tuple[FishingWalk, CohortPrior]:
         """The distributions of `log_f` and `log_numbers`."""

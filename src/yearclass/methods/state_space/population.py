@@ -6,7 +6,6 @@ from yearclass.common.arrays import Array
 from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.state_space.processes import Cohorts, survival_errors
 from yearclass.model.population import AT_AGE, Population, PopulationModel
-from yearclass.model.scale_prior import ScalePrior
 from yearclass.model.tensors import mean_survival, namespace, pm
 
 
@@ -82,17 +81,11 @@ class States(PopulationModel[StatePopulation]):
     rates: Rates
     plus_group: Array
     scatter: SurvivalScatter
-    scale_prior: ScalePrior | None
 
     def population(self) -> StatePopulation:
         f, m = self.rates.f_and_m()
         numbers = namespace(self.log_numbers).exp(self.log_numbers[: f.shape[0]])
         return StatePopulation(numbers[None], f[None], m[None], self.log_numbers, self.plus_group, self.scatter)
-
-    def penalties(self, population: StatePopulation, ssb: Array) -> dict[str, Array]:
-        if self.scale_prior is not None:
-            self.scale_prior.declare(population.f, population.m)
-        return {}
 
 
 @dataclass(frozen=True, eq=False)

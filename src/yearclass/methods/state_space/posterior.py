@@ -17,7 +17,12 @@ def posterior_description(model: Model) -> ModelDescription:
     """The model's blocks should start at the fit."""
     stock = model.setup.stock
     return ModelDescription(
-        equations=PosteriorEquations(model.states(), Spawning.of(stock, by_zone=False), (model.observations(),)),
+        equations=PosteriorEquations(
+            dynamics=model.states(),
+            spawning=Spawning.of(stock, by_zone=False),
+            evidence=(model.observations(),),
+            scale=model.scale_prior,
+        ),
         blocks=model.blocks,
         processes=model.processes(),
         coords={"zone": [1], "year": stock.years, "age": stock.ages},

@@ -1,19 +1,27 @@
-"""A Gaussian approximation to the Student-t posterior. It only guides the sampler, so it need not be accurate."""
+"""The Student-t posterior as least squares, for `model.laplace`. It only guides the sampler, so it can be rough.
+
+Its slopes are differences of the whole recursion, which are too slow to take at each step of `model.laplace.marginal`.
+So the standard deviations come from sums of squares.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
-from scipy import linalg
 
-from yearclass.common.arrays import Floats, Integers
+from yearclass.common.arrays import Floats
 from yearclass.methods.tisvpa.cohorts import ForwardCohorts, RandomEffects
 from yearclass.methods.tisvpa.effects import RANDOM
 from yearclass.model.blocks import Block
 from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Observations, Predictor
+from yearclass.model.laplace.dense_effects import DenseEffects
+from yearclass.model.laplace.dense_steps import Linearised
+from yearclass.model.laplace.mode import downhill
+from yearclass.model.laplace.precision import Precision
+from yearclass.model.laplace.whitening import Whitening, prior_moments, spans, working
 from yearclass.model.population import Population
 from yearclass.model.posterior import PosteriorEquations
 from yearclass.model.values import with_arrays
@@ -24,34 +32,6 @@ _STALE = 0.03
 """The slopes are found again once the cost has fallen by this much for each effect."""
 _OF_SURVEYS = ("log_catchability", "survey_year_effect")
 """The effects that leave the population as it is."""
-
-
-@dataclass(frozen=True, eq=False)
-class Linearised:
-    """The model as weighted least squares around a mode, in the effects and then the logs of the parameters of M.
-
-    Parameters
-    ----------
-    mode, sd
-        The effects on their natural scale, and the standard deviations: those of `observation_sd`, then `process_sd`.
-    slopes, misfits, series
-        For each fitted observation: its prediction's derivatives and its residual, both over its standard deviation,
-        and the place of that in `sd`.
-    prior_mean, prior_precision, process
-        For each effect. `process` is the place in `sd` of its standard deviation, or -1 if its prior is fixed.
-    information
-        The curvature of the Student-t density, as a share of what its weights in least squares imply.
-    """
-
-    mode: Floats
-    sd: Floats
-    slopes: Floats
-    misfits: Floats
-    series: Integers
-    prior_mean: Floats
-    prior_precision: Floats
-    process: Integers
-    information: float
 
 
 class _LeastSquares:
@@ -66,11 +46,9 @@ class _LeastSquares:
         self.deviations, self.blocks = (observation_sd, process_sd), [*effects, *mortality]
         self.unit_sd = {block.name: np.ones(len(block.labels)) for block in self.deviations}
         sizes = [len(block.labels) for block in self.blocks]
-        self.spans = [slice(*span) for span in pairwise(np.cumsum([0, *sizes]))]
-        self.start = np.concatenate([block.working(block.start) for block in self.blocks])
-        self.lower = np.concatenate([block.working(block.lower) for block in self.blocks])
-        self.upper = np.concatenate([block.working(block.upper) for block in self.blocks])
-        self.mean, self.spread = np.hstack([_moments(block) for block in self.blocks])
+        self.spans = spans(self.blocks)
+        self.start, self.lower, self.upper = (working(self.blocks, field) for field in ("start", "lower", "upper"))
+        self.mean, self.spread = prior_moments(self.blocks)
         processes = {name: len(observation_sd.labels) + place for place, name in enumerate(process_sd.labels)}
         self.process = np.repeat([processes.get(RANDOM.get(block.name, ""), -1) for block in self.blocks], sizes)
 
@@ -121,6 +99,7 @@ class _LeastSquares:
 
     def cost(self, x: Floats, sd: Floats) -> float:
         """Minus twice the log density at these standard deviations, without its constants."""
+        x = np.clip(x, self.lower, self.upper)
         squares = (self.residuals(x) / sd[self.series]) ** 2
         misfit = (self.df + 1) * np.log1p(squares / self.df).sum()
         return float(misfit + self.prior_precision(sd) @ (x - self.mean) ** 2)
@@ -142,17 +121,11 @@ class _LeastSquares:
         )
 
 
-def _moments(block: Block) -> Floats:
-    """The mean and standard deviation of each working value under its prior, roughly."""
-    moments = []
-    for prior, lower, upper in zip(block.priors, block.working(block.lower), block.working(block.upper)):
-        if prior.sd is None or prior.median is None or (block.positive and prior.median <= 0):
-            moments.append(((lower + upper) / 2, (upper - lower) / np.sqrt(12)))
-        elif block.positive:
-            moments.append((np.log(prior.median), prior.sd / (prior.median if prior.distribution == "normal" else 1)))
-        else:
-            moments.append((prior.median, prior.sd))
-    return np.array(moments).T
+def whitening(description: ModelDescription) -> Whitening:
+    """The coordinates in which the Student-t model is sampled."""
+    sizes = {block.name: len(block.labels) for block in description.blocks if not block.bounded}
+    effects = DenseEffects(approximate(description), sum(sizes.values()), sizes.get("survey_year_effect", 0))
+    return Whitening(description.blocks, effects.centre, None, effects)
 
 
 @np.errstate(all="ignore")
@@ -166,13 +139,12 @@ def approximate(description: ModelDescription) -> Linearised:
         if gained > _STALE * len(x):
             slopes, gained = model.slopes(x), 0.0
         here = model.linearise(x, sd, slopes)
-        covariance = linalg.inv(
-            here.information * here.slopes.T @ here.slopes + np.diag(here.prior_precision), assume_a="pos"
-        )
+        precision = here.information * here.slopes.T @ here.slopes + np.diag(here.prior_precision)
+        covariance = Precision.dense(precision).solve(np.eye(len(x)))
         step = covariance @ (here.slopes.T @ here.misfits - here.prior_precision * (x - here.prior_mean))
         cost = model.cost(x, sd)
-        trials = (np.clip(x + step / 2**halvings, model.lower, model.upper) for halvings in range(20))
-        x = next((trial for trial in trials if model.cost(trial, sd) <= cost), x)
+        if (better := downhill(partial(model.cost, sd=sd), x, step, cost)) is not None:
+            x = np.clip(better, model.lower, model.upper)
         gain = cost - model.cost(x, sd)
         gained += gain
         sd = np.clip(_updated_sd(here, covariance, x), lowest * 1.01, highest / 1.01) if gain < len(x) else sd

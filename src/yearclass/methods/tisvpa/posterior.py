@@ -8,10 +8,10 @@ from yearclass.methods.estimate import Estimate
 from yearclass.methods.tisvpa.catch_cells import fished, generations, true_ages
 from yearclass.methods.tisvpa.cohorts import ForwardCohorts, PulseCatches, RandomEffects
 from yearclass.methods.tisvpa.effects import Effects
+from yearclass.methods.tisvpa.laplace import whitening
 from yearclass.methods.tisvpa.mortality import Mortality, sampled_mortality
 from yearclass.methods.tisvpa.observations import SurveyRows, observation_columns, part_names, survey_table
 from yearclass.methods.tisvpa.settings import TisvpaSettings
-from yearclass.methods.tisvpa.whitening import Whitening
 from yearclass.model.blocks import Block, apply_priors, with_log_catchability
 from yearclass.model.description import ModelDescription
 from yearclass.model.errors import Errors, Observations, Observed, Predictor
@@ -50,7 +50,7 @@ def posterior_description(setup: StockAndSettings[TisvpaSettings], fit: Estimate
         coords={"zone": [1], "year": stock.years, "age": stock.ages},
         observations=observation_columns(stock, surveys),
         observation_rows={errors.observed.dimension: errors.observed.fitted},
-        coordinates=Whitening if sum(len(block.labels) for block in effects.blocks) <= _MOST_WHITENED else None,
+        coordinates=whitening if sum(len(block.labels) for block in effects.blocks) <= _MOST_WHITENED else None,
     )
     return with_errors(own, stock, setup.settings.added_errors, added_priors)
 

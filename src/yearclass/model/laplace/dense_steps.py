@@ -11,14 +11,41 @@ import numpy as np
 from scipy import linalg
 
 from yearclass.common.arrays import Floats, Integers
-from yearclass.dynamics.separable.stretch import stretch, stretch_adjoint
-from yearclass.methods.tisvpa.laplace import Linearised
+from yearclass.dynamics.stretch import stretch, stretch_adjoint
 
 type Back = Callable[[Floats, Floats], Floats]
 """Takes the cotangent of a step's result to that of its argument, and adds to the cotangent of the weights."""
 
 _FEW = 30
 """An index with no more values than this has a standard deviation so uncertain that it gets a stretch of its own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The model as weighted least squares around a mode, in the effects and then the logs of the parameters of M.
+
+    Parameters
+    ----------
+    mode, sd
+        The effects on their natural scale, and the standard deviations: those of `observation_sd`, then `process_sd`.
+    slopes, misfits, series
+        For each fitted observation: its prediction's derivatives and its residual, both over its standard deviation,
+        and the place of that in `sd`.
+    prior_mean, prior_precision, process
+        For each effect. `process` is the place in `sd` of its standard deviation, or -1 if its prior is fixed.
+    information
+        The curvature of the Student-t density, as a share of what its weights in least squares imply.
+    """
+
+    mode: Floats
+    sd: Floats
+    slopes: Floats
+    misfits: Floats
+    series: Integers
+    prior_mean: Floats
+    prior_precision: Floats
+    process: Integers
+    information: float
 
 
 @dataclass(frozen=True, eq=False)
