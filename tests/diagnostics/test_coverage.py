@@ -93,6 +93,24 @@ def test_each_of_two_zones_must_hold():
     assert passed is False and "5 of 5 in zone 1 and 2 of 5 in zone 2" in sentence and "state-space" not in sentence
 
 
+@pytest.mark.parametrize(
+    ("method", "options", "transfer", "words"),
+    [
+        ("xsa", {}, None, "Try --uncertainty realistic or --method state-space."),
+        ("xsa", {"uncertainty": {"year_effects": True}}, None, "Try --uncertainty realistic or"),
+        ("xsa", {"uncertainty": "realistic"}, None, "Try --method state-space."),
+        ("tisvpa", {"posterior": "robust_loss"}, None, "Try --method state-space."),
+        ("vpa2box", {}, 0.1, "Try --uncertainty realistic."),
+        ("vpa2box", {"uncertainty": "realistic"}, 0.1, "No other preset or method"),
+        ("state-space", {}, None, "No other preset or method"),
+    ],
+)
+def test_the_remedy_is_one_that_the_stock_can_take_and_does_not_have(method, options, transfer, words):
+    setup = yc.Assessment(stock(transfer=transfer), method, **options)._plan.setup
+    misses = [LOW] if transfer is None else [(LOW, LOW)]
+    assert words in judged(*misses, run=replace(sound_fit(), method=method, setup=setup))[1]
+
+
 def test_stuck_drifting_and_diverging_chains_have_not_mixed():
     noise, none = np.random.default_rng(1).normal(size=(1, 250, 1, 1)), np.zeros((1, 250), bool)
     assert short_chains.last_year_mixing(noise, none)["mixed"]
