@@ -15,6 +15,7 @@ UNTUNED = {"jitter", "retro", "coverage", "hindcast", "runs", "leave_out", "prof
 NO_VERDICT = {
     "vpa2box": set(),
     "adapt": set(),
+    "state-space": set(),
     "xsa": {"jitter"},
     "laurec-shepherd": {"jitter"},
     "hybrid": {"jitter"},

@@ -128,6 +128,7 @@ METHODS = {
     "vpa": "models/vpa/ratio-rule.toml",
     "cohort": "models/cohort/given-oldest-f.toml",
     "tisvpa": "models/tisvpa/example",
+    "state-space": "models/state-space/noisy-recruits.toml",
 }
 
 
@@ -135,5 +136,5 @@ METHODS = {
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_stays_on_the_tape_and_agrees(method, kind):
     model = yc.read(ROOT / METHODS[method]).to_pymc(kind)
-    with_gradient = (method, kind) != ("tisvpa", "point")
+    with_gradient = kind != "point" or method not in ("tisvpa", "state-space")  # They have none, or one by differences.
     assert_agrees(model, model.initial_point(0), spread=0.01, mode=Mode("py", None), with_gradient=with_gradient)

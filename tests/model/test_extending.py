@@ -25,7 +25,9 @@ METHODS = {
     "vpa2box": (BASIC, {}),
     "adapt": (ROOT / "examples" / "simulated-bluefin", {}),
     "tisvpa": (ROOT / "models" / "tisvpa" / "example", {}),
+    "state-space": (ROOT / "examples" / "starter", {"method": "state-space"}),
 }
+PROCESSES = {"CustomDist_log_f", "CustomDist_log_numbers"}
 OBSERVED = [name for name in METHODS if name not in ("vpa", "cohort")]
 
 
@@ -114,7 +116,7 @@ def test_set_data_on_the_observations_changes_the_likelihood(method):
 def test_the_model_reads_as_statistics(method):
     model = assessment(method).to_pymc()
     kinds = set(re.findall(r"~\s+(\w+)\(", model.str_repr()))
-    assert kinds <= {"Uniform", "Normal", "TruncatedNormal", "StudentT", "Deterministic", "Potential"}
+    assert kinds <= {"Uniform", "Normal", "TruncatedNormal", "StudentT", "Deterministic", "Potential"} | PROCESSES
     assert all(model.named_vars_to_dims[data.name] for data in model.data_vars)
     if method in OBSERVED:
         assert re.fullmatch(r".+, \d{4}(, age \d+)?", model.coords[model.named_vars_to_dims["data_log_observed"][0]][0])

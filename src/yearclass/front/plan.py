@@ -171,7 +171,7 @@ class Plan:
         """The table `[sample]`, under the values given."""
         with self.choices.locating("sample"):
             SampleOptions.parse(self.choices.sample)
-        return SampleOptions.parse({**self.choices.sample, **_set(given)})
+        return SampleOptions.parse({**get_method(self.method).sample_defaults, **self.choices.sample, **_set(given)})
 
     def bootstrap_options(self, **given: Any) -> BootstrapOptions:
         """The table `[bootstrap]`, under the values given."""

@@ -99,6 +99,8 @@ class Method[S: Settings](ABC):
     """The likely cause and cure of a posterior far from the legacy answer. Without one, that is not warned of."""
     variance_blocks: tuple[str, ...] = ()
     """The blocks that measure the data's scatter, which the mean data of a bootstrap have lost."""
+    sample_defaults: ClassVar[Mapping[str, object]] = {}
+    """Settings of `[sample]` that suit this method. The user's override them."""
     searched: ClassVar[bool] = True
     """Whether the answer is found by minimising the point model's objective. If not, `solve` finds it."""
     has_own_search: ClassVar[bool] = False

@@ -1,6 +1,6 @@
 """The method. Each part is imported when it is used, so that checking a stock stays quick."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -24,6 +24,8 @@ class StateSpace(Method[StateSpaceSettings]):
     name = "state-space"
     title = "State-space model"
     settings = StateSpaceSettings
+    sample_defaults: ClassVar[Mapping[str, object]] = {"tune": 200, "target_accept": 0.9}
+    """The whitening leaves little to tune. Shorter steps are needed where the errors in survival are small."""
     searched: ClassVar[bool] = False
     has_own_search: ClassVar[bool] = True
     variance_blocks = ("process_sd", "observation_sd")

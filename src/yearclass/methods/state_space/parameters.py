@@ -21,7 +21,7 @@ F_OVER_AGES, SURVIVAL_OVER_AGES, SURVIVAL_OVER_YEARS = "f over ages", "survival 
 
 _MEDIAN_SD = {RECRUITS: 0.6, SURVIVAL: 0.2, FISHING: 0.25, "catch": 0.25, "index": 0.4}
 _SPREAD_OF_LOG_SD = 0.7
-_SD_BOUNDS = 0.002, 10.0
+_SD_BOUNDS = 0.01, 10.0
 _ATANH_CORRELATION = {
     RECRUITS: (0.5, 0.5),
     F_OVER_AGES: (1.0, 0.8),
@@ -29,7 +29,7 @@ _ATANH_CORRELATION = {
     SURVIVAL_OVER_YEARS: (0.3, 0.1),
 }
 """The mean and sd of each normal prior. Those of survival are tight, or its errors could stand in for the catch."""
-_ATANH_BOUND = 5.0
+_ATANH_BOUND = 4.0
 _VAGUE_LOG_RECRUITS, _VAGUE_LOG_CATCHABILITY = 5.0, 20.0
 """Standard deviations about the rough stock's values. They are wide enough to say nothing of the stock's size."""
 
