@@ -7,9 +7,13 @@ from yearclass.methods import get_method
 from yearclass.results.tables import estimate_of
 
 
-def bound_posterior(assessment):
+def described(assessment):
     plan = assessment._plan
-    return bind(get_method(plan.method).posterior(plan.setup, estimate_of(assessment._fitted(0)), plan.priors))
+    return get_method(plan.method).posterior(plan.setup, estimate_of(assessment._fitted(0)), plan.priors)
+
+
+def bound_posterior(assessment):
+    return bind(described(assessment))
 
 
 def at(bound, values=None):

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import xarray as xr
 from diagnosed_stocks import stock
-from posterior_support import at, bound_posterior
+from posterior_support import at, bound_posterior, described
 from scipy import stats
 from shared_cases import CASES, ROOT
 
 import yearclass as yc
-from yearclass.inference.m_drift import drift_warning
+from yearclass.inference.added_errors import drift_warning, idle_warning
 from yearclass.model.pymc_model import Contents
 from yearclass.model.walks import cosines
 
@@ -87,10 +87,23 @@ def test_only_f_ratios_that_are_assumed_get_errors():
     np.testing.assert_allclose(f[:, -1] / f[:, -2], [1.1, 0.55, *[0.6] * 8])
 
 
+def test_an_index_of_one_age_has_year_effects_only_if_its_variance_is_fixed():
+    data = stock(years=10)
+    data = data.changed(indices=[x.changed(values=x.values[:, 2], first_age=3, last_age=3) for x in data.indices])
+
+    assessment = yc.Assessment(data, "vpa2box", uncertainty="realistic")
+    estimated = described(assessment)
+    assert estimated.added_errors == ("shared_f_error", "m_drift")
+    (said,) = idle_warning(["year_effects", "m_drift"], estimated.added_errors)
+    assert "add nothing here: year_effects, as" in said and "m_drift" not in said
+    fixed = described(assessment.with_options(parameters={"variance_scale[spring]": {"rule": "fixed", "value": 0.1}}))
+    assert [block.labels for block in fixed.blocks if block.name == "year_effect_sd"] == [("spring",)]
+
+
 def test_the_graph_does_not_depend_on_the_size_of_the_stock():
     large = stock(years=25, ages=8)
     stocks = stock(years=7), large.changed(indices=large.indices[:1])
-    small, large = (bound_posterior(yc.Assessment(x, "xsa", uncertainty=EVERY_PART)).description for x in stocks)
+    small, large = (described(yc.Assessment(x, "xsa", uncertainty=EVERY_PART)) for x in stocks)
     assert Contents.of(small).form == Contents.of(large).form
 
 
@@ -112,7 +125,7 @@ def test_without_any_error_the_stock_is_the_methods_own(source):
 def test_priors_name_the_added_parameters_only_when_they_exist():
     tight = {"m_drift_sd": {"distribution": "lognormal", "median": 0.02, "sd": 0.1}}
     assessment = yc.Assessment(stock(years=10), "xsa", priors=tight)
-    blocks = bound_posterior(assessment.with_options(uncertainty="realistic")).description.blocks
+    blocks = described(assessment.with_options(uncertainty="realistic")).blocks
     assert [block.priors[0].median for block in blocks if block.name == "m_drift_sd"] == [0.02]
     with pytest.raises(yc.InputError, match=r"'m_drift_sd' is a parameter only if \[uncertainty\] adds m_drift"):
         bound_posterior(assessment)
@@ -120,10 +133,13 @@ def test_priors_name_the_added_parameters_only_when_they_exist():
 
 def test_year_effects_and_a_rise_in_the_loss_of_fish_are_found():
     """The catch is half unreported from the 16th year, which at an F of 0.6 is a further loss of about 0.3."""
-    reported = [1.0] * 15 + [0.5] * 10
-    data = stock(years=25, f=0.6, index_sd=0.1, year_effect_sd=0.35, catch_reported=reported)
-    found = yc.Assessment(data, "vpa2box", uncertainty="realistic").sample(draws=200, tune=200, chains=1, jobs=1).draws
-    assert found["year_effect_sd"].median("draw").values == pytest.approx([0.35, 0.35], abs=0.12)
+    truth = {"years": 25, "f": 0.6, "catch_reported": [1.0] * 15 + [0.5] * 10}
+    data = stock(year_effect_sd=0.35, **truth)
+    effects = [np.log(x.values / clean.values)[:, 0] for x, clean in zip(data.indices, stock(**truth).indices)]
+    found = yc.Assessment(data, "vpa2box", uncertainty="realistic").sample(draws=150, tune=150, chains=1, jobs=1).draws
+    low, high = found["year_effect_sd"].quantile([0.025, 0.975], "draw").values
+    assert (low < np.std(effects, axis=1)).all() and (np.std(effects, axis=1) < high).all() and (low > 0.2).all()
+    assert np.corrcoef(found["year_effect"].mean("draw"), np.ravel(effects))[0, 1] > 0.7
     rise = found["m_drift"][:, 17:].mean("year") / found["m_drift"][:, :10].mean("year")
     assert rise.quantile(0.05) > 1
 

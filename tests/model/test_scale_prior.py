@@ -3,18 +3,19 @@
 import numpy as np
 import pytest
 import xarray as xr
+from closed_fisheries import closed_stock
 from diagnosed_stocks import check, stock
 from lowestoft_cases import EXAMPLE, NEEDED
-from posterior_support import at, bound_posterior
+from posterior_support import at, bound_posterior, described
 
 import yearclass as yc
-from yearclass.inference.scale_use import LEANS_ON_SCALE, change_under_half_the_median, scale_warning
+from yearclass.inference.scale_use import LEANS_ON_SCALE, ScaleUse, scale_warning
 from yearclass.model.scale_prior import ScalePrior
 
 FLAT = {"f_over_m": {"distribution": "log_uniform"}}
 
 
-@pytest.mark.parametrize("method", ["xsa", "laurec-shepherd", "hybrid"])
+@pytest.mark.parametrize("method", ["xsa", "laurec-shepherd"])
 def test_it_is_all_that_the_default_posterior_adds_to_the_methods_assumptions(method):
     assessment = yc.read(EXAMPLE / "index.dat", method=method, **NEEDED[method])
     density, state = at(bound_posterior(assessment))
@@ -53,18 +54,21 @@ def test_other_kinds_of_prior_are_refused(prior):
         bound_posterior(yc.read(EXAMPLE).with_priors({"f_over_m": prior}))
 
 
-@pytest.mark.parametrize(("sd", "warned"), [(0.8, True), (0.1, False)])
-def test_the_change_in_ssb_is_that_of_a_normal_posterior(sd, warned):
+@pytest.mark.parametrize(("mean", "sd", "warned"), [(0.5, 0.8, True), (0.5, 0.2, False), (-2.5, 0.2, True)])
+def test_the_change_in_ssb_is_that_of_a_normal_posterior(mean, sd, warned):
     """If SSB is inverse to F and the data say nothing, half the ratio doubles it. Data cut that by (sd / 0.8)²."""
-    statistic = sd * np.tile([-1.0, 1.0], 50)[:, None]
+    s = mean + sd * np.tile([-1.0, 1.0], 50)[:, None]
     draws = xr.Dataset(
-        {
-            "log_f_over_m": (("draw", "zone"), statistic),
-            "ssb": (("draw", "zone", "year"), np.exp(-statistic[..., None])),
-        }
+        {"log_f_over_m": (("draw", "zone"), s), "ssb": (("draw", "zone", "year"), np.exp(-s[..., None]))}
     )
-    assert change_under_half_the_median(draws, {}) == pytest.approx(2 ** ((sd / 0.8) ** 2) - 1)
+    use, share = ScaleUse.of(draws, {}), (sd / 0.8) ** 2
+    assert [use.if_halved, use.if_as_found] == pytest.approx([2**share - 1, np.exp((0.5 - mean) * share) - 1])
     assert bool(scale_warning(draws, {})) is warned
+
+
+def test_the_years_of_a_closure_do_not_count():
+    shares = described(yc.Assessment(closed_stock(np.s_[-4:]).stock, "xsa")).equations.scale.shares
+    assert not shares[-4:].any() and shares[-5] == shares.max()
 
 
 def test_a_lightly_fished_stock_is_held_and_said_to_be():

@@ -21,7 +21,7 @@ from yearclass.common.arrays import Floats
 from yearclass.common.words import listed
 from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 from yearclass.inference.prior_use import REPEATS_PRIOR
-from yearclass.inference.scale_use import LEANS_ON_SCALE, leans_on_scale
+from yearclass.inference.scale_use import LEANS_ON_SCALE, scale_warning
 from yearclass.methods.base import Priors
 from yearclass.model import scale_prior
 from yearclass.model.block_priors import BlockPrior
@@ -67,7 +67,7 @@ def prior_against_posterior(checked: ResultToCheck) -> Finding:
         {"prior_posterior": pd.concat(overlays, ignore_index=True)} if blocks else {}
     )
     passed, sentence = _verdict(table)
-    if leans_on_scale(posterior, checked.run.priors):
+    if scale_warning(posterior, checked.run.priors):
         passed, sentence = False, f"{sentence} {LEANS_ON_SCALE}, {scale_prior.NAME}."
     return passed, sentence, tables
 

@@ -15,7 +15,7 @@ from yearclass.common.progress import current_listener
 from yearclass.inference.extension import Extension
 from yearclass.inference.metropolis import metropolis
 from yearclass.inference.options import SampleOptions
-from yearclass.inference.pilot import composed, from_curvature, moved_to
+from yearclass.inference.pilot import Centring, composed, from_curvature, moved_to
 from yearclass.inference.target import Target
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors, StockAndSettings
@@ -78,7 +78,7 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
     if not target.description.differentiable:
         start = _dispersed_start(lambda x: (-bound.value(x), x), bound.start, 0.2, rng)
         draws, statistics = metropolis(bound.value, start, options, rng, report)
-    elif target.description.needs_pilot:
+    elif target.description.scaled_effects:
         draws, statistics = _after_pilot(log_density, target, options, rng, report)
     elif (coordinates := target.coordinates()) is None:
         start = _dispersed_start(log_density, bound.start, 0.2, rng)
@@ -96,14 +96,25 @@ def _after_pilot(
     rng: np.random.Generator,
     report: Callable[[int], None],
 ) -> tuple[Floats, dict[str, np.ndarray]]:
-    """The first part of the tuning finds the posterior, whose curvature then gives the coordinates for the rest."""
+    """The first part of the tuning finds the posterior, whose curvature then gives the coordinates for the rest.
+
+    That curvature changes from place to place, so the steps are kept short: they miss half as often as was asked.
+    """
     own, size = target.coordinates() or moved_to(target.functions.start), len(target.functions.start)
-    density = _in_coordinates(log_density, own)
+    density, centring = (
+        _in_coordinates(log_density, own),
+        Centring.of(target.description.scaled_effects, target.functions.places),
+    )
+    half = centring.coordinates(0.5)
     pilot = options.changed(tune=max(options.tune // 5, 10), draws=max(options.tune // 10, 10))
-    found, _ = _nuts(density, _dispersed_start(density, np.zeros(size), 0.2, rng), "diag", pilot, rng, report)
-    used = pilot.tune + pilot.draws
-    rest = options.changed(tune=max(options.tune - used, 10))
-    coordinates = composed(own, from_curvature(density, found))
+    start = _dispersed_start(density, np.zeros(size), 0.2, rng)
+    found = [half(z)[0] for z in _nuts(_in_coordinates(density, half), start, "diag", pilot, rng, report)[0]]
+
+    power = centring.best_power(density, found[-1])
+    centred, inverse = centring.coordinates(power), centring.coordinates(-power)
+    whitened = from_curvature(_in_coordinates(density, centred), np.array([inverse(x)[0] for x in found]))
+    coordinates, used = composed(own, composed(centred, whitened)), pilot.tune + pilot.draws
+    rest = options.changed(tune=max(options.tune - used, 10), target_accept=(1 + options.target_accept) / 2)
     return _thinned(log_density, coordinates, size, rest, rng, lambda done: report(used + done))
 
 

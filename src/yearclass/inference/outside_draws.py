@@ -61,7 +61,7 @@ def posterior_from(run: AssessmentRun, priors: Priors, idata: Any, model: Any = 
     if extension is None:
         tree = _with_users_variables(tree, given, others, added, labeller)
     run = replace(run, priors=dict(priors), extension=extension if differences else None)
-    run = with_posterior(run, tree, target.blocks, differences, {})
+    run = with_posterior(run, tree, target.description, target.blocks, differences, {})
     if extension is None and added and "numbers" not in given:
         notes.append(
             f"The draws have {listed(added)} but no numbers at age, so the stock is computed from the assessment's own "

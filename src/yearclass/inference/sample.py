@@ -13,11 +13,11 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 from yearclass.common.words import listed
+from yearclass.inference.added_errors import drift_warning, idle_warning
 from yearclass.inference.chain import Chains, run_chain
 from yearclass.inference.departure import ADDED_ERRORS_REMEDY, departure_warning
 from yearclass.inference.extension import Extension
 from yearclass.inference.extension_checks import current_value, latest
-from yearclass.inference.m_drift import drift_warning
 from yearclass.inference.mixing import mixing_summary, mixing_warning
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import prior_flags, prior_warnings
@@ -26,6 +26,7 @@ from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
 from yearclass.methods.base import Priors, added_errors
 from yearclass.model.blocks import Block
+from yearclass.model.description import ModelDescription
 from yearclass.model.population import AT_AGE
 from yearclass.results.run import AssessmentRun
 from yearclass.results.series import pooled_draws
@@ -66,7 +67,7 @@ def sample(
     idata = target.labeller(run.setup).tree(state, statistics)
     differences = chains.extension.differences if chains.extension else ()
     run = replace(run, priors=dict(priors), extension=chains.extension if differences else None)
-    found = with_posterior(run, idata, target.blocks, differences, options.model_dump(mode="json"))
+    found = with_posterior(run, idata, target.description, target.blocks, differences, options.model_dump(mode="json"))
     seconds = {**run.summary["seconds"], "sample": time.perf_counter() - began}
     return replace(found, summary={**found.summary, "seed": seed, "seconds": seconds})
 
@@ -74,6 +75,7 @@ def sample(
 def with_posterior(
     run: AssessmentRun,
     idata: xr.DataTree,
+    description: ModelDescription,
     blocks: Sequence[Block],
     extension: Sequence[str],
     options: Mapping[str, Any],
@@ -86,16 +88,19 @@ def with_posterior(
     sampler = mixing_summary(idata) | {"options": dict(options)}
     fitted, drawn = (x["ssb"].isel(year=-1).sum("zone").to_numpy() for x in (run.point, draws))
     remedy = "" if extension else get_method(run.method).departure_remedy
-    if remedy and added_errors(run.setup.settings):
+    asked = added_errors(run.setup.settings)
+    added = [part for part in asked if part in description.added_errors]
+    if remedy and added:
         remedy = ADDED_ERRORS_REMEDY
     departure = departure_warning(float(fitted), drawn, remedy)
+    extras = {"extension": list(extension), "added_errors": added}
     return replace(
         run,
         kind="posterior",
         draws=draws,
         idata=idata,
         parameters=posterior_parameter_table(run.parameters, blocks, draws["parameter_values"], flags),
-        summary={**run.summary, "sampler": sampler, **({"extension": list(extension)} if extension else {})},
+        summary={**run.summary, "sampler": sampler, **{name: x for name, x in extras.items() if x}},
         warnings=(
             *departure,
             *mixing_warning(sampler),
@@ -103,6 +108,7 @@ def with_posterior(
             *drift_warning(draws),
             *_on_extension(extension),
             *run.warnings,
+            *idle_warning(asked, added),
             *prior_warnings(flags),
         ),
     )

@@ -66,8 +66,8 @@ class ModelDescription:
         For a posterior that is hard to sample as it stands, makes coordinates in which it is near a standard normal.
     processes
         The distributions of the last blocks, in order, if those are random processes.
-    needs_pilot
-        For a large posterior without such coordinates: the sampler is to find some from a short pilot chain.
+    added_errors, scaled_effects
+        The parts of `[uncertainty]` that a posterior has, and their random effects.
     """
 
     equations: Equations
@@ -79,7 +79,8 @@ class ModelDescription:
     differentiable: bool = True
     coordinates: Callable[["ModelDescription"], Coordinates] | None = None
     processes: tuple[ProcessPrior, ...] = ()
-    needs_pilot: bool = False
+    added_errors: tuple[str, ...] = ()
+    scaled_effects: tuple["ScaledEffects", ...] = ()
 
     @property
     def is_point(self) -> bool:
@@ -91,6 +92,15 @@ class ModelDescription:
         """The objective of what is known to be a point model."""
         assert self.objective is not None
         return self.objective
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledEffects:
+    """Standard normal variables, each of which the model multiplies by the member `owner` of the block `sd`."""
+
+    standard: Block
+    sd: Block
+    owner: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,26 +8,28 @@
 | `q_drift` | Each survey's ln q gains a centred random walk | `q_drift_sd` of a step: 0.05, 0.6 |
 | `heavy_tails` | Student's t takes the place of the normal distribution | 4 degrees of freedom |
 
-Every effect is a standard normal variable times its standard deviation, which is what a sampler finds easiest.
+Every effect is a standard normal variable times its standard deviation. The last part, `shared_f_error`, loosens what
+a method assumes of terminal F, so each method has its own.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, Self, cast
+from typing import Any, cast
 
 import numpy as np
 
-from yearclass.common.arrays import Array, Floats, Integers
+from yearclass.common.arrays import Array, Booleans, Floats, Integers
 from yearclass.common.errors import InputError
 from yearclass.model import scale_prior
 from yearclass.model.blocks import Block, apply_priors, lognormal_block
-from yearclass.model.description import Columns, Coordinates, ModelDescription
+from yearclass.model.description import Coordinates, ModelDescription, ScaledEffects
 from yearclass.model.errors import Errors, Observations
 from yearclass.model.indices import IndexModel, YearEffects
 from yearclass.model.likelihoods import NORMAL_FAMILIES
 from yearclass.model.posterior import PosteriorEquations
 from yearclass.model.priors import Prior
+from yearclass.model.survey_rows import SurveyRows
 from yearclass.model.values import Estimated, taken
 from yearclass.model.walks import COSINES, DriftingMortality, Walk, cosines
 from yearclass.stock import Stock
@@ -37,55 +39,155 @@ AGE_SD_FACTOR = 1.0, 0.4
 M_DRIFT_SD = 0.1, 0.6
 Q_DRIFT_SD = 0.05, 0.6
 STUDENT_T_DF = 4.0
+_STANDARD = Prior(distribution="normal", median=0, sd=1)
 _PART_OF = {
     "year_effect_sd": "year_effects", "year_effect": "year_effects", "age_sd_factor": "sd_by_age",
     "m_drift_sd": "m_drift", "m_drift_cosine": "m_drift", "q_drift_sd": "q_drift", "q_drift_cosine": "q_drift",
 }  # fmt: skip
 """The part that adds each block."""
-_STANDARD = Prior(distribution="normal", median=0, sd=1)
+_LOOSEN_SCALE = {"m_drift", "q_drift", "shared_f_error"}
 
 
 def split_priors(
-    priors: Mapping[str, Prior], names: Collection[str] = (scale_prior.NAME, *_PART_OF)
+    priors: Mapping[str, Prior], groups: Collection[str] = (scale_prior.NAME, *_PART_OF)
 ) -> tuple[dict[str, Prior], dict[str, Prior]]:
-    """The user's other priors, and those on the groups `names`: by default, `with_errors`'."""
-    ours = {name: x for name, x in priors.items() if name.partition("[")[0] in names}
-    return {name: x for name, x in priors.items() if name not in ours}, ours
+    """The user's other priors, and those on these groups. By default they are the ones that `with_errors` takes."""
+    chosen = {name: x for name, x in priors.items() if name.partition("[")[0] in groups}
+    return {name: x for name, x in priors.items() if name not in chosen}, chosen
 
 
 def with_errors(
-    description: ModelDescription,
+    own: ModelDescription,
     stock: Stock,
     parts: Collection[str],
     priors: Mapping[str, Prior],
     taper: Floats | None = None,
+    fixed_errors: Collection[str] = (),
 ) -> ModelDescription:
-    """A method's own posterior with these parts added.
+    """A method's own posterior, with these parts added under the user's priors.
 
-    It has the prior on scale if it has any part, or if the user's `priors` name it. XSA and ad hoc tuning always have
-    it, and give the `taper`: the weight of each year's indices.
+    It gains the prior on scale if a part loosens the scale, or if the `priors` name it.
+
+    Parameters
+    ----------
+    taper
+        The weight of each year's indices in XSA and ad hoc tuning, which always have the prior on scale.
+    fixed_errors
+        The names of the indices whose variance is not estimated.
     """
-    scale, priors = scale_prior.scale_prior(stock, priors, taper is not None or bool(parts), taper)
+    scale, priors = scale_prior.scale_prior(stock, priors, taper is not None or bool(_LOOSEN_SCALE & {*parts}), taper)
     for name in priors:
-        if (part := _PART_OF.get(name.partition("[")[0])) and part not in parts:
+        if (part := _PART_OF[name.partition("[")[0]]) not in parts:
             raise InputError(f"[priors]: '{name}' is a parameter only if [uncertainty] adds {part}")
-    equations, blocks = replace(cast(PosteriorEquations, description.equations), scale=scale), list[Block]()
+    equations, added = replace(cast(PosteriorEquations, own.equations), scale=scale), _Added()
     if "m_drift" in parts and len(stock.years) > 1:
-        own: Any = equations.dynamics
-        drifting = DriftingMortality(own.mortality, _mortality_walk(stock, blocks))
-        equations = replace(equations, dynamics=replace(own, mortality=drifting), drift=drifting)
-    if parts and equations.evidence and isinstance(observations := equations.evidence[0], Observations):
-        rows = _SurveyRows.of(description.observations, stock)
-        equations = replace(equations, evidence=(_observed(observations, rows, parts, blocks), *equations.evidence[1:]))
+        dynamics: Any = equations.dynamics
+        drifting = DriftingMortality(dynamics.mortality, added.mortality_walk(len(stock.years)))
+        equations = replace(equations, dynamics=replace(dynamics, mortality=drifting), drift=drifting)
+    if parts and "index" in own.observations.get("kind", ()):
+        indices, *others = equations.evidence
+        rows = SurveyRows.of(own.observations, stock)
+        indices = added.observed(cast(Observations, indices), rows, parts, fixed_errors)
+        equations = replace(equations, evidence=(indices, *others))
     return replace(
-        description,
+        own,
         equations=equations,
-        blocks=(*description.blocks, *apply_priors(blocks, priors)),
-        coordinates=partial(_own_coordinates, description)
-        if blocks and description.coordinates
-        else description.coordinates,
-        needs_pilot=bool(blocks),
+        blocks=(*own.blocks, *apply_priors(added.blocks, priors)),
+        coordinates=partial(_own_coordinates, own) if added.blocks and own.coordinates else own.coordinates,
+        scaled_effects=tuple(added.effects),
+        added_errors=(*own.added_errors, *added.parts),
     )
+
+
+class _Added:
+    """Makes each part's terms, and collects their blocks. `parts` are those that these data had a place for."""
+
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.effects: list[ScaledEffects] = []
+        self.parts: list[str] = []
+
+    def observed(
+        self, own: Observations, rows: SurveyRows, parts: Collection[str], fixed_errors: Collection[str]
+    ) -> Observations:
+        """The same data with these parts. The indices are the last of its predictors."""
+        model, errors = cast(IndexModel, own.predictors[-1]), own.errors
+        # With one value a year, a year effect is only more variance, which an estimated variance holds already.
+        sharing = rows.of_several_ages | (rows.of_abundance & np.isin(rows.index, list(fixed_errors)))
+        if "year_effects" in parts and sharing.any():
+            model = replace(model, year_effects=self.year_effects(rows, sharing))
+        if "q_drift" in parts and (walk := self.catchability_walk(rows)):
+            model = replace(model, drift=walk)
+        if "sd_by_age" in parts and (by_age := rows.of_several_ages & rows.has_sd).any():
+            factor = self.age_factors(rows, by_age)
+            errors = tuple(replace(x, age_factor=factor if x.rows is None else taken(factor, x.rows)) for x in errors)
+        if "heavy_tails" in parts and any(x.family in NORMAL_FAMILIES for x in errors):
+            errors = tuple(map(_with_heavy_tails, errors))
+            self.parts.append("heavy_tails")
+        return replace(own, predictors=(*own.predictors[:-1], model), errors=errors)
+
+    def year_effects(self, rows: SurveyRows, chosen: Booleans) -> YearEffects:
+        """One for each survey and year among the chosen rows."""
+        labels, place = _numbered((f"{name} {year}" for name, year in zip(rows.survey, rows.year)), chosen)
+        surveys, survey = _numbered(rows.survey.tolist(), chosen)
+        sd = lognormal_block("year_effect_sd", surveys, *YEAR_EFFECT_SD)
+        return YearEffects(*self._effects("year_effect", labels, place, sd, survey))
+
+    def age_factors(self, rows: SurveyRows, chosen: Booleans) -> Array:
+        """By observation, with 1 for all that are not chosen."""
+        labels, place = _numbered((f"{name} age {age:.0f}" for name, age in zip(rows.survey, rows.age)), chosen)
+        self.blocks.append(factor := lognormal_block("age_sd_factor", labels, *AGE_SD_FACTOR))
+        self.parts.append("sd_by_age")
+        return Estimated.or_constant(factor, np.append(np.full(rows.first, -1), place), 1.0)
+
+    def mortality_walk(self, n_years: int) -> Walk:
+        """By year."""
+        table, sd = cosines(n_years), lognormal_block("m_drift_sd", [""], *M_DRIFT_SD)
+        place = np.arange(table.shape[1])
+        standard, step_sd = self._effects("m_drift_cosine", (place + 1).tolist(), place, sd, np.array(0))
+        return Walk(standard, table, step_sd)
+
+    def catchability_walk(self, rows: SurveyRows) -> Walk | None:
+        """By index value. Each survey's walk is centred over its own years, from its first to its last."""
+        surveys, survey = _numbered(rows.survey.tolist(), rows.of_abundance)
+        table, place = np.zeros((len(survey), COSINES)), np.full((len(survey), COSINES), -1)
+        labels: list[str] = []
+        for number, name in enumerate(surveys):
+            own = survey == number
+            year = rows.year[own] - rows.year[own].min()
+            count = (found := cosines(year.max() + 1)).shape[1]
+            table[own, :count], place[own, :count] = found[year], len(labels) + np.arange(count)
+            labels += [f"{name} {k + 1}" for k in range(count)]
+        if not labels:
+            return None
+        sd = lognormal_block("q_drift_sd", surveys, *Q_DRIFT_SD)
+        standard, step_sd = self._effects("q_drift_cosine", labels, place, sd, survey)
+        return Walk(standard, table, step_sd)
+
+    def _effects(
+        self, name: str, labels: Sequence[object], place: Integers, sd: Block, sd_place: Integers
+    ) -> tuple[Array, Array]:
+        """Standard normal variables at `place`, and the standard deviation of all or of each row. -1 gives 0."""
+        standard = Block.of(name, labels, 0.0, -np.inf, np.inf, _STANDARD, positive=False)
+        owner, used = np.zeros(len(labels), dtype=np.int64), np.nonzero(place >= 0)
+        owner[place[used]] = sd_place[used[0]] if sd_place.ndim else sd_place
+        self.blocks += [standard, sd]
+        self.effects.append(ScaledEffects(standard, sd, owner))
+        self.parts.append(_PART_OF[name])
+        return Estimated.or_constant(standard, place, 0.0), Estimated.or_constant(sd, sd_place, 0.0)
+
+
+def _with_heavy_tails(errors: Errors) -> Errors:
+    if errors.family not in NORMAL_FAMILIES or errors.student_t_df is not None:
+        return errors
+    return replace(errors, student_t_df=STUDENT_T_DF)
+
+
+def _numbered(labels: Iterable[str], chosen: Booleans) -> tuple[list[str], Integers]:
+    """The distinct labels of the chosen rows; and each row's place among them, or -1 if it is not chosen."""
+    places: dict[str, int] = {}
+    found = [places.setdefault(label, len(places)) if wanted else -1 for label, wanted in zip(labels, chosen)]
+    return list(places), np.array(found)
 
 
 def _own_coordinates(own: ModelDescription, whole: ModelDescription) -> Coordinates:
@@ -98,114 +200,3 @@ def _own_coordinates(own: ModelDescription, whole: ModelDescription) -> Coordina
         return np.append(x, z[size:]), log_jacobian, lambda slope: np.append(pullback(slope[:size]), slope[size:])
 
     return coordinates
-
-
-@dataclass(frozen=True, eq=False)
-class _SurveyRows:
-    """For each index value: its survey's place among the `names`, or -1 if it is not of abundance; its year and age.
-
-    Indices that are called `<survey> age <age>` are one survey. `first` is their place among the observations.
-    """
-
-    names: list[str]
-    survey: Integers
-    year: Integers
-    age: Array
-    has_sd: Array
-    first: int
-
-    @classmethod
-    def of(cls, table: Columns, stock: Stock) -> Self:
-        rows = np.flatnonzero(table["kind"] == "index")
-        indices = {index.name: index for index in stock.active_indices}
-        series, age = table["series"][rows].tolist(), table["age"][rows]
-        surveys = [
-            name.removesuffix(f" age {x:.0f}") if indices[name].measure in ("numbers", "biomass", "ssb") else None
-            for name, x in zip(series, age)
-        ]
-        names = [name for name in dict.fromkeys(surveys) if name is not None]
-        survey = np.array([-1 if name is None else names.index(name) for name in surveys], dtype=np.int64)
-        has_sd = np.array([indices[name].likelihood != "poisson" for name in series], dtype=bool)
-        return cls(names, survey, table["year"][rows], age, has_sd, int(rows[0]) if len(rows) else 0)
-
-
-def _observed(own: Observations, rows: _SurveyRows, parts: Collection[str], blocks: list[Block]) -> Observations:
-    """The indices are the last of the predictors."""
-    *others, model = own.predictors
-    errors = own.errors
-    if "heavy_tails" in parts:
-        errors = tuple(map(_with_heavy_tails, errors))
-    if not (rows.names and isinstance(model, IndexModel)):
-        return replace(own, errors=errors)
-    if "year_effects" in parts:
-        model = replace(model, year_effects=_year_effects(rows, blocks))
-    if "q_drift" in parts:
-        model = replace(model, drift=_catchability_walk(rows, blocks))
-    if "sd_by_age" in parts and (factor := _age_factors(rows, blocks)) is not None:
-        errors = tuple(replace(x, age_factor=factor if x.rows is None else taken(factor, x.rows)) for x in errors)
-    return replace(own, predictors=(*others, model), errors=errors)
-
-
-def _with_heavy_tails(errors: Errors) -> Errors:
-    if errors.family not in NORMAL_FAMILIES or errors.student_t_df is not None:
-        return errors
-    return replace(errors, student_t_df=STUDENT_T_DF)
-
-
-def _year_effects(rows: _SurveyRows, blocks: list[Block]) -> YearEffects:
-    labels = [f"{rows.names[i]} {year}" if i >= 0 else None for i, year in zip(rows.survey, rows.year)]
-    distinct, place = _numbered(labels)
-    standard, sd = _standard("year_effect", distinct), lognormal_block("year_effect_sd", rows.names, *YEAR_EFFECT_SD)
-    blocks += [standard, sd]
-    return YearEffects(Estimated.or_constant(standard, place, 0.0), Estimated.or_constant(sd, rows.survey, 0.0))
-
-
-def _age_factors(rows: _SurveyRows, blocks: list[Block]) -> Array | None:
-    """By observation. A survey of one age, or of several together, has only its own standard deviation."""
-    by_age = (rows.survey >= 0) & rows.has_sd & ~np.isnan(rows.age)
-    several = [i for i in range(len(rows.names)) if len(set(rows.age[by_age & (rows.survey == i)])) > 1]
-    if not several:
-        return None
-    labels = [f"{rows.names[i]} age {age:.0f}" for i, age in zip(rows.survey, rows.age)]
-    chosen = by_age & np.isin(rows.survey, several)
-    distinct, place = _numbered([None] * rows.first + [x if own else None for x, own in zip(labels, chosen)])
-    blocks.append(factor := lognormal_block("age_sd_factor", distinct, *AGE_SD_FACTOR))
-    return Estimated.or_constant(factor, place, 1.0)
-
-
-def _mortality_walk(stock: Stock, blocks: list[Block]) -> Walk:
-    table = cosines(len(stock.years))
-    standard, sd = (
-        _standard("m_drift_cosine", range(1, table.shape[1] + 1)),
-        lognormal_block("m_drift_sd", [""], *M_DRIFT_SD),
-    )
-    blocks += [standard, sd]
-    return Walk(Estimated.of(standard), table, Estimated.of(sd, 0))
-
-
-def _catchability_walk(rows: _SurveyRows, blocks: list[Block]) -> Walk | None:
-    """Each survey's walk is centred over its own years, from its first to its last."""
-    table, place = np.zeros((len(rows.year), COSINES)), np.full((len(rows.year), COSINES), -1)
-    labels: list[str] = []
-    for number, name in enumerate(rows.names):
-        own = rows.survey == number
-        year = rows.year[own] - rows.year[own].min()
-        found = cosines(year.max() + 1)
-        count = found.shape[1]
-        table[own, :count], place[own, :count] = found[year], len(labels) + np.arange(count)
-        labels += [f"{name} {k + 1}" for k in range(count)]
-    if not labels:
-        return None
-    standard, sd = _standard("q_drift_cosine", labels), lognormal_block("q_drift_sd", rows.names, *Q_DRIFT_SD)
-    blocks += [standard, sd]
-    return Walk(Estimated.or_constant(standard, place, 0.0), table, Estimated.or_constant(sd, rows.survey, 0.0))
-
-
-def _standard(name: str, labels: Sequence[object]) -> Block:
-    return Block.of(name, labels, 0.0, -np.inf, np.inf, _STANDARD, positive=False)
-
-
-def _numbered(labels: Sequence[str | None]) -> tuple[list[str], Integers]:
-    """The distinct labels, and the place of each label among them, which is -1 for `None`."""
-    places = {label: i for i, label in enumerate(dict.fromkeys(x for x in labels if x is not None))}
-    return list(places), np.array([-1 if label is None else places[label] for label in labels])

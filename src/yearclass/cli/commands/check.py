@@ -41,7 +41,7 @@ def check(
         raise
     lines = [f"Method: {plan.method}, with legacy conventions {'on' if setup.settings.legacy else 'off'}"]
     if parts := added_errors(setup.settings):
-        lines.append(f"The posterior allows for {in_words(parts)}.")
+        lines.append(f"Where the data have a place for them, the posterior adds {in_words(parts)}.")
     lines += [f"Note: {note}" for note in setup.notes]
     lines += [f"Warning: {text}" for text in plan.warnings] or ["Nothing looks wrong."]
     if not quiet:

@@ -16,11 +16,12 @@ from yearclass.methods.vpa2box.names import by_zone, name_of, split_name
 from yearclass.methods.vpa2box.parameter_blocks import COMMON_NAMES
 from yearclass.methods.vpa2box.rules import Rules, ruled_by, source_of
 from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
-from yearclass.methods.vpa2box.uses import is_concentrated, working_rules
+from yearclass.methods.vpa2box.uses import index_names, is_concentrated, working_rules
 from yearclass.model.blocks import apply_priors, by_own_names, mortality_block
 from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
 from yearclass.model.realistic import split_priors, with_errors
+from yearclass.stock import Index
 
 _Q_SPAN = 1e5
 _NATURAL_LIMITS = {
@@ -55,7 +56,13 @@ def posterior_description(
     description = replace(description, blocks=(*apply_priors(own, priors), *description.blocks[len(own) :]))
     if shared_f_error:
         description = ratio_errors.with_ratio_errors(description, setup, rules, ratio_priors)
-    return with_errors(description, setup.stock, setup.settings.added_errors, added_priors)
+    fixed = [index.name for index in setup.stock.active_indices if not _has_free_variance(index, setup.settings, rules)]
+    return with_errors(description, setup.stock, setup.settings.added_errors, added_priors, fixed_errors=fixed)
+
+
+def _has_free_variance(index: Index, settings: Vpa2boxSettings, rules: Rules) -> bool:
+    names = index_names(index, settings, point=False)
+    return any(rules[source_of(name, rules)].estimated for name in (*names.variance_scale, *names.index_sd))
 
 
 def _closed_rules(setup: StockAndSettings[Vpa2boxSettings], rules: Rules, priors: Priors) -> list[str]:

@@ -44,4 +44,5 @@ def with_ratio_errors(
     equations = cast(PosteriorEquations, description.equations)
     dynamics = replace(cast(Recursion, equations.dynamics), ratio_errors=tuple(factor for _, factor in errors))
     blocks = (*description.blocks, *apply_priors([block for block, _ in errors], priors))
-    return replace(description, equations=replace(equations, dynamics=dynamics), blocks=blocks)
+    added = ("shared_f_error",) if errors else ()
+    return replace(description, equations=replace(equations, dynamics=dynamics), blocks=blocks, added_errors=added)

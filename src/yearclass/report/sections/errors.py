@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from yearclass.inference.scale_use import scale_sentence
-from yearclass.methods.base import added_errors
+from yearclass.inference.scale_use import ScaleUse
 from yearclass.model.uncertainty import in_words
 from yearclass.report import looks
 from yearclass.report.fans import fan, fan_columns
@@ -16,8 +15,8 @@ def items(reported: ResultToReport) -> Iterator[Item]:
     run = reported.run
     if run.kind != "posterior" or run.draws is None or reported.is_ensemble:
         return
-    if sentence := scale_sentence(run.draws, run.priors):
-        yield Notes("The prior on scale", [sentence])
+    if use := ScaleUse.of(run.draws, run.priors):
+        yield Notes("The prior on scale", [use.sentence])
     if "m_drift" in run.draws:
         years, levels, label = (
             reported.stock.years,
@@ -34,5 +33,5 @@ def items(reported: ResultToReport) -> Iterator[Item]:
 
 def added_sentence(reported: ResultToReport) -> str:
     """Which parts of `[uncertainty]` a posterior has, if any."""
-    parts = added_errors(reported.run.setup.settings)
+    parts = reported.run.summary.get("added_errors")
     return f"This posterior allows for {in_words(parts)}. The legacy fit does not." if parts else ""

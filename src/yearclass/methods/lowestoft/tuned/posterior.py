@@ -1,17 +1,21 @@
 """The posterior of XSA and the ad hoc methods: exact catches, lognormal indices, and shrinkage as a prior."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from yearclass.common.arrays import Array
+import numpy as np
+
+from yearclass.common.arrays import Array, Floats
 from yearclass.methods.base import Priors, StockAndSettings
+from yearclass.methods.closed_cells import closed_cells
 from yearclass.methods.estimate import Estimate
 from yearclass.methods.lowestoft.back_calculation import VirtualPopulation
 from yearclass.methods.lowestoft.cohorts import Cohorts
 from yearclass.methods.lowestoft.mortality import NaturalMortality
 from yearclass.methods.lowestoft.parameters import starts_of
 from yearclass.methods.lowestoft.posterior import mortality_under, posterior_description
+from yearclass.methods.lowestoft.settings import TuningSettings
 from yearclass.methods.lowestoft.tuned.indices import IndexRules, index_evidence
 from yearclass.methods.lowestoft.tuned.penalties import (
     BorrowedFPrior,
@@ -26,6 +30,7 @@ from yearclass.model.population import Population
 from yearclass.model.realistic import split_priors, with_errors
 from yearclass.model.tensors import pm
 from yearclass.model.values import with_arrays
+from yearclass.stock import Stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,4 +79,13 @@ def tuned_posterior(
     index_blocks, indices = index_evidence(index_rules, at_start, settings.student_t_df)
     blocks = [*terminal.blocks, *index_blocks]
     own = posterior_description(stock, blocks, priors, dynamics, (indices,), index_rules.rows.columns())
-    return with_errors(own, stock, settings.added_errors, added_priors, year_weights(stock.years, settings))
+    if dynamics.f_shrinkage.shared_weight is not None:
+        own = replace(own, added_errors=("shared_f_error",))
+    return with_errors(own, stock, settings.added_errors, added_priors, _scale_weights(stock, settings))
+
+
+def _scale_weights(stock: Stock, settings: TuningSettings) -> Floats:
+    """Each year's weight in the prior on scale. The F of a closed fishery says nothing of the size of the stock."""
+    is_open = ~closed_cells(stock).all(axis=1)
+    tapered = year_weights(stock.years, settings) * is_open
+    return tapered if tapered.any() else np.ones(len(stock.years))
