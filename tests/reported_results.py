@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from shared_cases import CASES
+from shared_cases import CASES, ROOT
 from user_support import ALBACORE, STARTER
 
 import yearclass as yc
@@ -56,6 +56,24 @@ def many_hostile_indices():
 def comparison():
     replicates = yc.read(ALBACORE).bootstrap(4, seed=1, jobs=1)
     return yc.compare({HOSTILE: full(), "bootstrap": replicates, "two zones": two_zones_with_tags()})
+
+
+@cache
+def cod():
+    """The simulated cod, from its Lowestoft files alone."""
+    return yc.read(ROOT / "examples" / "simulated-cod" / "index.dat", q_plateau_age=5, max_iterations=200).fit()
+
+
+@cache
+def ices():
+    """With every reference point derived, and an option that is out of reach."""
+    return projected(cod(), replicates=30, previous_tac=20_000, discards=0.1, scenarios=[{"ssb": 1e9}])
+
+
+@cache
+def pooled():
+    low, high = (projected(posterior(), recruitment_multipliers=x, replace_recruits=2) for x in (0.5, 1.5))
+    return yc.compare({HOSTILE: low, "high": high}).project([1, 2])
 
 
 @cache

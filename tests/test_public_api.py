@@ -12,11 +12,11 @@ from shared_cases import CASES
 import yearclass as yc
 from yearclass.cli.app import app
 from yearclass.front.comparing import Comparison
-from yearclass.projection.advice import HighestTac, Outcome
+from yearclass.projection.advice import AdvisedCatch, HighestTac, Outcome
 from yearclass.results.check import Check
 from yearclass.stock.simulation import Simulation
 
-RETURNED = (Check, Comparison, HighestTac, Outcome, Simulation)
+RETURNED = (AdvisedCatch, Check, Comparison, HighestTac, Outcome, Simulation)
 """Users never import or build these, but they use their members."""
 
 

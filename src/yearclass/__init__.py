@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from yearclass.common.errors import InputError as InputError
+    from yearclass.front.advice import Advice as Advice
     from yearclass.front.assessment import Assessment as Assessment
     from yearclass.front.assessment import read as read
     from yearclass.front.comparing import compare as compare
@@ -18,13 +19,12 @@ if TYPE_CHECKING:
     from yearclass.front.results import load as load
     from yearclass.front.results import project as project
     from yearclass.model.priors import Prior as Prior
-    from yearclass.projection.advice import Advice as Advice
     from yearclass.stock import Index as Index
     from yearclass.stock import Stock as Stock
     from yearclass.stock.simulation import simulate as simulate
 
 _HOMES = {
-    "Advice": "projection.advice",
+    "Advice": "front.advice",
     "Assessment": "front.assessment",
     "Bootstrap": "front.results",
     "Fit": "front.results",

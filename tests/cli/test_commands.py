@@ -199,7 +199,7 @@ def test_project_takes_a_pro2box_control_file_and_other_scenarios(tmp_path):
     landed = pd.read_csv(tmp_path / "projection.csv").query("quantity == 'yield' and year == 2030")
     assert landed["estimate"].tolist() == pytest.approx([500], rel=1e-3)
     assert summary(tmp_path)["kind"] == "projection"
-    assert "needs an assessment" in command("report", tmp_path, status=2).stderr
+    assert "Open" in command("report", tmp_path).output
 
 
 def test_init_supplies_an_example_and_overwrites_nothing(tmp_path):

@@ -78,7 +78,6 @@ def test_an_ensemble_has_converged_only_if_every_member_has():
     ("other", "weights", "message"),
     [
         (albacore_fit, None, "found a fit in 'b'"),
-        (lambda: altered(stock={"maturity": 1.0}), None, "differ in maturity"),
         (lambda: altered(stock={"biomass_unit": "lb"}), None, "differ in biomass_unit"),
         (posterior, [1], "expected 2 weights"),
         (posterior, [1, -1], "above 0"),

@@ -10,7 +10,8 @@ from projected_stocks import simulated_run
 
 from yearclass.common.errors import InputError
 from yearclass.projection.advice import Advice, quadrants
-from yearclass.projection.options import ProjectionOptions, read_f
+from yearclass.projection.levels import read_f
+from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.project import project
 
 
@@ -65,7 +66,7 @@ def test_bad_settings(run, settings, message):
 
 
 def test_the_edges_of_the_green_quadrant():
-    met = quadrants(np.array([1.0, 1.0, 0.99]), np.array([0.99, 1.0, 0.5]))
+    met = quadrants(np.array([1.0, 1.0, 0.99]), np.array([1.0, 1.01, 0.5]))
     assert met["p_green"].tolist() == [True, False, False]
 
 

@@ -46,7 +46,16 @@ def test_no_clipped_label_empty_panel_error_or_request(tmp_path):
         for event in ("console", "pageerror", "dialog"):
             tab.on(event, events.append)
         tab.on("request", lambda request: events.append(request.url))
-        for name in ("two_zones_with_tags", "without_indices", "many_hostile_indices", "comparison", "full"):
+        names = (
+            "two_zones_with_tags",
+            "without_indices",
+            "many_hostile_indices",
+            "comparison",
+            "pooled",
+            "ices",
+            "full",
+        )
+        for name in names:
             (path := tmp_path / f"{name}.html").write_text(results.page(getattr(results, name)), encoding="utf-8")
             events.clear()
             tab.goto(path.as_uri())
@@ -55,6 +64,6 @@ def test_no_clipped_label_empty_panel_error_or_request(tmp_path):
                 tab.set_viewport_size({"width": width, "height": 800})
                 assert tab.evaluate(FAULTS) == [], (name, width)
             assert events == [path.as_uri()]
-        for card in (".findings", ".doubts"):
-            box = tab.locator(card).bounding_box()
-            assert box["y"] + box["height"] <= 800, f"{card} leaves the first screen"
+            for card in (".findings", ".doubts") if name in ("ices", "full") else ():
+                box = tab.locator(card).bounding_box()
+                assert box["y"] + box["height"] <= 800, f"{card} of {name} leaves the first screen"

@@ -4,7 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from reported_results import HOSTILE, full, many_hostile_indices, page, posterior, two_zones_with_tags, without_indices
+from reported_results import (
+    HOSTILE,
+    full,
+    ices,
+    many_hostile_indices,
+    page,
+    posterior,
+    two_zones_with_tags,
+    without_indices,
+)
 from shared_cases import CASES
 
 import yearclass as yc
@@ -46,12 +55,35 @@ def test_the_first_screen_has_the_advice_and_every_failed_check():
     assert f"{len(failed)} check" in first_screen(full)
 
 
+@pytest.mark.parametrize("make", [full, ices])
+def test_the_advised_catch_is_bold_and_its_recruitment_and_provisional_points_follow(make):
+    lead = page(make).partition("<h2>Advice</h2>")[2].partition("</p>")[0]
+    assert 'class="lead"' in lead and words(lead) == make().advice.headline.sentence
+    assert "hockey stick fitted to" in first_screen(make) and "provisional" in first_screen(make)
+
+
+def test_a_tac_that_collapses_the_stock_is_shown_but_not_in_bold():
+    advice = yc.project(posterior(), probability=0.02, replace_recruits=2)
+    lead, *others = headline(ResultToReport(posterior()._run, advice)).advice
+    assert "collapses in" in advice.highest_tac.sentence and advice.highest_tac.sentence in others[-1]
+    assert f"{advice.highest_tac.tac:,.0f}" not in lead and f"{advice.headline.catch:,.0f}" in lead
+
+
+def test_ices_status_is_against_blim_and_mean_f():
+    result = ices()
+    points, last = result.advice.point.reference_points, result.advice.point.history.isel(year=-1)
+    tiles = {tile.label: tile.value for tile in headline(reported(result)).statuses[0].tiles}
+    assert tiles["SSB / Blim"] == numerals.number((last["ssb"] / points["blim"]).item())
+    assert tiles["Mean F / Fmsy"] == numerals.number((last["f_mean"] / points["fbar_msy"]).item())
+    assert "Not reached, even with no catch." in page(ices)
+
+
 def test_status_counts_each_draw_in_its_own_quadrant():
     advice = full().advice
     history = advice.draws.history.copy(deep=True)
     counts = [4, 6, 10, 20]
     history["ssb_ratio"][:, 0, -1] = np.repeat([1.0, 2.0, 0.5, 0.99], counts)
-    history["f_ratio"][:, 0, -1] = np.repeat([0.99, 1.0, 0.5, 3.0], counts)
+    history["f_ratio"][:, 0, -1] = np.repeat([1.0, 1.01, 0.5, 3.0], counts)
     planted = replace(advice, draws=replace(advice.draws, history=history))
     (status,) = headline(ResultToReport(full()._run, planted)).statuses
     shares = {name: text for name, _, _, text in status.shares}
@@ -113,7 +145,7 @@ def test_every_check_with_something_to_draw_has_a_figure():
     assert wanted <= set(charts(reported(full())))
 
 
-@pytest.mark.parametrize("make", [full, two_zones_with_tags, without_indices, many_hostile_indices])
+@pytest.mark.parametrize("make", [full, ices, two_zones_with_tags, without_indices, many_hostile_indices])
 def test_every_figure_has_numbers_and_every_axis_its_units(make):
     for chart in charts(reported(make())).values():
         assert any(table.rows for table in chart.tables), chart.name

@@ -230,6 +230,7 @@ class Assessment:
             "seed": seed,
             "inputs": {**self._plan.checksums_used, **provenance.checksums(files or ())},
             "versions": provenance.versions(),
+            "default_framework": self._plan.default_framework,
             "options": {"projection": dict(self._plan.choices.projection), **options},
         }
 

@@ -1,24 +1,29 @@
 """Several results side by side, and their ensemble."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from yearclass.common.errors import InputError
 from yearclass.formats.output.comparison import save_comparison
+from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front import provenance
+from yearclass.front.projecting import overridden
 from yearclass.front.results import Posterior, Result, load
 from yearclass.front.text_tables import aligned
+from yearclass.projection.options import QUESTION, ProjectionOptions
 from yearclass.report.numerals import number
 from yearclass.results.comparison import caveats, side_by_side
-from yearclass.results.ensemble import ensemble
+from yearclass.results.ensemble import ensemble, shares, weighted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from yearclass.front.advice import Advice
     from yearclass.report.result_to_report import ResultToReport
 
 type Source = Result | str | PathLike[str]
@@ -78,24 +83,76 @@ class Comparison:
     def ensemble(self, weights: Sequence[float] | None = None) -> Posterior:
         """The posteriors as one, which saves, loads, projects and reports like any other.
 
+        In a projection of it, each member keeps its own biology and the assumptions of its own last projection.
+
         Parameters
         ----------
         weights
             One for each result, in order, on any scale. The default is equal weights.
         """
-        run = ensemble(self._runs, weights)
-        known = [result._record.provenance for result in self._results.values()]
-        lead = known[int(run.tables["ensemble"]["weight"].argmax())]
-        return Posterior(
-            run,
-            provenance={
-                "seed": lead.get("seed", 0),
-                "inputs": {path: digest for x in known for path, digest in x.get("inputs", {}).items()},
-                "versions": provenance.versions(),
-                "commands": [command for x in known for command in x.get("commands", ())],
-                "options": {key: x for key, x in lead.get("options", {}).items() if key == "projection"},
-            },
-        )
+        run = ensemble(self._runs, weights, self._assumptions())
+        return Posterior(run, provenance=self._provenance(weights))
+
+    def project(self, weights: Sequence[float] | None = None, *, seed: int | None = None, **options: Any) -> "Advice":
+        """Pooled advice from fits, posteriors or bootstraps, whose ages, biology and assumptions may all differ.
+
+        Parameters
+        ----------
+        weights
+            One for each result, in order, on any scale. The default is equal weights.
+        seed
+            The default is that of the heaviest result.
+        **options
+            Keys of `[projection]`, for all results. Each keeps the other assumptions of its own last projection.
+        """
+        from yearclass.front.advice import Advice
+
+        advice = self._pooled(weights, seed, overridden({}, options)).advice
+        assert advice is not None
+        return Advice._of(advice)
+
+    def _pooled(self, weights: Sequence[float] | None, seed: int | None, options: Mapping[str, Any]) -> StoredResult:
+        from yearclass.projection.project import project_pool
+
+        known = self._provenance(weights)
+        chosen = ProjectionOptions.parse(overridden(known["options"]["projection"], options))
+        members, seed = weighted(self._runs, weights, self._assumptions()), self._lead(weights)._seed(seed)
+        advice = project_pool(members, chosen, seed=seed, framework=known["default_framework"])
+        advice = replace(advice, warnings=(*self._failures(), *advice.warnings))
+        done = {"seed": seed, "options": {"projection": advice.settings}, "converged": self.converged}
+        return StoredResult(None, advice, provenance=known | done)
+
+    def _mixed(self, weights: Sequence[float]) -> StoredResult:
+        """The ensemble; or pooled advice, if the results cannot make one posterior and all have been projected."""
+        try:
+            return self.ensemble(weights)._record
+        except InputError as error:
+            shares(weights, len(self._results))
+            if any(result.advice is None for result in self._results.values()):
+                raise InputError(f"{error.cause}. To pool their advice instead, project each one first") from None
+            return self._pooled(weights, None, {})
+
+    def _failures(self) -> list[str]:
+        return [f"{name} failed a convergence check." for name, x in self._results.items() if not x.converged]
+
+    def _lead(self, weights: Sequence[float] | None) -> Result:
+        return list(self._results.values())[int(shares(weights, len(self._results)).argmax())]
+
+    def _assumptions(self) -> list[dict[str, Any]]:
+        own = (result._projection_options for result in self._results.values())
+        return [{name: value for name, value in options.items() if name not in QUESTION} for options in own]
+
+    def _provenance(self, weights: Sequence[float] | None) -> dict[str, Any]:
+        """That of a pool. What is asked of it is, by default, what was asked of the heaviest result."""
+        lead, known = self._lead(weights), [result._record.provenance for result in self._results.values()]
+        return {
+            "seed": lead._seed(None),
+            "inputs": {path: digest for x in known for path, digest in x.get("inputs", {}).items()},
+            "versions": provenance.versions(),
+            "commands": [command for x in known for command in x.get("commands", ())],
+            "default_framework": lead._default_framework,
+            "options": {"projection": {key: x for key, x in lead._projection_options.items() if key in QUESTION}},
+        }
 
     def _reported(self) -> dict[str, "ResultToReport"]:
         from yearclass.report.result_to_report import ResultToReport
@@ -109,8 +166,7 @@ class Comparison:
         for x in table.to_dict("records"):
             values = (number(x[column]) for column in ("estimate", "q05", "q50", "q95"))
             rows.append([x["run"], x["units"], str(x["zone"]), str(x["year"]), *values])
-        failed = [f"{name} failed a convergence check." for name, x in self._results.items() if not x.converged]
-        warnings = [f"Warning: {warning}" for warning in (*failed, *self.warnings)]
+        warnings = [f"Warning: {warning}" for warning in (*self._failures(), *self.warnings)]
         return "\n".join([f"Comparison of {len(self._runs)} results", *aligned(rows, left=2), *warnings])
 
 
@@ -126,7 +182,8 @@ def compare(results: Mapping[str, Source] | Sequence[Source]) -> Comparison:
     Returns
     -------
     Comparison
-        With `report`, `figure`, `table`, `save`, and `ensemble` for a weighted mixture of posteriors.
+        With `report`, `figure`, `table`, `save`, `ensemble` for a weighted mixture of posteriors, and `project` for
+        pooled advice.
     """
     if isinstance(results, Result | str | PathLike):
         raise InputError("expected two or more results to compare, in a list or a dictionary, found one")

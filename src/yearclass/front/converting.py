@@ -35,8 +35,10 @@ def convert(plan: Plan, to: str, folder: Path) -> list[str]:
         raise InputError(f"--to: {unknown_name('format', to, FORMATS)}")
     plan, changes = _for_single_ages(plan) if to == "vpa2box" else (plan, [])
     from_files = plan.reading.bootstrap if plan.method == plan.reading.method else {}
+    projection, framework_lost = _with_framework(plan, to)
     choices = replace(
         plan.choices,
+        projection=projection,
         options=_plain({"legacy": False, **plan.options}),
         bootstrap=_plain({**from_files, **plan.choices.bootstrap}),
         priors=_plain(plan.priors),
@@ -45,7 +47,21 @@ def convert(plan: Plan, to: str, folder: Path) -> list[str]:
     with staged(folder) as scratch:
         choices, losses = _write_data(plan, choices, to, scratch)
         (scratch / FILE_NAME).write_text(settings_text(choices), encoding="utf-8")
-        return [*changes, *losses, *_differences(plan, scratch)]
+        return [*changes, *losses, *framework_lost, *_differences(plan, scratch)]
+
+
+def _with_framework(plan: Plan, to: str) -> tuple[Mapping[str, Any], list[str]]:
+    """The table `[projection]`, naming the framework if the new files would default to the other one."""
+    projection, old = plan.choices.projection, plan.default_framework
+    if "framework" in projection or old == ("ices" if to in ("lowestoft", "sam") else "iccat"):
+        return projection, []
+    if old == "ices" and any(map(projection.get, ("tac", "f", "rules"))):
+        loss = (
+            "The new folder gives ICCAT advice. For that of ICES, set framework = 'ices' in [projection]; the "
+            "scenarios then take its defaults, such as an interim year."
+        )
+        return projection, [loss]
+    return {"framework": old, **projection}, []
 
 
 def _for_single_ages(plan: Plan) -> tuple[Plan, list[str]]:

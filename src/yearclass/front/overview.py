@@ -13,6 +13,7 @@ from yearclass.results.run import AssessmentRun
 
 if TYPE_CHECKING:
     from yearclass.projection.advice import Advice
+    from yearclass.report.parts import Table
 
 type Rows = list[list[str]]
 _KINDS = {"fit": "Fit", "posterior": "Posterior", "bootstrap": "Bootstrap"}
@@ -28,8 +29,32 @@ def text(record: StoredResult) -> str:
 
 def html(record: StoredResult) -> str:
     """A fragment of HTML."""
+    return _html(_blocks(record))
+
+
+def advice_html(advice: "Advice") -> str:
+    """The headline of some advice, with its catch options and its Kobe matrix."""
+    from yearclass.report.advice_card import advice_lines
+    from yearclass.report.advice_to_report import AdviceToReport
+    from yearclass.report.parts import Table
+    from yearclass.report.sections import options, outlook, pooled
+
+    reported = AdviceToReport(advice)
+    green = [outlook.kobe_table(advice, "p_green", zone, where) for zone, where in reported.zones()]
+    blocks: list[str | Rows] = [f"{advice.framework.upper()} advice for {advice.name}", *advice_lines(advice)]
+    for table in (*options.items(reported), *green, *pooled.items(reported)):
+        if isinstance(table, Table) and not table.folded:
+            blocks += [f"{table.title}. {table.note}".strip(), _rows(table)]
+    return _html(blocks + [f"Warning: {warning}" for warning in advice.warnings])
+
+
+def _rows(table: "Table") -> Rows:
+    return [list(table.header), *map(list, table.rows)]
+
+
+def _html(blocks: Sequence[str | Rows]) -> str:
     parts = []
-    for block in _blocks(record):
+    for block in blocks:
         if isinstance(block, str):
             parts.append(f"<p>{escape(block)}</p>")
         else:
@@ -39,7 +64,8 @@ def html(record: StoredResult) -> str:
 
 
 def _blocks(record: StoredResult) -> list[str | Rows]:
-    blocks: list[str | Rows] = ["Projection from PRO-2BOX files"]
+    is_pooled = record.advice is not None and record.advice.source != "pro2box"
+    blocks: list[str | Rows] = ["Pooled advice" if is_pooled else "Projection from PRO-2BOX files"]
     if (run := record.run) is not None:
         blocks = [f"{_KINDS[run.kind]} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
     if record.advice is not None:
@@ -95,6 +121,10 @@ def _last_year(run: AssessmentRun) -> Rows:
 
 
 def _advice(advice: "Advice") -> list[str | Rows]:
+    from yearclass.report.advice_card import advice_lines, key_table
+    from yearclass.report.advice_to_report import AdviceToReport
+
+    options = [_rows(key_table(AdviceToReport(advice)))] if advice.framework == "ices" else []
     last = advice.kobe().isel(year=-1)
     rows = [["Scenario", "not overfishing", "not overfished", "both"]]
     for zone, zone_name in enumerate(advice.zones):
@@ -102,8 +132,7 @@ def _advice(advice: "Advice") -> list[str | Rows]:
             shares = last.isel(zone=zone, scenario=scenario).data_vars.values()
             rows.append([label if len(advice.zones) == 1 else f"{label}, {zone_name}", *(f"{x:.0%}" for x in shares)])
     what = "Probabilities" if advice.draws else "The deterministic run"
-    highest = [advice.highest_tac.sentence] if advice.highest_tac else []
-    return [f"{what} in {int(last['year'])}, against {advice.basis}:", rows, *highest]
+    return [f"{what} in {int(last['year'])}, against {advice.basis}:", rows, *advice_lines(advice), *options]
 
 
 def _number(value: float) -> str:

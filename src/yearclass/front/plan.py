@@ -110,6 +110,11 @@ class Plan:
         return self.choices.method or self.source.method
 
     @property
+    def default_framework(self) -> str:
+        """That of advice: ICES for the files that XSA's own program and SAM read, and ICCAT for the rest."""
+        return "ices" if "xsa" in self.source.legacy_for else "iccat"
+
+    @property
     def options(self) -> dict[str, Any]:
         """The method's settings as the files and the user give them."""
         reading = self.reading

@@ -14,7 +14,7 @@ from yearclass.front import provenance
 from yearclass.front.plan import require_known
 from yearclass.projection.options import ProjectionOptions
 
-_SCENARIOS = {"tac", "f", "rules"}
+_SCENARIOS = {"tac", "f", "rules", "scenarios"}
 
 
 def overridden(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:

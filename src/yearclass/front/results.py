@@ -26,7 +26,8 @@ from yearclass.stock import Stock
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from yearclass.projection.advice import Advice
+    from yearclass.front.advice import Advice
+    from yearclass.projection.advice import Advice as ComputedAdvice
 
 
 class Result:
@@ -37,12 +38,12 @@ class Result:
     def __init__(
         self,
         run: AssessmentRun,
-        advice: "Advice | None" = None,
+        advice: "ComputedAdvice | None" = None,
         checks: Sequence[Check] = (),
         provenance: Mapping[str, Any] | None = None,
     ) -> None:
         self._run = run
-        self._record = StoredResult(run, advice, tuple(checks), provenance or {})
+        self._record = StoredResult(run, advice and _with_figures(advice), tuple(checks), provenance or {})
 
     @property
     def stock(self) -> Stock:
@@ -82,7 +83,7 @@ class Result:
     @property
     def advice(self) -> "Advice | None":
         """The projection that `with_advice` added."""
-        return self._record.advice
+        return None if self._record.advice is None else _with_figures(self._record.advice)
 
     def table(self, name: str) -> pd.DataFrame:
         """A table of the output folder, by its file name without `.csv`."""
@@ -142,14 +143,22 @@ class Result:
         """Write an output folder, which `load` reads back whole. With `report`, also `report.html`."""
         store.save(self._record, Path(folder), self.report() if report else None)
 
+    @property
+    def _projection_options(self) -> dict[str, Any]:
+        """Those of its settings file, or of its last projection."""
+        stored = self._record.provenance.get("options", {}).get("projection", {})
+        return {name: value for name, value in stored.items() if name != "seed"}
+
+    @property
+    def _default_framework(self) -> str:
+        return self._record.provenance.get("default_framework", "iccat")
+
     def _projected(self, seed: int | None, options: Mapping[str, Any]) -> Self:
         from yearclass.projection.project import project
 
         seed, started = self._seed(seed), time.perf_counter()
-        stored = dict(self._record.provenance.get("options", {}).get("projection", {}))
-        stored.pop("seed", None)
-        chosen = overridden(stored, options)
-        advice = project(self._run, ProjectionOptions.parse(chosen), seed=seed)
+        chosen = ProjectionOptions.parse(overridden(self._projection_options, options))
+        advice = project(self._run, chosen, seed=seed, framework=self._default_framework)
         done = self._noting("projection", {**advice.settings, "seed": seed}, started)
         return type(self)(self._run, advice, self._record.checks, done)
 
@@ -220,6 +229,12 @@ class Posterior(_WithDraws):
         return completed(self._run, self._seed(seed))
 
 
+def _with_figures(advice: "ComputedAdvice") -> "Advice":
+    from yearclass.front.advice import Advice
+
+    return Advice._of(advice)
+
+
 def _starts_alike(history: xr.Dataset, state: xr.Dataset) -> bool:
     """By the first year's recruits, which a projection never replaces."""
     return np.array_equal(history["recruits"].isel(year=0), state["numbers"].isel(year=0, age=0))
@@ -227,11 +242,12 @@ def _starts_alike(history: xr.Dataset, state: xr.Dataset) -> bool:
 
 def render(record: StoredResult) -> str:
     """The report of a record."""
-    if record.run is None:
-        raise InputError("a report needs an assessment; a projection from PRO-2BOX files has only its tables")
     announce("Drawing the report")
     from yearclass.report import page
 
+    if record.run is None:
+        assert record.advice is not None
+        return page.render_advice(record.advice, record.provenance)
     return page.render(record.run, record.advice, record.checks, record.provenance)
 
 
@@ -239,7 +255,9 @@ def load(folder: str | PathLike[str]) -> Result:
     """Load an output folder: a `Fit`, `Posterior` or `Bootstrap`, with any checks and advice."""
     record = store.load(Path(folder))
     if record.run is None:
-        raise InputError("expected an assessment, found a projection from PRO-2BOX files", Path(folder))
+        raise InputError(
+            "expected an assessment, found a projection from PRO-2BOX files, or pooled advice", Path(folder)
+        )
     kind = {"fit": Fit, "posterior": Posterior, "bootstrap": Bootstrap}[record.run.kind]
     return kind(record.run, record.advice, record.checks, record.provenance)
 
@@ -271,10 +289,10 @@ def project(
     """
     given = overridden({}, {"tac": tac, "f": f, "years": years, **options})
     if isinstance(source, Result):
-        advice = source._projected(seed, given).advice
+        advice = source._projected(seed, given)._record.advice
     elif isinstance(source, str | PathLike):
         advice = from_control_file(Path(source), given, seed).advice
     else:
         raise InputError(f"expected a fit, a posterior or a bootstrap to project, found {type(source).__name__}")
     assert advice is not None
-    return advice
+    return _with_figures(advice)

@@ -1,7 +1,7 @@
 """The result of a projection."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,13 +13,24 @@ from yearclass.results.run import QUANTILES
 
 SERIES = ("ssb", "yield", "recruits", "f_apical")
 PROBABILITIES = ("p_not_overfishing", "p_not_overfished", "p_green")
+_MOST_MISSING = 0.05
+"""A point that was not found in more than this share of the draws has no quantiles."""
 _PACKED = ("reference_points", "stock_recruit")
 """Stored as one variable each, by `name`: netCDF is slow to write many."""
 
 
 def quadrants(ssb_ratio: Any, f_ratio: Any) -> dict[str, Any]:
-    """Whether each state counts in each of the Kobe tables: F below its reference, SSB at or above its own, both."""
-    return dict(zip(PROBABILITIES, (f_ratio < 1, ssb_ratio >= 1, (f_ratio < 1) & (ssb_ratio >= 1))))
+    """Whether each state counts in each of the Kobe tables: F at most its reference, SSB at least its own, both."""
+    return dict(zip(PROBABILITIES, (f_ratio <= 1, ssb_ratio >= 1, (f_ratio <= 1) & (ssb_ratio >= 1))))
+
+
+def _quantiles(draws: np.ndarray) -> np.ndarray:
+    """Over the first axis. A few draws that have no value are left out."""
+    missing = np.isnan(draws).mean(axis=0)
+    if not missing.any():
+        return np.quantile(np.sort(draws, axis=0), QUANTILES, axis=0)
+    known = missing <= _MOST_MISSING
+    return np.where(known, np.nanquantile(np.where(known, draws, 0.0), QUANTILES, axis=0), np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +47,8 @@ class Outcome:
         The same by `zone`, `scenario` (from 1), `year`; `landings` and `shortfall` of the TAC also by `fleet`;
         `numbers` and `f` also by `age`.
     reference_points
-        By `zone`, one variable a name. `ssb_reference` and `f_reference` are those of stock status.
+        By `zone`, one variable a name. `ssb_reference` and `f_reference` are those of the Kobe tables. One that
+        was not found is NaN. Under ICES, its points are here too, the same in every draw.
     stock_recruit
         `alpha`, `beta`, `sigma` (of the innovations), `rho` and `last_residual` by `stock`. The attribute `curves`
         names each stock's curve.
@@ -68,6 +80,20 @@ class HighestTac:
     sentence: str
 
 
+@dataclass(frozen=True)
+class AdvisedCatch:
+    """The `catch` that leads the advice for `year`, and its `basis`. It is `None` if no reference point was found.
+
+    `notes` say what it rests on: the recruitment assumption, and which reference points are provisional.
+    """
+
+    year: int
+    catch: float | None
+    basis: str
+    sentence: str
+    notes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Advice:
     """Projections, reference points, and the tables that managers decide from.
@@ -85,13 +111,16 @@ class Advice:
     advice_year
         The first year after the interim years.
     catch_options
-        A row for each `basis` and `zone`: `catch`, `f_apical` and `ssb` in the advice year, `ssb_next` in the year
-        after, `ssb_change` from one to the other and `catch_change` from the year before, in percent. They are
-        medians over the draws.
+        A row for each `basis` and `zone`: `catch`, `landings`, `discards`, F and `ssb` in `year`, `ssb_next` in
+        `next_year`, and changes in percent. They are medians over the draws.
     assumptions, warnings
         Whole sentences.
     settings
         The `[projection]` table as it was given. All of it is JSON.
+    framework, headline
+        Whose kind of advice this is, and the catch that it advises. Advice that an older release saved has none.
+    further_tables
+        Those of `tables` that only ICES advice or pooled advice has.
     """
 
     name: str
@@ -110,6 +139,9 @@ class Advice:
     number_unit: str
     seed: int
     settings: dict[str, Any]
+    framework: Literal["ices", "iccat"] = "iccat"
+    headline: AdvisedCatch | None = None
+    further_tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def kobe(self, *, history: bool = False) -> xr.Dataset:
         """The three probabilities by `zone`, `scenario` and projected `year`; or by `zone` and `year` of the history.
@@ -136,12 +168,25 @@ class Advice:
         return {
             "projection": self._projection(),
             "scenarios": pd.DataFrame({"scenario": range(1, len(self.scenarios) + 1), "label": self.scenarios}),
-            "reference_points": self._summary("reference_points", "name"),
+            "reference_points": self._reference_table(),
             "stock_recruit": self._summary("stock_recruit", "name"),
-            "kobe": self.kobe().to_dataframe(["zone", "scenario", "year"]).reset_index(),
+            "kobe": self._chances().to_dataframe(["zone", "scenario", "year"]).reset_index(),
             "catch_options": self.catch_options,
             "shortfall": self._shortfall(),
-        }
+        } | self.further_tables
+
+    def _reference_table(self) -> pd.DataFrame:
+        points = self._summary("reference_points", "name")
+        flags = json.loads(self.point.reference_points.attrs.get("flags", "{}"))
+        return points.assign(flag=[flags.get(name, "") for name in points["name"]])
+
+    def _chances(self) -> xr.Dataset:
+        """Those of the Kobe tables, and under ICES that of SSB below Blim."""
+        outcome = self.draws or self.point
+        if "blim" not in outcome.reference_points:
+            return self.kobe()
+        below = (outcome.future["ssb"] < outcome.reference_points["blim"]).astype(float)
+        return self.kobe().assign(p_below_blim=below.mean("draw") if self.draws else below)
 
     def _summary(self, part: str, label: str, names: tuple[str, ...] | None = None) -> pd.DataFrame:
         """The estimate and quantiles of some variables of one part of the outcomes."""
@@ -150,7 +195,7 @@ class Advice:
         table = estimate.to_dataframe("estimate").reset_index()
         if self.draws:
             draws = np.stack([getattr(self.draws, part)[name].values for name in chosen], axis=1)
-            for level, values in zip(QUANTILES, np.quantile(np.sort(draws, axis=0), QUANTILES, axis=0)):
+            for level, values in zip(QUANTILES, _quantiles(draws)):
                 table[f"q{round(100 * level):02}"] = values.ravel()
         return table
 
@@ -170,10 +215,12 @@ class Advice:
 
     def _to_tree(self) -> xr.DataTree:
         """Everything, as a tree that can be written to netCDF."""
-        facts = {field.name: getattr(self, field.name) for field in fields(self)}
+        facts = {part.name: getattr(self, part.name) for part in fields(self)}
         outcomes = {name: facts.pop(name) for name in ("point", "draws")}
         facts["catch_options"] = self.catch_options.to_dict("list")
         facts["highest_tac"] = self.highest_tac and asdict(self.highest_tac)
+        facts["headline"] = self.headline and asdict(self.headline)
+        facts["further_tables"] = {name: table.to_dict("list") for name, table in self.further_tables.items()}
         nodes = {"/": xr.Dataset(attrs={"advice": json.dumps(facts)})}
         for name, outcome in outcomes.items():
             if outcome is not None:
@@ -189,6 +236,11 @@ class Advice:
         facts = {name: tuple(value) if isinstance(value, list) else value for name, value in facts.items()}
         facts["catch_options"] = pd.DataFrame(facts["catch_options"])
         facts["highest_tac"] = facts["highest_tac"] and HighestTac(**facts["highest_tac"])
+        if "year" not in facts["catch_options"]:
+            facts["catch_options"][["year", "next_year"]] = facts["advice_year"], facts["advice_year"] + 1
+        if headline := facts.get("headline"):
+            facts["headline"] = AdvisedCatch(**headline | {"notes": tuple(headline["notes"])})
+        facts["further_tables"] = {name: pd.DataFrame(table) for name, table in facts.get("further_tables", {}).items()}
         for name in ("point", "draws"):
             facts[name] = None
             if name in tree.children:

@@ -3,6 +3,7 @@
 Log recruitment is log alpha, plus the log of the curve's shape, plus a stationary AR(1) process. Priors are flat in
 log alpha and log sigma, and uniform in rho from -0.9 to 0.9. For beta they are uniform in what the curve has reached
 at the highest SSB: the fraction S / (beta + S) of a Beverton-Holt asymptote, or a Ricker's survival exp(-beta S).
+An estimated hinge is uniform in its logarithm, between the lowest and the highest SSB.
 Alpha and sigma integrate out, which leaves a grid over beta and rho.
 """
 
@@ -18,11 +19,12 @@ _ATTEMPTS = 200
 
 
 def draw_curves(
-    form: int, pairs: Pairs, hinge: Floats, rho: float | None, sigma: float | None, rng: np.random.Generator
+    form: int, pairs: Pairs, hinge: Floats | None, rho: float | None, sigma: float | None, rng: np.random.Generator
 ) -> Floats:
-    """Alpha, beta, the innovations' sigma and rho, as four rows. `rho` and the marginal `sigma` may be fixed."""
-    chunks = [slice(start, start + _CHUNK) for start in range(0, len(hinge), _CHUNK)]
-    return np.hstack([_draw(form, pairs.take(chunk), hinge[chunk], rho, sigma, rng) for chunk in chunks])
+    """Alpha, beta, the innovations' sigma and rho, as four rows. The hinge, rho and marginal sigma may be fixed."""
+    chunks = [slice(start, start + _CHUNK) for start in range(0, len(pairs.ssb), _CHUNK)]
+    hinges = [None if hinge is None else hinge[chunk] for chunk in chunks]
+    return np.hstack([_draw(form, pairs.take(chunk), own, rho, sigma, rng) for chunk, own in zip(chunks, hinges)])
 
 
 def _strata(count: int, draws: int, rng: np.random.Generator) -> Floats:
@@ -30,14 +32,25 @@ def _strata(count: int, draws: int, rng: np.random.Generator) -> Floats:
     return (np.arange(count)[:, None] + rng.uniform(0.001, 0.999, draws)) / count
 
 
+def _betas(form: int, pairs: Pairs, hinge: Floats | None, rng: np.random.Generator) -> Floats:
+    """Values that are equally likely beforehand, `[point, draw]`."""
+    if form == HOCKEY_STICK and hinge is not None:
+        return hinge[None]
+    share, least, most = _strata(_SHAPES, len(pairs.ssb), rng), pairs.ssb.min(axis=1), pairs.ssb.max(axis=1)
+    if form == HOCKEY_STICK:
+        return least * (most / least) ** share
+    return most * (1 / share - 1) if form == BEVERTON_HOLT else -np.log(share) / most
+
+
 def _draw(
-    form: int, pairs: Pairs, hinge: Floats, fixed_rho: float | None, sigma: float | None, rng: np.random.Generator
+    form: int,
+    pairs: Pairs,
+    hinge: Floats | None,
+    fixed_rho: float | None,
+    sigma: float | None,
+    rng: np.random.Generator,
 ) -> Floats:
-    draws = len(hinge)
-    betas = hinge[None]
-    if form != HOCKEY_STICK:
-        reached, most = _strata(_SHAPES, draws, rng), pairs.ssb.max(axis=1)
-        betas = most * (1 / reached - 1) if form == BEVERTON_HOLT else -np.log(reached) / most
+    draws, betas = len(pairs.ssb), _betas(form, pairs, hinge, rng)
     rhos = _LARGEST_RHO * (2 * _strata(_RHOS, draws, rng) - 1) if fixed_rho is None else np.full((1, draws), fixed_rho)
     precision, level, squares = np.stack([_regression(form, pairs, beta, rhos) for beta in betas], axis=1)
     log_weight = pairs.first_weight / 2 * np.log1p(-(rhos**2)) - np.log(precision) / 2

@@ -63,6 +63,23 @@ def fit_plateau(pairs: Pairs, hinge: Floats, level: str, rho: Floats | None = No
     return _level(pairs, predicted(HOCKEY_STICK, np.ones_like(hinge), hinge, pairs.ssb))
 
 
+def fit_breakpoint(pairs: Pairs) -> Floats:
+    """The hinge b of the segmented regression ln R = ln alpha + min(ln S - ln b, 0), within the SSB of the pairs.
+
+    Between two neighbouring SSBs the least-squares solution is exact: ln alpha is the mean ln R of the pairs above, and
+    ln alpha - ln b is the mean ln(R / S) of those below. The best of these intervals is taken.
+    """
+    order = pairs.ssb.argsort(axis=1)
+    log_s, log_r = (np.log(np.take_along_axis(values, order, axis=1)) for values in (pairs.ssb, pairs.recruits))
+    best, least_squares = log_s[:, 0], np.full(len(log_s), np.inf)
+    for below in range(1, log_s.shape[1]):
+        log_alpha, log_slope = log_r[:, below:].mean(axis=1), (log_r - log_s)[:, :below].mean(axis=1)
+        log_hinge = np.clip(log_alpha - log_slope, log_s[:, below - 1], log_s[:, below])
+        squares = (log_r - np.minimum(log_s - log_hinge[:, None], 0.0)).var(axis=1)
+        best, least_squares = np.where(squares < least_squares, log_hinge, best), np.minimum(squares, least_squares)
+    return np.exp(best)
+
+
 def fit_rho(pairs: Pairs, residuals: Floats, own_likelihood: bool) -> Floats:
     """The autocorrelation of residuals about a curve that is already fixed."""
     weight = 1.0 if own_likelihood else 0.5

@@ -1,15 +1,17 @@
 """A spawner-recruit relationship for each draw, and the data that it is fitted to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
-from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, RICKER, expected_recruits
+from yearclass.common.arrays import Floats, Integers
+from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, GEOMETRIC_MEAN, RICKER, expected_recruits
 
-TITLES = ("constant recruitment", "a Beverton-Holt curve", "a Ricker curve", "a hockey stick")
-NAMES = ("constant", "beverton_holt", "ricker", "hockey_stick")
+TITLES = ("constant recruitment", "a Beverton-Holt curve", "a Ricker curve", "a hockey stick", "a geometric mean")
+NAMES = ("constant", "beverton_holt", "ricker", "hockey_stick", "geometric_mean")
+LEVEL = (CONSTANT, GEOMETRIC_MEAN)
+"""The forms in which recruitment does not depend on SSB."""
 
 
 def predicted(curve: int, alpha: Floats, beta: Floats, ssb: Floats) -> Floats:
@@ -85,6 +87,18 @@ class Pairs:
 
 
 @dataclass(frozen=True, eq=False)
+class RecentLevel:
+    """The geometric `mean` of recent recruitments and the `sd` of their logarithms, by draw.
+
+    They take the place of the curve for `steps` years after the last recruitment that is kept.
+    """
+
+    mean: Floats
+    sd: Floats
+    steps: int
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
     """One stock's recruitment, with one value a draw.
 
@@ -107,6 +121,13 @@ class Curve:
     residual: Floats
     bias: Floats
     pool: Floats | None = None
+    recent: RecentLevel | None = None
+
+    def for_long_term(self, draws: Integers) -> Self:
+        """The curve of some draws, without any recent level."""
+        names = ("alpha", "beta", "sigma", "rho", "residual", "bias")
+        pool = None if self.pool is None else self.pool[draws]
+        return replace(self, pool=pool, recent=None, **{name: getattr(self, name)[draws] for name in names})
 
     @property
     def flat(self) -> bool:
@@ -120,4 +141,4 @@ class Curve:
             return np.maximum(alpha - self.beta / phi, 0.0)
         if self.form == RICKER:
             return np.log(np.maximum(alpha * phi, 1.0)) / (self.beta * phi)
-        return alpha if self.form == CONSTANT else np.where(alpha * phi >= self.beta, alpha, 0.0)
+        return alpha if self.form in LEVEL else np.where(alpha * phi >= self.beta, alpha, 0.0)

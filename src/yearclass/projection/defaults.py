@@ -7,6 +7,7 @@ import numpy as np
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.projection.closures import RECENT_YEARS
+from yearclass.projection.ices.defaults import forecast_recruitment_years, ices_defaults
 from yearclass.projection.options import ProjectionOptions
 from yearclass.results.run import AssessmentRun
 from yearclass.stock import Stock
@@ -20,11 +21,18 @@ _NEEDS_RECRUITMENT = {
     **dict.fromkeys(("hinge", "hinge_years", "hinge_limits_msy"), ("hockey_stick",)),
     **dict.fromkeys(("ceiling", "ceiling_years"), ("beverton_holt", "ricker")),
     **dict.fromkeys(
-        ("autocorrelation", "sigma", "min_sigma", "bias_correction", "carry_residual"), (*_FITTED, "model")
+        ("autocorrelation", "sigma", "min_sigma", "bias_correction", "carry_residual"),
+        (*_FITTED, "geometric_mean", "model"),
     ),
     "first_residual": _FITTED,
-    "recruitment_years": (*_FITTED, "resample"),
+    "recruitment_years": (*_FITTED, "geometric_mean", "resample"),
 }
+
+
+_SCENARIOS_KEPT = (
+    "Scenarios were given but no framework, so the ICES defaults for the interim year, the weights and recruitment are "
+    "not used. To use them, set framework = 'ices'."
+)
 
 
 def changed_settings(options: ProjectionOptions) -> list[str]:
@@ -32,8 +40,10 @@ def changed_settings(options: ProjectionOptions) -> list[str]:
     return [name for name, field in ProjectionOptions.model_fields.items() if getattr(options, name) != field.default]
 
 
-def with_defaults(run: AssessmentRun, given: ProjectionOptions, numbers: Floats) -> tuple[ProjectionOptions, list[str]]:
-    """The user's settings over the method's, over those derived here; and sentences on how they were derived."""
+def with_defaults(
+    run: AssessmentRun, given: ProjectionOptions, numbers: Floats, framework: str
+) -> tuple[ProjectionOptions, list[str]]:
+    """The user's settings over the method's, the framework's and those derived here; and how they were derived."""
     stock = run.setup.stock
     own = {name: getattr(given, name) for name in given.model_fields_set if getattr(given, name) is not None}
     prescribed = run.setup.settings.projection_defaults(stock)
@@ -41,11 +51,16 @@ def with_defaults(run: AssessmentRun, given: ProjectionOptions, numbers: Floats)
         prescribed = {name: x for name, x in prescribed.items() if chosen in _NEEDS_RECRUITMENT.get(name, (chosen,))}
     if given.sigma is not None:  # A method's floor is for an estimate.
         prescribed = {name: x for name, x in prescribed.items() if name != "min_sigma"}
-    options = ProjectionOptions.parse({**prescribed, **own})
+    if given.recruitment == "geometric_mean":
+        prescribed = {**prescribed, "autocorrelation": 0.0, "bias_correction": False}
+    options = ProjectionOptions.parse({**prescribed, **own, "framework": framework})
+    usual_ices = framework == "ices" and not given.predates_frameworks
+    if usual_ices:
+        options = options.changed(**ices_defaults(stock, options))
     derived: dict[str, Any] = {"recruitment": options.recruitment}
     if options.recruitment is None:
         derived["recruitment"] = "model" if _has_own_curve(run) else "hockey_stick"
-    _refuse_unused(run, given, derived["recruitment"])
+    _refuse_unused(run, given, derived["recruitment"], framework)
     notes: list[str] = []
     count = options.replace_recruits
     if count is None and "survival_error" in run.point:  # Such a model already draws its recruits towards a process.
@@ -58,6 +73,10 @@ def with_defaults(run: AssessmentRun, given: ProjectionOptions, numbers: Floats)
     derived["replace_recruits"] = count
     derived["selectivity_years"] = options.selectivity_years or (int(recent[0]), int(recent[-1]))
     derived["recruitment_years"] = options.recruitment_years or _recruitment_years(stock, numbers, count)
+    if usual_ices:
+        derived |= forecast_recruitment_years(options, derived["recruitment_years"])
+    elif framework == "ices":
+        notes.append(_SCENARIOS_KEPT)
     return options.changed(**derived), notes
 
 
@@ -66,12 +85,18 @@ def _has_own_curve(run: AssessmentRun) -> bool:
     return "stock_recruit" in run.point and run.dynamics.mixing != "sexes"
 
 
-def _refuse_unused(run: AssessmentRun, given: ProjectionOptions, recruitment: str) -> None:
+def _refuse_unused(run: AssessmentRun, given: ProjectionOptions, recruitment: str, framework: str) -> None:
+    if framework == "ices" and len(run.setup.stock.zones) > 1:
+        raise InputError("framework = 'ices' needs a stock of one zone and one sex, found two; use 'iccat'")
     if recruitment == "model" and not _has_own_curve(run):
         raise InputError("recruitment = 'model' needs an assessment with a stock-recruit penalty, and not of two sexes")
     for name in changed_settings(given):
         if recruitment not in (kinds := _NEEDS_RECRUITMENT.get(name, (recruitment,))):
             raise InputError(f"the setting '{name}' needs recruitment to be {' or '.join(kinds)}, found {recruitment}")
+        if name == "hinge_years" and given.hinge == "estimated":
+            raise InputError("the setting 'hinge_years' does not apply to a hinge that is estimated")
+        if name == "forecast_recruitment_years" and given.legacy:
+            raise InputError("the setting 'forecast_recruitment_years' needs legacy to be off")
         if name == "ceiling" and given.ceiling_years is None:
             raise InputError("the setting 'ceiling' needs ceiling_years")
         if name == "replicates" and run.draws is not None:

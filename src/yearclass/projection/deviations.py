@@ -1,6 +1,6 @@
 """The random part of recruitment. It is drawn once, so all scenarios share it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,7 +35,17 @@ def first_deviation(curve: Curve) -> Deviation:
 
 def next_deviation(inputs: ProjectionInputs, curve: Curve, last: Deviation, rng: np.random.Generator) -> Deviation:
     """A year on. Draw 0 has no random part: it is the median, or with bias correction the mean."""
-    draws, steps = inputs.draws, last.steps + 1
+    deviation = _about_curve(inputs, curve, last, rng)
+    if curve.recent is None or deviation.steps > curve.recent.steps:
+        return deviation
+    normals = rng.standard_normal(len(curve.alpha))
+    normals[0] = 0.0
+    recruits = curve.recent.mean * np.exp(curve.recent.sd * normals)
+    return replace(deviation, factor=np.zeros_like(recruits), added=recruits)
+
+
+def _about_curve(inputs: ProjectionInputs, curve: Curve, last: Deviation, rng: np.random.Generator) -> Deviation:
+    draws, steps = len(curve.alpha), last.steps + 1
     zeros = np.zeros(draws)
     if curve.pool is not None:
         factor = curve.pool[np.arange(draws), rng.integers(curve.pool.shape[1], size=draws)]

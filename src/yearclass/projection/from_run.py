@@ -8,37 +8,48 @@ import numpy as np
 from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.engine import Past
-from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, HOCKEY_STICK, RICHARDS, RICKER
+from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, RICHARDS, RICKER
 from yearclass.dynamics.forward.year import SSB, Rules
 from yearclass.methods.token_catches import is_negligible
 from yearclass.projection.closures import closed_rows, latest_open, open_within, years_in_words
 from yearclass.projection.conventions import EXACT, PRO2BOX
+from yearclass.projection.curves import NAMES
 from yearclass.projection.defaults import with_defaults
+from yearclass.projection.fleets import with_fleets
 from yearclass.projection.growth import age_at_weight
-from yearclass.projection.inputs import Biology, ProjectionInputs, RecruitmentModel, owned, require_room, rows
+from yearclass.projection.inputs import (
+    Biology,
+    ProjectionInputs,
+    RecruitmentModel,
+    extended,
+    owned,
+    position,
+    require_room,
+    rows,
+)
 from yearclass.projection.options import ProjectionOptions
-from yearclass.projection.sentences import span
 from yearclass.projection.survival import SurvivalError
 from yearclass.projection.weights import future_weights
+from yearclass.projection.words import span
 from yearclass.results.run import AssessmentRun
 from yearclass.results.series import mean_f_ages
 
-_CURVES = {"hockey_stick": HOCKEY_STICK, "beverton_holt": BEVERTON_HOLT, "ricker": RICKER, "resample": CONSTANT}
+_CURVES = {name: form for form, name in enumerate(NAMES)} | {"resample": CONSTANT}
 _EXTENDED = (
     "The draws are from an extended model. The deterministic run, which gives the point estimates, starts from the "
     "legacy fit and does not have the extension: quote the medians."
 )
 
 
-def inputs_of(run: AssessmentRun, given: ProjectionOptions) -> ProjectionInputs:
-    """Draw 0 is the point estimate. A fit is repeated for each random future."""
+def inputs_of(run: AssessmentRun, given: ProjectionOptions, framework: str = "iccat") -> ProjectionInputs:
+    """Draw 0 is the point estimate. A fit is repeated for each random future. `framework` is the default one."""
     stock = run.setup.stock
     groups, years, ages = stock.shape
     draws = 1 + (given.replicates if run.draws is None else run.draws.sizes["draw"])
     require_room(draws, 1, max(years, given.years + 1), groups, ages)
     survival_error = _survival_error(run, draws)
     past = _past(run, draws, survival_error)
-    options, notes = with_defaults(run, given, past.numbers)
+    options, notes = with_defaults(run, given, past.numbers, given.framework or framework)
     if "catch" in run.point:  # The model's own: the data may have gaps, and F does not reproduce them exactly.
         catch = _by_draw(run, "catch")
     else:
@@ -74,12 +85,16 @@ def inputs_of(run: AssessmentRun, given: ProjectionOptions) -> ProjectionInputs:
         conventions=PRO2BOX if options.legacy else EXACT,
         fishing_years=fishing_years,
         survival_error=survival_error,
+        multipliers=_multipliers(run, options),
+        m_spread=options.m_noise,
         f_mean_ages=mean_f_ages(run.setup),
         biomass_unit=stock.biomass_unit,
         number_unit=stock.number_unit,
         notes=(*notes, *_notes(run, options, share)),
     )
-    return replace(inputs, warnings=(*zero_weights, *_ssb_warnings(run, inputs), *[_EXTENDED] * run.is_extended))
+    inputs = with_fleets(inputs, stock, _biology_rows(run, options))
+    warnings = (*_mean_f_warnings(run, options), *zero_weights, *_ssb_warnings(run, inputs))
+    return replace(inputs, warnings=(*warnings, *[_EXTENDED] * run.is_extended))
 
 
 def _without_closures(
@@ -225,6 +240,20 @@ def _recruitment(run: AssessmentRun, options: ProjectionOptions, stock: int) -> 
     return RecruitmentModel(curve=BEVERTON_HOLT, given=own[:, :2], rho=rhos, sigma=sigma, lognormal=lognormal)
 
 
+def _multipliers(run: AssessmentRun, options: ProjectionOptions) -> Floats | None:
+    """Of recruitment, `[year, stock]`. A zone that a table leaves out has 1."""
+    given, zones = options.recruitment_multipliers, run.setup.stock.zones
+    if not isinstance(given, dict):
+        return None if given is None else np.array(given)[:, None]
+    if run.dynamics.mixing == "sexes":
+        raise InputError("recruitment_multipliers: two sexes share their recruits, so expected one list, found a table")
+    years = options.years + 1
+    multipliers = np.ones((years, len(zones)))
+    for zone, values in given.items():
+        multipliers[:, position("zone", zone, zones)] = extended(np.array(values), years)
+    return multipliers
+
+
 def _notes(run: AssessmentRun, options: ProjectionOptions, share: Floats) -> Iterator[str]:
     years = options.biology_years or run.setup.stock.years[-1:]
     growing = ", but the plus group is weighed at its mean age" if options.growth else ""
@@ -240,12 +269,24 @@ def _notes(run: AssessmentRun, options: ProjectionOptions, share: Floats) -> Ite
             f"{run.setup.stock.years[-1]}. The deterministic run takes their expected value, which decays to 0. "
             "Equilibrium reference points leave this error out."
         )
+    if options.recruitment_multipliers is not None:
+        yield "Projected recruitment is multiplied by recruitment_multipliers. The reference points leave that out."
+    if options.m_noise:
+        yield f"In each year of a random future, M varies by up to {100 * options.m_noise:g}% either way."
     if options.legacy:
         yield "PRO-2BOX's conventions are on."
     if run.dynamics.catch_time is not None:
         yield f"As in the assessment, the catch is taken in one pulse, {run.dynamics.catch_time:.0%} into the year."
     if run.dynamics.mixing == "sexes":
         yield f"Recruitment depends on the SSB of both sexes, and {share[0, 0]:.1%} of recruits are of the first."
+
+
+def _mean_f_warnings(run: AssessmentRun, options: ProjectionOptions) -> Iterator[str]:
+    if options.gives_mean_f and run.setup.settings.f_mean_ages is None:
+        yield (
+            f"The given mean Fs are taken to be over ages {span(mean_f_ages(run.setup))}, which were only derived from "
+            "the catches. If they are meant for other ages, the advice is wrong: set f_mean_ages, and fit again."
+        )
 
 
 def _ssb_warnings(run: AssessmentRun, inputs: ProjectionInputs) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Everything that a projection starts from, whether it came from an assessment or from PRO-2BOX's files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -21,7 +22,7 @@ CELLS = 50_000_000
 def require_room(draws: int, scenarios: int, years: int, groups: int, columns: int) -> None:
     """Refuse a projection that would not fit in memory. `columns` is the ages, or the fleets if they are more."""
     sizes = f"{draws:,} draws × {scenarios} scenarios × {years} years × {groups * columns} ages"
-    cells = draws * scenarios * years * groups * max(columns, LANDINGS + 1)
+    cells = draws * scenarios * years * groups * max(columns, LANDINGS)
     limits.require_within(cells, CELLS, f"values ({sizes}; ask for fewer of one of them)")
 
 
@@ -52,25 +53,46 @@ class RecruitmentModel:
     rho: Floats | float | None = None
     residual: Floats | float | None = None
     lognormal: bool = True
-    hinge: Literal["lowest", "mean", "highest"] = "lowest"
+    hinge: Literal["lowest", "mean", "highest", "estimated"] = "lowest"
     level: Literal["fitted", "mean", "origin"] = "fitted"
     capped: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A harvest control rule, from the projected year `first`, which counts from 0.
+
+    `limit` and `trigger` are multiples of each draw's reference SSB, or else biomasses. `change` bounds that of catch.
+    """
+
+    first: int
+    limit: float
+    trigger: float
+    change: float = np.inf
+    relative: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """Limits by `[year, area, fleet]`; the last year continues. The F limit is `multiple` times the named `level`.
 
-    A TAC of infinity is none. `rule` is a harvest control rule's first year, limit, trigger and largest change.
-    `printed_parameters` is the convention of that name.
+    A TAC of infinity is none. `nominal` marks the TACs that are too large to be meant: they only let the F limit act.
+    `printed_parameters` is the convention of that name. `unmet` says why a target is missed in the advice year.
     """
 
     label: str
     tac: Floats
     multiple: Floats
     level: np.ndarray
-    rule: tuple[int, float, float, float] | None = None
+    rule: Rule | None = None
     printed_parameters: bool = False
+    nominal: Booleans | None = None
+    unmet: str = ""
+
+    @property
+    def meant_tac(self) -> Floats:
+        """`tac`, with infinity for those that are nominal."""
+        return self.tac if self.nominal is None else np.where(self.nominal, np.inf, self.tac)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,6 +120,10 @@ class ProjectionInputs:
     catch, fleet_share, retained
         Numbers killed, `[draw or 1, year, group, age]`; each fleet's share, with an axis for fleets before that for
         ages; and the fraction of that which is landed, `[year, group, fleet, age]`.
+    fleet_names
+        Those of each group's fleets, if they have any.
+    discard_share
+        `[group, fleet, age]`: the share of the weight that counts against a TAC, yet is discarded.
     past_grows
         Whether the plus group of the past is weighed at its equilibrium age.
     parents, share
@@ -140,6 +166,8 @@ class ProjectionInputs:
     share: Floats
     objective: Floats
     conventions: Conventions = EXACT
+    fleet_names: tuple[tuple[str, ...], ...] = ()
+    discard_share: Floats | None = None
     past_grows: bool = False
     vulnerability: Floats | None = None
     fishing_years: Booleans | None = None
@@ -165,6 +193,19 @@ class ProjectionInputs:
     def two_sexes(self) -> bool:
         """Whether the two groups share their recruits and their fishery."""
         return len(self.recruitment) < len(self.zones)
+
+    @property
+    def tac_is_landings(self) -> bool:
+        """Whether some discards do not count against a TAC, as in PRO-2BOX."""
+        return bool((self.retained < 1).any())
+
+    @property
+    def mean_f_columns(self) -> slice:
+        """The columns of the ages of mean F."""
+        if self.f_mean_ages is None:
+            raise InputError("f_mean needs the ages of an assessment's mean F, which PRO-2BOX's files lack; give f")
+        first, last = (int(age - self.ages[0]) for age in self.f_mean_ages)
+        return slice(first, last + 1)
 
     @property
     def status(self) -> Floats:
@@ -205,6 +246,21 @@ def rows(years: Integers, span: tuple[int, int], what: str) -> slice:
     if not years[0] <= span[0] <= span[1] <= years[-1]:
         raise InputError(f"{what}: expected years from {years[0]} to {years[-1]}, found {span[0]} to {span[1]}")
     return slice(int(span[0] - years[0]), int(span[1] - years[0]) + 1)
+
+
+def position(what: str, given: str | int, names: Sequence[str]) -> int:
+    """The place of a zone or a fleet that is given by its name, or by its number from 1."""
+    if given in names:
+        return names.index(str(given))
+    if str(given).isdecimal() and 1 <= int(given) <= len(names):
+        return int(given) - 1
+    choices = ", ".join(f"{number} or '{name}'" for number, name in enumerate(names, 1))
+    raise InputError(f"expected a {what} ({choices}), found {given!r}")
+
+
+def random_rows[A: np.ndarray](values: A) -> A:
+    """The draws, or the deterministic run if there are none."""
+    return values[1:] if len(values) > 1 else values  # type: ignore[return-value]
 
 
 def owned(array: object) -> Floats:

@@ -1,40 +1,23 @@
 """The table `[projection]`."""
 
-import re
-from typing import Annotated, Any, Literal, Self
+from itertools import pairwise
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.options import Options
+from yearclass.projection.fleet_options import FleetOptions
+from yearclass.projection.levels import LARGEST_F, Amount, Amounts, Fractions, Level, as_list, read_f
+from yearclass.projection.scenario_options import ControlRule, InterimYear, Quota, ScenarioOptions
 
 SCENARIOS = 200
-LARGEST_F = 100.0
-
-_NAMES = {"msy": "msy", "0.1": "01", "01": "01", "max": "max", "90ymax": "90ymax", "current": "current"}
-_TITLES = {"msy": "Fmsy", "01": "F0.1", "max": "Fmax", "90ymax": "F90%Ymax", "75fmax": "75% Fmax"}
-_WORDS = re.compile(r"(?:(\d+\.?\d*|\.\d+) *(%|\*| ) *)?(?:f[_ ]?(0\.1|01)|f?[_ ]?([a-z9][a-z\d.]*))")
-
-
-def read_f(words: str) -> tuple[float, str]:
-    """The multiplier and the reference point in words such as `fmsy`, `80% f0.1`, `1.2 current` or `spr30`."""
-    if match := _WORDS.fullmatch(words.strip().lower()):
-        multiplier = float(match[1] or 1) / (100 if match[2] == "%" else 1)
-        name = match[3] or match[4]
-        if name in _NAMES:
-            return multiplier, _NAMES[name]
-        if re.fullmatch(r"spr[1-9]\d?(\.\d+)?", name):
-            return multiplier, f"spr{float(name[3:]):g}"
-    raise ValueError(
-        "expected fmsy, f0.1, fmax, f90ymax, current or an SPR target such as spr30, "
-        f"with or without a multiplier as in '80% fmsy'; found '{words:.40}'"
-    )
-
-
-def f_title(name: str) -> str:
-    """How a reference point's F is printed."""
-    return _TITLES.get(name) or ("current F" if name == "current" else f"F{name[3:]}%SPR")
+QUESTION = (
+    "framework", "years", "tac", "f", "rules", "scenarios", "probability", "target_year", "previous_tac",
+    "previous_advice",
+)  # fmt: skip
+"""The settings that say what is asked of a stock. All others are assumptions, which the members of a pool keep."""
 
 
 def _checked_basis(words: str) -> str:
@@ -50,45 +33,42 @@ def _ascending(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
-def _listed(value: Any) -> Any:
-    """One value stands for a list of one, and an array for its list."""
-    value = value.tolist() if hasattr(value, "tolist") else value
-    return (value,) if isinstance(value, int | float | str) else value
-
-
-def _number_or_words(value: Any) -> Any:
-    if isinstance(value, str):
-        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value.strip()):
-            read_f(value)
-            return value
-        value = float(value)
-    if isinstance(value, int | float) and value < 0:
-        raise ValueError(f"expected a number of 0 or more, found {value:g}")
-    return value
-
-
-Amount = Annotated[float, Field(ge=0)]
-Level = Annotated[float | str, BeforeValidator(_number_or_words)]
 Span = Annotated[tuple[int, int], AfterValidator(_ascending)]
-Catches = Annotated[tuple[Amount, ...], BeforeValidator(_listed), Field(min_length=1, max_length=limits.YEARS)]
+Positive = Annotated[float, Field(gt=0)]
+MeanF = Annotated[float, Field(gt=0, le=LARGEST_F)]
+Multipliers = Annotated[
+    Annotated[Amounts, Tag("by year")] | Annotated[dict[str, Amounts], Tag("by zone")],
+    Discriminator(lambda value: "by zone" if isinstance(value, dict) else "by year"),
+]
 
 
-class ControlRule(Options):
-    """A hockey-stick harvest control rule, which sets each year's F from the SSB of the year before."""
+class GivenReferencePoints(Options):
+    """The ICES reference points that a benchmark has fixed. Those left out are derived, and called provisional."""
 
-    f: Level | None = None
-    """The F at or above the trigger, as in `f`. The default is that of `basis`."""
-    trigger: float = Field(default=1.0, gt=0)
-    """The SSB below which F is cut, as a multiple of the SSB of `basis`."""
-    limit: float = Field(default=0.0, ge=0)
-    """The SSB at which F reaches 0, as the same kind of multiple."""
-    max_change: float | None = Field(default=None, ge=0)
-    """The largest change of catch from one year to the next, as a fraction. It lapses below the trigger."""
+    blim: Positive | None = None
+    """The SSB below which recruitment is impaired."""
+    bpa: Positive | None = None
+    """The precautionary SSB."""
+    btrigger: Positive | None = None
+    """MSY Btrigger, the SSB below which the advice rule cuts F."""
+    fmsy: MeanF | None = None
+    """The target of the advice rule. Every F here is the mean over `f_mean_ages`."""
+    fmsy_lower: MeanF | None = None
+    """The lower end of the range of Fmsy."""
+    fmsy_upper: MeanF | None = None
+    """Its upper end."""
+    fpa: MeanF | None = None
+    """The precautionary F, which caps a derived Fmsy."""
+    flim: MeanF | None = None
+    """The F that leads to Blim."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.limit >= self.trigger:
-            raise ValueError(f"expected a limit below the trigger of {self.trigger:g}, found {self.limit:g}")
+        for names in (("blim", "bpa"), ("blim", "btrigger"), ("fmsy_lower", "fmsy", "fmsy_upper")):
+            given = [(name, value) for name in names if (value := getattr(self, name)) is not None]
+            for (lower, low), (higher, high) in pairwise(given):
+                if low > high:
+                    raise ValueError(f"expected {lower} to be at most {higher}, found {low:g} and {high:g}")
         return self
 
 
@@ -118,17 +98,28 @@ class PlusGroupGrowth(Options):
 class ProjectionOptions(Options):
     """Scenarios and assumptions. What is left out is derived from the stock, and the advice says how."""
 
+    framework: Literal["ices", "iccat"] | None = None
+    """Whose kind of advice leads. The default is `ices` for Lowestoft and SAM files, and `iccat` for the rest."""
+    reference: GivenReferencePoints = GivenReferencePoints()
+    """Under `ices`, the reference points that are given."""
+    previous_tac: Positive | None = None
+    """The TAC that changes are measured from. The default is that of the last interim year, if it has one."""
+    previous_advice: Positive | None = None
+    """The catch that was advised for the year before, for the column `advice_change` of the catch options."""
     years: int = Field(default=15, ge=1, le=limits.YEARS)
     """How many years to project past the last data year, interim years included."""
-    tac: Annotated[tuple[Catches, ...], BeforeValidator(_listed), Field(max_length=SCENARIOS)] = ()
+    tac: Annotated[tuple[Amounts, ...], BeforeValidator(as_list), Field(max_length=SCENARIOS)] = ()
     """One scenario for each TAC, in the unit of SSB. An inner list goes year by year, and its last value continues.
     With no scenario of any kind: no catch, and a ladder of TACs around the recent catch."""
-    f: Annotated[tuple[Level, ...], BeforeValidator(_listed), Field(max_length=SCENARIOS)] = ()
+    f: Annotated[tuple[Level, ...], BeforeValidator(as_list), Field(max_length=SCENARIOS)] = ()
     """One scenario for each apical F: a number, or words such as `fmsy`, `80% f0.1`, `spr30` or `current`."""
     rules: tuple[ControlRule, ...] = Field(default=(), max_length=SCENARIOS)
     """One scenario for each harvest control rule."""
-    interim: Annotated[tuple[Level, ...], BeforeValidator(_listed)] = ()
-    """One entry for each year before the scenarios start: a catch, or an F in words such as `current`."""
+    scenarios: tuple[ScenarioOptions, ...] = Field(default=(), max_length=SCENARIOS)
+    """One scenario for each table: a mean F, an SSB to reach, a change of TAC, or limits by zone and fleet."""
+    interim: Annotated[tuple[InterimYear, ...], BeforeValidator(as_list)] = ()
+    """One entry for each year before the scenarios start: a catch, an F in words such as `current`, or a table as in
+    `scenarios`. The default is none; under `ices`, one year at current F."""
     max_f: float = Field(default=3.0, gt=0, le=LARGEST_F)
     """The highest apical F that is used to take a TAC."""
     basis: Annotated[str, AfterValidator(_checked_basis)] | None = None
@@ -146,7 +137,7 @@ class ProjectionOptions(Options):
     """First and last year of the geometric mean F at age that gives selectivity and current F. Default: the last 3.
     Without `legacy`, closed and nearly closed years are left out."""
     biology_years: Span | None = None
-    """First and last year of the mean weights, maturity and M. The default is the last year alone."""
+    """First and last year of the mean weights, maturity and M. The default is the last year; under `ices`, three."""
     growth: PlusGroupGrowth | None = None
     """Without it, the plus group keeps its weight."""
     spr_targets: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = Field(default=(0.2, 0.3, 0.4), max_length=20)
@@ -154,12 +145,27 @@ class ProjectionOptions(Options):
     f_ratio: Annotated[float, Field(gt=0)] | Literal["current", "free"] = "current"
     """With two zones: the F of zone 2 over that of zone 1, in reference points."""
 
-    recruitment: Literal["hockey_stick", "beverton_holt", "ricker", "resample", "model"] | None = None
+    discards: Fractions | None = None
+    """The fraction of the numbers caught that is discarded dead: one for all ages, or one for each. Under `iccat`,
+    TACs and yields are then landings, as in PRO-2BOX. Under `ices` they stay the whole catch."""
+    vulnerability: Amounts | None = None
+    """Multiplies recent F in every projected year and in the reference points: one number, or one for each age."""
+    fleets: tuple[FleetOptions, ...] = Field(default=(), max_length=100)
+    """The fleets that share F. The default is one fleet in each zone."""
+    m_noise: float = Field(default=0.0, ge=0, le=1)
+    """In each year of a random future, M is multiplied by a uniform number within this distance of 1."""
+
+    recruitment: Literal["hockey_stick", "beverton_holt", "ricker", "geometric_mean", "resample", "model"] | None = None
     """The default is `model`, the assessment's own curve, if it has one; else `hockey_stick`."""
     recruitment_years: Span | None = None
     """First and last year of the recruitments that are fitted or resampled. Default: all that are not replaced."""
-    hinge: Literal["lowest", "mean", "highest"] = "lowest"
-    """Which SSB of `hinge_years` is the hinge of the hockey stick."""
+    forecast_recruitment_years: Span | None = None
+    """Up to the year after the advice year, recruitment is the geometric mean of these years. The default under `ices`
+    is the last ten that are kept, unless `recruitment` or `recruitment_years` is set."""
+    recruitment_multipliers: Multipliers | None = None
+    """Of the recruits of each projected year; the last continues. A table gives a list for each zone, by its name."""
+    hinge: Literal["lowest", "mean", "highest", "estimated"] = "lowest"
+    """Which SSB of `hinge_years` is the hinge of the hockey stick. `estimated`, the default under `ices`, fits it."""
     hinge_years: Span | None = None
     """The default is all years."""
     hinge_limits_msy: bool = True
@@ -191,6 +197,33 @@ class ProjectionOptions(Options):
         if self.sigma is not None and self.sigma < self.min_sigma:
             raise ValueError(f"expected a sigma of min_sigma, {self.min_sigma:g}, or more, found {self.sigma:g}")
         return self
+
+    @property
+    def has_scenarios(self) -> bool:
+        """Whether any scenario is given."""
+        return bool(self.tac or self.f or self.rules or self.scenarios)
+
+    @property
+    def predates_frameworks(self) -> bool:
+        """Whether there are scenarios of the first kinds and no framework. They must keep their years and numbers."""
+        return self.framework is None and bool(self.tac or self.f or self.rules)
+
+    @property
+    def gives_mean_f(self) -> bool:
+        """Whether any number is a mean F, whose meaning depends on its ages."""
+        of_ices = any(name.startswith("f") for name in self.reference.model_dump(exclude_none=True))
+        in_rules = any(rule.f_mean for rule in self.rules)
+        return of_ices or in_rules or any(quota.f_mean for quota in self._quotas())
+
+    def _quotas(self) -> list[Quota]:
+        tables = [*self.scenarios, *(year for year in self.interim if isinstance(year, ScenarioOptions))]
+        return [quota for table in tables for quota in (table, *table.parts)]
+
+    def f_words(self) -> list[str]:
+        """Every F that is given in words."""
+        in_tables = [level for quota in self._quotas() for level in quota.f or ()]
+        levels = (*self.f, *self.interim, *(rule.f for rule in self.rules), *in_tables)
+        return [level for level in levels if isinstance(level, str)]
 
     def require_inside(self, first: int, last: int) -> None:
         """Refuse a span that leaves the years of the data, so that the slip does not wait for a projection."""

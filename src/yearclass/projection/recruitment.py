@@ -6,10 +6,10 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.dynamics.forward.equations import CONSTANT, HOCKEY_STICK, RICKER
+from yearclass.dynamics.forward.equations import CONSTANT, GEOMETRIC_MEAN, HOCKEY_STICK, RICKER
 from yearclass.projection.curve_draws import draw_curves
-from yearclass.projection.curve_fit import fit_curve, fit_plateau, fit_rho
-from yearclass.projection.curves import TITLES, Curve, Pairs, from_steepness, to_steepness
+from yearclass.projection.curve_fit import fit_breakpoint, fit_curve, fit_plateau, fit_rho
+from yearclass.projection.curves import LEVEL, TITLES, Curve, Pairs, RecentLevel, from_steepness, to_steepness
 from yearclass.projection.inputs import ProjectionInputs, RecruitmentModel, owned, rows
 
 _HINGES: dict[str, Any] = {"lowest": np.min, "mean": np.mean, "highest": np.max}
@@ -27,7 +27,7 @@ def find_curve(inputs: ProjectionInputs, stock: int, ssb: Floats, phi: Floats, r
         sigma, rho = np.abs(_by_draw(inputs, model.sigma)), _by_draw(inputs, model.rho)
     else:
         alpha, beta, sigma, rho = _estimate(inputs, model, recruits, ssb, rng)
-    if model.curve == CONSTANT and inputs.draws > 1:
+    if model.curve == CONSTANT and (inputs.draws > 1 or options.framework == "ices"):
         history = recruits[:, _recruit_rows(inputs, 0)]
         mean = alpha if inputs.conventions.unscaled_resampling else history.mean(axis=1)
         pool = history / np.maximum(mean, 1e-300)[:, None]
@@ -39,7 +39,19 @@ def find_curve(inputs: ProjectionInputs, stock: int, ssb: Floats, phi: Floats, r
         raise InputError(f"expected the sigma of log recruitment to be 10 or less, found {variance.max() ** 0.5:.4g}")
     bias = np.exp(variance / 2) if corrected else np.ones(inputs.draws)
     residual = _last_residual(inputs, model, recruits, ssb, alpha, beta)
-    return Curve(model.curve, model.lognormal, alpha, beta, sigma, rho, residual, bias, pool)
+    return Curve(model.curve, model.lognormal, alpha, beta, sigma, rho, residual, bias, pool, _recent(inputs, recruits))
+
+
+def _recent(inputs: ProjectionInputs, recruits: Floats) -> RecentLevel | None:
+    """It lasts through the replaced years, the interim years, the advice year and the year after."""
+    options = inputs.options
+    if options.forecast_recruitment_years is None:
+        return None
+    recent = recruits[:, inputs.rows(options.forecast_recruitment_years, "forecast_recruitment_years")]
+    if recent.shape[1] < 2 or not (recent > 0).all():
+        raise InputError("forecast_recruitment_years: expected two years or more, all with recruits above 0")
+    steps = (options.replace_recruits or 0) + len(options.interim) + 2
+    return RecentLevel(np.exp(np.log(recent).mean(axis=1)), np.log(recent).std(axis=1, ddof=1), steps)
 
 
 def stated(model: RecruitmentModel, curve: Curve, phi: Floats) -> tuple[Floats, Floats]:
@@ -76,9 +88,9 @@ def _recruit_rows(inputs: ProjectionInputs, lag: int) -> slice:
 
 def _pairs(inputs: ProjectionInputs, model: RecruitmentModel, recruits: Floats, ssb: Floats) -> Pairs:
     options = inputs.options
-    lag = 0 if model.curve == CONSTANT else inputs.rules.first_age
+    lag = 0 if model.curve in LEVEL else inputs.rules.first_age
     years = _recruit_rows(inputs, lag)
-    needed = 2 if model.curve == CONSTANT else 3 + (model.rho is None)
+    needed = 2 if model.curve == CONSTANT else 3 + (model.rho is None) - (model.curve == GEOMETRIC_MEAN)
     if years.stop - years.start < needed:
         raise InputError(
             f"recruitment_years: expected {needed} years or more for {TITLES[model.curve]}, "
@@ -103,17 +115,20 @@ def _estimate(
     """Alpha, beta, sigma and rho, as four rows."""
     pairs, options = _pairs(inputs, model, recruits, ssb), inputs.options
     hinge = np.zeros(inputs.draws)
-    if model.curve == HOCKEY_STICK:
+    if model.curve == HOCKEY_STICK and model.hinge == "estimated":
+        hinge = fit_breakpoint(pairs)
+    elif model.curve == HOCKEY_STICK:
         years = inputs.rows(options.hinge_years, "hinge_years") if options.hinge_years else slice(None)
         hinge = _HINGES[model.hinge](ssb[:, years], axis=1)
     rho = None if model.rho is None else _by_draw(inputs, model.rho)
-    sampled = inputs.source == "posterior" and model.curve != CONSTANT
+    sampled = inputs.source == "posterior" and model.curve not in LEVEL
     fitted = slice(1 if sampled or inputs.source == "fit" else None)
     result = _fit(inputs, model, pairs.take(fitted), hinge[fitted], None if rho is None else rho[fitted])
     result = owned(np.broadcast_to(result, (4, inputs.draws)))
     if sampled:
         fixed = None if rho is None else float(rho[0])
-        result[:, 1:] = draw_curves(model.curve, pairs.take(slice(1, None)), hinge[1:], fixed, options.sigma, rng)
+        hinges = None if model.hinge == "estimated" else hinge[1:]
+        result[:, 1:] = draw_curves(model.curve, pairs.take(slice(1, None)), hinges, fixed, options.sigma, rng)
     result[2] = np.maximum(result[2], _by_draw(inputs, model.sigma))
     return result
 
@@ -123,7 +138,7 @@ def _fit(inputs: ProjectionInputs, model: RecruitmentModel, pairs: Pairs, beta: 
     if model.curve == CONSTANT:
         spread = pairs.scaled(pairs.recruits).std(axis=1, ddof=1)
         return np.stack([pairs.recruits.mean(axis=1), beta, spread, np.zeros_like(beta) if rho is None else rho])
-    if model.curve == HOCKEY_STICK:
+    if model.curve in (HOCKEY_STICK, GEOMETRIC_MEAN):  # A geometric mean is a plateau with its hinge at 0.
         alpha = fit_plateau(pairs, beta, model.level, rho)
         residuals = pairs.residuals(model.curve, alpha, beta)
         if own and rho is not None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from yearclass.common.arrays import Booleans, Floats
+from yearclass.dynamics.forward.cohort import HIGHEST_F
 from yearclass.dynamics.forward.equations import HOCKEY_STICK
 from yearclass.projection.curves import Curve
 from yearclass.projection.equilibrium import Equilibria, total
 from yearclass.projection.fishery import Fishery, ratio
 from yearclass.projection.inputs import ProjectionInputs
-from yearclass.projection.options import read_f
+from yearclass.projection.levels import read_f
 from yearclass.projection.reference_f import Searches
 
 _LARGEST_RATIO = 1000.0
@@ -24,6 +25,10 @@ class ReferencePoints:
     ----------
     basis
         The name of the one that status is measured against.
+    asked
+        The basis that was asked for. F0.1 takes its place if it is not found.
+    not_found
+        By name and `[draw]`: the search ended at its limit, so the values are no estimates.
     unsustainable
         The basis has no equilibrium, so MSY stands in for it.
     no_equilibrium
@@ -34,9 +39,16 @@ class ReferencePoints:
 
     values: dict[str, Floats]
     basis: str
+    asked: str
+    not_found: dict[str, Booleans]
     unsustainable: Booleans
     no_equilibrium: Booleans
     below_hinge: Booleans
+
+    def missing(self, variable: str) -> Booleans:
+        """The draws in which one of `values` is no estimate, since its F was not found."""
+        point = variable.rpartition("_")[2]
+        return self.not_found.get(point, np.zeros(len(self.unsustainable), dtype=bool))
 
     def ratios(self, inputs: ProjectionInputs, ssb: Floats, f: Floats) -> tuple[Floats, Floats]:
         """SSB and apical F, `[draw, ..., group]`, over their references.
@@ -76,21 +88,28 @@ def find_reference_points(inputs: ProjectionInputs, curves: list[Curve], fishery
         values |= {key: np.zeros_like(value) for key, value in values.items() if key.endswith("_90ymax")}
     values |= _current_and_unfished(equilibria, curves, fishery)
 
-    basis = read_f(inputs.options.basis or ("f0.1" if any(curve.flat for curve in curves) else "fmsy"))[1]
+    not_found = {name: (values[f"f_{name}"] > 0.99 * HIGHEST_F).any(axis=1) for name in points}
+    not_found |= dict.fromkeys(("90ymax", "75fmax"), not_found["max"])
+    asked = read_f(inputs.options.basis or ("f0.1" if any(curve.flat for curve in curves) else "fmsy"))[1]
+    basis = "01" if not_found[asked][0] else asked
+    f_basis = np.where(not_found[basis][:, None], values["f_01"], values[f"f_{basis}"])
+    ssb_basis = np.where(not_found[basis][:, None], status["01"], status[basis])
+    not_found["reference"] = not_found[basis] & not_found["01"]
+
     no_equilibrium = status["msy"] <= 0
-    unsustainable = status[basis] <= 0
-    values["f_reference"] = np.where(unsustainable, values["f_msy"], values[f"f_{basis}"])
-    values["ssb_reference"] = np.where(unsustainable, status["msy"], status[basis])
+    unsustainable = ssb_basis <= 0
+    values["f_reference"] = np.where(unsustainable, values["f_msy"], f_basis)
+    values["ssb_reference"] = np.where(unsustainable, status["msy"], ssb_basis)
     hinge = np.stack([curve.beta * (curve.form == HOCKEY_STICK) for curve in curves], axis=1)
     below_hinge = ~no_equilibrium & (status["msy"] < hinge)
-    return ReferencePoints(values, basis, unsustainable & ~no_equilibrium, unsustainable & no_equilibrium, below_hinge)
+    marks = unsustainable & ~no_equilibrium, unsustainable & no_equilibrium, below_hinge
+    return ReferencePoints(values, basis, asked, not_found, *marks)
 
 
 def _spr_targets(inputs: ProjectionInputs) -> list[float]:
     """Those of the options, and any that a scenario or the basis names."""
     options = inputs.options
-    levels = (*options.f, *options.interim, *(rule.f for rule in options.rules), options.basis)
-    names = [read_f(level)[1] for level in levels if isinstance(level, str)]
+    names = [read_f(words)[1] for words in (*options.f_words(), options.basis) if words]
     return sorted({*options.spr_targets, *(float(name[3:]) / 100 for name in names if name.startswith("spr"))})
 
 

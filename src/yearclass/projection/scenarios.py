@@ -1,40 +1,33 @@
-"""Scenarios from the words of the settings, and the default ones."""
+"""Scenarios from the words of the settings, each after the interim years."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
-from yearclass.dynamics.forward.year import LANDINGS
+from yearclass.dynamics.forward.year import LANDINGS, SSB
 from yearclass.projection.closures import RECENT_YEARS, latest_open, study_closures
-from yearclass.projection.inputs import Scenario, extended
-from yearclass.projection.options import LARGEST_F, ControlRule, f_title, read_f
+from yearclass.projection.inputs import Rule, Scenario, extended, random_rows
+from yearclass.projection.levels import f_title
 from yearclass.projection.projector import Projector
-
-LADDER = (0.0, 0.5, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0)
-
-type Limits = tuple[float, float, str]
-"""One year's total TAC, and its F limit as a multiple of a named level."""
-
-
-def amount(value: float) -> str:
-    """A catch or a biomass, for a label or a sentence."""
-    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
-
-
-def rounded(value: float, digits: int = 3) -> float:
-    """To some significant figures."""
-    return float(f"{value:.{digits}g}")
+from yearclass.projection.quotas import joined, limits_of, no_years
+from yearclass.projection.scenario_options import ControlRule, Part, ScenarioOptions
+from yearclass.projection.ssb_target import f_for_target
+from yearclass.projection.words import amount
 
 
 class Scenarios:
-    """Makes scenarios for one projector. A TAC is shared among zones and fleets as their recent landings were."""
+    """Makes scenarios for one projector. A TAC is shared among zones and fleets as their recent landings were.
+
+    `missed` lists the years whose target for SSB cannot be met, each after the label of its scenario.
+    """
 
     def __init__(self, projector: Projector) -> None:
-        self.inputs, self.options = projector.inputs, projector.inputs.options
-        self.basis = projector.points.basis
+        self.projector, self.inputs, self.options = projector, projector.inputs, projector.inputs.options
+        self.missed: list[tuple[str, int]] = []
         landings = projector.history[0, :, :, LANDINGS:]
         # A year with weights of 0 has no landings to go by. A zone that alone is closed gets no share.
         closed = study_closures(self.inputs).all(axis=1) | ~landings.any(axis=(1, 2))
@@ -46,60 +39,107 @@ class Scenarios:
         self.shares: Floats = (
             recent / self.recent_catch if self.recent_catch > 0 else np.eye(1, recent.size).reshape(recent.shape)
         )
-        self.in_words = bool(self.options.tac or self.options.f or self.options.rules or not self.inputs.scenarios)
-        if self.in_words:
-            interim = [
-                _f_limits(year) if isinstance(year, str) else (year, 1.0, "cap") for year in self.options.interim
-            ]
-            self._interim = self._by_year(interim)
-        elif self.options.interim:
+        self.in_words = self.options.has_scenarios or not self.inputs.scenarios
+        if self.options.interim and not self.in_words:
             raise InputError("the setting 'interim' needs tac, f or rules: the quota file has its own first years")
-        else:
-            self._interim = _common_start(self.inputs.scenarios, self.options.years)
-        self.interim_years = len(self._interim[0])
-        if self.interim_years >= self.options.years:
-            raise InputError(
-                f"expected fewer interim years than the {self.options.years} projected, found {self.interim_years}"
-            )
+        self.interim = no_years(self.shares.shape)
+        self.interim_labels: list[str] = []
+        if len(self.options.interim) >= self.options.years:
+            found = len(self.options.interim)
+            raise InputError(f"expected fewer interim years than the {self.options.years} projected, found {found}")
+        for year in self.options.interim:
+            self.interim = self._from_table(_as_table(year), years=1)
+            self.interim_labels.append(self.interim.label)
+        if not self.in_words:
+            self.interim = _common_start(self.inputs.scenarios, self.options.years)
 
-    def _by_year(self, years: Sequence[Limits]) -> tuple[np.ndarray, ...]:
-        shape = (len(years), *self.shares.shape)
-        tac = [np.full(shape[1:], total) if np.isinf(total) else total * self.shares for total, _, _ in years]
-        multiple, level = ([np.full(shape[1:], year[column]) for year in years] for column in (1, 2))
-        return np.reshape(tac, shape), np.reshape(multiple, shape), np.array(level, dtype=str).reshape(shape)
+    @property
+    def interim_years(self) -> int:
+        """How many years come before the advice year."""
+        return len(self.interim.tac)
 
-    def _after_interim(self, label: str, years: Sequence[Limits]) -> Scenario:
-        tac, multiple, level = (np.concatenate(pair) for pair in zip(self._interim, self._by_year(years)))
-        return Scenario(label, tac, multiple, level)
+    @property
+    def previous_tac(self) -> Floats | None:
+        """By `[area, fleet]`: that of the settings, or else of the last interim year if it has one."""
+        if self.options.previous_tac is not None:
+            return self.options.previous_tac * self.shares
+        return self.interim.tac[-1] if self.interim_years and np.isfinite(self.interim.tac[-1]).all() else None
+
+    def _limited(self, *parts: Part) -> Scenario:
+        return joined(self.interim, limits_of(self.inputs, parts, self.shares, self.previous_tac))
+
+    def _year_at(self, multiple: float, level: str) -> Scenario:
+        """One year with no TAC, at a multiple of one of the projector's levels of effort."""
+        shape = (1, *self.shares.shape)
+        return Scenario("", np.full(shape, np.inf), np.full(shape, multiple), np.full(shape, level))
 
     def tac(self, catches: Sequence[float]) -> Scenario:
         """A TAC for each year after the interim; the last continues."""
-        label = "TAC " + " then ".join(amount(catch) for catch in catches) if any(catches) else "No catch"
-        return self._after_interim(label, [(catch, 1.0, "cap") for catch in catches])
+        return self._limited(Part(tac=tuple(catches)))
+
+    def tac_change(self, change: float) -> Scenario:
+        """The previous TAC, changed by a fraction."""
+        return self._limited(Part(tac_change=(change,)))
 
     def f(self, level: float | str) -> Scenario:
-        """A constant F."""
-        return self._after_interim(f_label(level), [_f_limits(level)])
+        """A constant apical F."""
+        return self._limited(Part(f=(level,)))
+
+    def f_mean(self, value: float) -> Scenario:
+        """A constant mean F."""
+        return self._limited(Part(f_mean=(value,)))
 
     def at_basis(self) -> Scenario:
         """Each draw at the F of its own stock status."""
-        return self._after_interim(f_title(self.basis), [(np.inf, 1.0, "all reference")])
+        scenario = joined(self.interim, self._year_at(1.0, "all reference"))
+        return replace(scenario, label=f_title(self.projector.points.basis))
+
+    def ssb(self, targets: Sequence[float], years: int) -> Scenario:
+        """For each of some years, the F that would bring the next year's median SSB to its target if it went on."""
+        label = "SSB to " + " then ".join(map(amount, targets))
+        level = "all unit" if self.inputs.f_mean_ages is None else "all mean"
+        highest = self.projector.highest_multiple(level)
+
+        def over_target(earlier: Scenario, target: float, f: float) -> float:
+            future = self.projector.run([joined(earlier, self._year_at(f, level))], len(earlier.tac) + 2)
+            ssb = future.measures[:, 0, -1, :, SSB].sum(axis=1)
+            return float(np.median(random_rows(ssb))) / max(target, 1e-300)
+
+        scenario, reasons = self.interim, []
+        for target in extended(np.array(targets), years):
+            f, unmet = f_for_target(cache(partial(over_target, scenario, target)), highest)
+            scenario = joined(scenario, self._year_at(f, level))
+            reasons.append(unmet)
+            if unmet:
+                self.missed.append((label, int(self.inputs.years[-1]) + len(scenario.tac)))
+        return replace(scenario, label=label, unmet=reasons[0])
+
+    def _from_table(self, table: ScenarioOptions, years: int) -> Scenario:
+        if table.ssb is not None:
+            scenario = self.ssb(table.ssb, years)
+        else:
+            scenario = self._limited(*table.parts or [Part(**{key: getattr(table, key) for key in table.keys})])
+        return replace(scenario, label=table.name or scenario.label)
 
     def rule(self, rule: ControlRule) -> Scenario:
         """A harvest control rule."""
-        target = self.at_basis() if rule.f is None else self.f(rule.f)
-        label = f"Rule: {target.label}, cut from {rule.trigger:g} to {rule.limit:g} × reference SSB"
+        keys = {key: value for key in ("f", "f_mean", "ssb", "tac_change") if (value := getattr(rule, key)) is not None}
+        years = self.options.years - self.interim_years
+        target = self._from_table(ScenarioOptions(**keys), years) if keys else self.at_basis()
+        (limit, trigger), relative = rule.corners, rule.trigger_ssb is None
+        cut = f"{trigger:g} to {limit:g} × reference SSB" if relative else f"SSB {amount(trigger)} to {amount(limit)}"
+        label = f"Rule: {target.label}, cut from {cut}"
         if rule.max_change is not None:
             label += f", change within {100 * rule.max_change:g}%"
         change = np.inf if rule.max_change is None else rule.max_change
-        return replace(target, label=label, rule=(self.interim_years, rule.limit, rule.trigger, change))
+        return replace(target, label=label, rule=Rule(self.interim_years, limit, trigger, change, relative), unmet="")
 
-    def chosen(self, highest_tac: float | None) -> list[Scenario]:
-        """Those of the settings; else those that came with the data; else the ladder of TACs, with the highest."""
-        options = self.options
+    def given(self) -> list[Scenario]:
+        """Those of the settings, or else those that came with the data. No two have the same label."""
+        options, years = self.options, self.options.years - self.interim_years
         scenarios = [*map(self.tac, options.tac), *map(self.f, options.f), *map(self.rule, options.rules)]
-        ladder = sorted({highest_tac or 0.0, *(rounded(step * self.recent_catch) for step in LADDER)})
-        scenarios = scenarios or list(self.inputs.scenarios) or [self.tac([catch]) for catch in ladder]
+        scenarios += [self._from_table(table, years) for table in options.scenarios]
+        scenarios = scenarios or list(self.inputs.scenarios)
         labels = [scenario.label for scenario in scenarios]
         return [
             replace(scenario, label=f"{scenario.label} ({number})") if labels.count(scenario.label) > 1 else scenario
@@ -107,24 +147,26 @@ class Scenarios:
         ]
 
 
-def _f_limits(level: float | str) -> Limits:
-    multiple, name = read_f(level) if isinstance(level, str) else (level, "unit")
-    if multiple > LARGEST_F:
-        raise InputError(f"expected an F, or a multiple of one, of {LARGEST_F:g} or less, found {multiple:g}")
-    return np.inf, multiple, f"all {name}"
+def _as_table(year: float | str | ScenarioOptions) -> ScenarioOptions:
+    """An interim year: a bare number is a catch, and words are an F."""
+    if isinstance(year, ScenarioOptions):
+        return year
+    return ScenarioOptions(f=(year,)) if isinstance(year, str) else ScenarioOptions(tac=(year,))
 
 
-def f_label(level: float | str) -> str:
-    """How a constant F is printed."""
-    if not isinstance(level, str):
-        return f"F = {level:g}"
-    multiple, name = read_f(level)
-    title = f_title(name)
-    return title[0].upper() + title[1:] if multiple == 1 else f"{multiple:g} × {title}"
+def _common_start(scenarios: Sequence[Scenario], years: int) -> Scenario:
+    """The first years of a quota file, in which the catch is settled.
 
-
-def _common_start(scenarios: Sequence[Scenario], years: int) -> tuple[np.ndarray, ...]:
-    """The first years, in which all scenarios are alike."""
-    parts = [np.stack([extended(getattr(s, part), years) for s in scenarios]) for part in ("tac", "multiple", "level")]
-    differ = np.any([(part != part[0]).any(axis=(0, 2, 3)) for part in parts], axis=0)
-    return tuple(part[0, : differ.argmax()] for part in parts)
+    A TAC that all scenarios share settles it, even if their limits on F already differ. Should that leave no year in
+    which they part, it is the first in which anything differs.
+    """
+    tac, multiple, level = (
+        np.stack([extended(getattr(scenario, part), years) for scenario in scenarios])
+        for part in ("meant_tac", "multiple", "level")
+    )
+    other_tac, other_f = tac != tac[0], (multiple != multiple[0]) | (level != level[0])
+    parted = (other_tac | (other_f & np.isinf(tac))).any(axis=(0, 2, 3))
+    count = (parted if parted.any() else other_f.any(axis=(0, 2, 3))).argmax()
+    # A scenario with plain numbers as its limits on F is the one that lets the settled catch be taken.
+    plainest = (level[:, :count] == "unit").sum(axis=(1, 2, 3)).argmax()
+    return Scenario("", tac[plainest, :count], multiple[plainest, :count], level[plainest, :count])

@@ -9,10 +9,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Self
 
 import numpy as np
 
-from yearclass.common.arrays import Floats
+from yearclass.common.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,10 @@ class SurvivalError:
     sd: Floats
     rho_age: Floats
     rho_year: Floats
+
+    def take(self, draws: Integers) -> Self:
+        """The same for some draws."""
+        return type(self)(self.past[draws], self.sd[draws], self.rho_age[draws], self.rho_year[draws])
 
 
 def survival_factors(model: SurvivalError | None, shape: tuple[int, ...], rng: np.random.Generator) -> Iterator[Floats]:

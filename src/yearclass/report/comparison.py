@@ -74,7 +74,8 @@ def _status(results: Subjects) -> Table:
             ]
             draws = past_draws(advice)
             green = MISSING if draws is None else chance(quadrant_shares(draws, zone)["green"])
-            highest = advice.highest_tac.sentence if advice.highest_tac else MISSING
+            lead = advice.headline or advice.highest_tac
+            highest = lead.sentence if lead else MISSING
             rows.append([name + where, str(reported.stock.years[-1]), advice.basis, *ratios, green, highest])
     header = [
         "Run",
@@ -86,7 +87,7 @@ def _status(results: Subjects) -> Table:
         "Advice",
     ]
     note = "Medians and 90% intervals, or the point estimate of a fit. Only runs with a projection are listed."
-    return Table("Each run against its own reference points", header, rows, note)
+    return Table("Each run against the reference points of its own Kobe tables", header, rows, note)
 
 
 def _checks(results: Subjects) -> Iterator[Item]:

@@ -6,6 +6,8 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from yearclass.projection.words import chance as chance
+
 MISSING = "–"
 _NAME_WIDTH = 16
 
@@ -33,13 +35,6 @@ def cell(value: object) -> str:
 def interval(low: float, high: float) -> str:
     """`a to b`."""
     return f"{number(low)} to {number(high)}"
-
-
-def chance(probability: float) -> str:
-    """A percentage that is never rounded to certainty. A half rounds alike however it was summed."""
-    if 0 < probability < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < probability < 1 else f"{round(100 * probability, 9):.0f}%"
 
 
 def precise(value: float | None) -> str:

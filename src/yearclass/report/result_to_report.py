@@ -10,6 +10,7 @@ from yearclass.common.arrays import Floats, Integers
 from yearclass.common.words import listed
 from yearclass.methods import get_method
 from yearclass.projection.advice import Advice
+from yearclass.report.advice_to_report import quantity_name, quantity_unit, zone_words
 from yearclass.results.check import Check
 from yearclass.results.run import AssessmentRun
 from yearclass.stock import Stock
@@ -62,26 +63,15 @@ class ResultToReport:
 
     def zones(self) -> Iterator[tuple[int, str]]:
         """Each zone's position, and the words that follow a title: none if there is one zone."""
-        names = self.stock.zones
-        return ((zone, f", {name}" if len(names) > 1 else "") for zone, name in enumerate(names))
+        return zone_words(self.stock.zones)
 
     def name(self, quantity: str) -> str:
         """A yearly quantity in words."""
-        first, last = self.run.point.attrs["f_mean_ages"]
-        return {
-            "ssb": "SSB",
-            "biomass": "Total biomass",
-            "recruits": f"Recruits at age {self.stock.ages[0]}",
-            "f_mean": f"Mean F, ages {first}–{last}",
-            "f_apical": "Apical F",
-            "yield": "Catch",
-        }[quantity]
+        return quantity_name(quantity, self.stock.ages[0], self.run.point.attrs["f_mean_ages"])
 
     def unit(self, quantity: str) -> str:
         """Its units."""
-        if quantity.startswith("f_"):
-            return "per year"
-        return self.stock.number_unit if quantity == "recruits" else self.stock.biomass_unit
+        return quantity_unit(quantity, self.stock.number_unit, self.stock.biomass_unit)
 
     def label(self, quantity: str) -> str:
         """Both, for an axis or a column."""

@@ -12,7 +12,7 @@ from yearclass.cli.terminal import say, showing_progress
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 
-_WEIGHTS = "One weight for each DIR. Writes the weighted ensemble of these posteriors, which `project` takes."
+_WEIGHTS = "One weight for each DIR. Posteriors give their ensemble, which `project` takes; others give pooled advice."
 
 
 def compare(
@@ -22,7 +22,7 @@ def compare(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Set results side by side on one page, or mix posteriors into an ensemble."""
+    """Set results side by side on one page, or pool them with weights."""
     with showing_progress(quiet):
         shares = None if weights is None else _numbers(weights)
         job = Job.start(out, sources[0], "compare" if shares is None else "ensemble", quiet, strict)
@@ -38,7 +38,7 @@ def compare(
             announce("Drawing the report")
             comparison.save(job.folder)
         else:
-            record = comparison.ensemble(shares)._record
+            record = comparison._mixed(shares)
             job.save(record, report=True)
     if shares is not None:
         job.finish(record)

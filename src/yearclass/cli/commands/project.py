@@ -25,7 +25,7 @@ def project(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Project under constant catches or Fs, and give the Kobe matrix."""
+    """Project the stock, and give catch advice and the Kobe matrix."""
     with showing_progress(quiet):
         from yearclass.front import projecting
 
@@ -39,5 +39,5 @@ def project(
         else:
             options = projecting.overridden(projecting.options_from(settings, None), flags)
             record = projecting.from_control_file(source, options, seed)
-            job.save(record)
+            job.save(record, report=True)
     job.finish(record)

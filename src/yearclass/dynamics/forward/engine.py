@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.forward.equations import expected_recruits, years_in_plus_group
 from yearclass.dynamics.forward.fishing import apply_effort, fish, landed
@@ -45,8 +47,9 @@ class Start(NamedTuple):
     m: Floats
     future_m: Floats
     transfer: Floats
-    selectivity: Floats  # [draw, group, fleet, age], as is the next
+    selectivity: Floats  # [draw, group, fleet, age], as are the next two
     kept: Floats
+    discarded: Floats
     plus_age: Floats  # [draw, group]
     m_factor: Floats  # [draw, year]
     survival_factor: Floats  # [draw or 1, year, group, age]
@@ -74,7 +77,8 @@ class Plan(NamedTuple):
     limit: Floats  # [draw, scenario, year, area, fleet]: effort, which under a rule is the target
     rule_from: Integers  # [scenario]: the first year of a harvest control rule
     rule: Floats  # [scenario, 3]: limit and trigger over `reference`, and the largest change of catch
-    reference: Floats  # [draw, group]: SSB
+    reference: Floats  # [draw, scenario, group]: SSB
+    rule_sees_this_year: bool  # rather than the SSB of the year before
     status: Floats  # [group, group]: 1 where the second's SSB counts in the status of the first
     max_effort: Floats  # [draw, area, fleet]
     single_pass: bool
@@ -87,6 +91,7 @@ class Future(NamedTuple):
     f: Floats
     measures: Floats
     ssb_at_age: Floats  # of the first draw alone
+    plus_age: Floats  # [draw, scenario, group]: in the last year
 
 
 @kernel
@@ -134,22 +139,36 @@ def _recruit(recruits: Recruits, year: Year, parents: Floats, d: int, s: int, y:
 
 
 @inner
+def _spawn_at_target(rules: Rules, year: Year, effort: Floats, out: Floats) -> None:
+    """This year's SSB, before a rule has cut any of the fishing that precedes spawning."""
+    copy(effort, year.effort)
+    apply_effort(rules, year)
+    spawn(rules, year, out)
+
+
+@inner
 def _follow_rule(
-    rules: Rules, year: Year, plan: Plan, before: Floats, d: int, s: int, tac: Floats, limit: Floats
+    rules: Rules, year: Year, plan: Plan, seen: Floats, before: Floats, d: int, s: int, tac: Floats, limit: Floats
 ) -> None:
-    """Cut the target effort by the SSB of the year `before`, and hold the change of catch within its bounds."""
+    """Cut the target effort or TAC by the SSB `seen`, and bound the change of catch from the year `before`."""
     groups, fleets = tac.shape
     lowest, trigger, change = plan.rule[s, 0], plan.rule[s, 1], plan.rule[s, 2]
     for area in range(rules.area[-1] + 1):
         ssb, last_catch, catch = 0.0, 0.0, 0.0
         for g in range(groups):
-            ssb += plan.status[area, g] * before[g, SSB]
+            ssb += plan.status[area, g] * seen[g, SSB]
             for fleet in range(fleets):
                 last_catch += before[g, LANDINGS + fleet] if rules.area[g] == area else 0.0
-        ratio = ssb / plan.reference[d, area] if plan.reference[d, area] > 0 else 0.0
+        ratio = ssb / plan.reference[d, s, area] if plan.reference[d, s, area] > 0 else 0.0
+        allowed_share = min(max((ratio - lowest) / (trigger - lowest), 0.0), 1.0)
         for fleet in range(fleets):
-            limit[area, fleet] *= min(max((ratio - lowest) / (trigger - lowest), 0.0), 1.0)
+            if tac[area, fleet] == np.inf:
+                limit[area, fleet] *= allowed_share
+            else:
+                tac[area, fleet] *= allowed_share
             year.effort[area, fleet] = limit[area, fleet]
+        if change == np.inf:
+            continue
         apply_effort(rules, year)
         for fleet in range(fleets):
             catch += landed(rules, year, area, fleet)[0]
@@ -171,6 +190,7 @@ def project(
         copy(start.transfer[d], year.transfer)
         copy(start.selectivity[d], year.selectivity)
         copy(start.kept[d], year.kept)
+        copy(start.discarded[d], year.discarded)
         for s in range(scenarios):
             copy(start.numbers[d], year.numbers)
             copy(start.f[d], year.f)
@@ -195,10 +215,14 @@ def project(
                     copy(plan.limit[d, s, y], limit)
                     if y >= plan.rule_from[s]:
                         before = out.measures[d, s, y - 1] if y > 0 else start.measures[d, -1]
-                        _follow_rule(rules, year, plan, before, d, s, tac, limit)
+                        seen = out.measures[d, s, y] if plan.rule_sees_this_year else before
+                        if plan.rule_sees_this_year:
+                            _spawn_at_target(rules, year, limit, seen)
+                        _follow_rule(rules, year, plan, seen, before, d, s, tac, limit)
                     fish(rules, year, tac, limit, plan.single_pass)
                 measure(rules, year, out.measures[d, s, y])
                 copy(year.numbers, out.numbers[d, s, y])
                 copy(year.f, out.f[d, s, y])
                 if d == 0:
                     copy(year.survivors, out.ssb_at_age[s, y])
+            copy(year.plus_age, out.plus_age[d, s])

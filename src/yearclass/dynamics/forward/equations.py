@@ -7,7 +7,7 @@ from yearclass.dynamics.catch import mean_survival
 from yearclass.dynamics.formulas import growth_curve
 from yearclass.dynamics.jit import inner, kernel
 
-CONSTANT, BEVERTON_HOLT, RICKER, HOCKEY_STICK = range(4)
+CONSTANT, BEVERTON_HOLT, RICKER, HOCKEY_STICK, GEOMETRIC_MEAN = range(5)
 RICHARDS, GOMPERTZ = 1.0, 2.0
 CONTINUOUS = -1.0
 """As a time of year: spread over the whole of it."""

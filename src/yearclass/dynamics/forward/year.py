@@ -9,8 +9,8 @@ from yearclass.dynamics.catch import mean_survival
 from yearclass.dynamics.forward.equations import alive_at_spawning, exposure, transition, weight_at
 from yearclass.dynamics.jit import inner
 
-SSB, SPAWNERS, MEAN_BIOMASS, FISHABLE_BIOMASS, F_APICAL, LANDINGS = range(6)
-"""The columns that `measure` fills. Those from `LANDINGS` on are one a fleet."""
+SSB, SPAWNERS, MEAN_BIOMASS, FISHABLE_BIOMASS, F_APICAL, DISCARDS, LANDINGS = range(7)
+"""The columns that `measure` fills. Those from `LANDINGS` on are one a fleet, and hold what counts against its TAC."""
 
 
 class Rules(NamedTuple):
@@ -44,14 +44,15 @@ class Year(NamedTuple):
     survivors: Floats  # scratch: at that time
     weight: Floats  # [group, spawners and then each fleet, age]
     selectivity: Floats  # [group, fleet, age]: F for each unit of effort
-    kept: Floats  # [group, fleet, age]: the part of that which is landed
+    kept: Floats  # [group, fleet, age]: the part of that which counts against a TAC
+    discarded: Floats  # [group, fleet, age]: the part of it which is discarded, by weight
     effort: Floats  # [area, fleet]
     plus_age: Floats  # [group]
 
 
 def new_year(groups: int, fleets: int, ages: int) -> Year:
     """A state of zeros."""
-    shapes = [(groups, ages)] * 10 + [(groups, 1 + fleets, ages)] + [(groups, fleets, ages)] * 2
+    shapes = [(groups, ages)] * 10 + [(groups, 1 + fleets, ages)] + [(groups, fleets, ages)] * 3
     return Year(*(np.zeros(shape) for shape in (*shapes, (groups, fleets), (groups,))))
 
 
@@ -139,6 +140,19 @@ def landings(rules: Rules, year: Year, g: int, fleet: int) -> tuple[float, float
 
 
 @inner
+def _discards(rules: Rules, year: Year, g: int) -> float:
+    """The weight that all fleets discard from one group."""
+    total = 0.0
+    for fleet in range(year.discarded.shape[1]):
+        for a in range(rules.last[g] + 1):
+            f = year.effort[rules.area[g], fleet] * year.discarded[g, fleet, a]
+            if f > 0:
+                caught = year.present[g, a] * f * exposure(year.f[g, a], year.m[g, a], rules.catch_time)[0]
+                total += caught * year.weight[g, 1 + fleet, a]
+    return total / rules.divisor
+
+
+@inner
 def measure(rules: Rules, year: Year, out: Floats) -> None:
     """Fill every column of `out[group]`. Biomass is the year's mean, at the first fleet's weights."""
     spawn(rules, year, out)
@@ -149,6 +163,7 @@ def measure(rules: Rules, year: Year, out: Floats) -> None:
             apical, total, fished = max(apical, year.f[g, a]), total + biomass, fished + biomass * year.f[g, a]
         out[g, F_APICAL], out[g, MEAN_BIOMASS] = apical, total / rules.divisor
         out[g, FISHABLE_BIOMASS] = fished / apical / rules.divisor if apical > 0 else 0.0
+        out[g, DISCARDS] = _discards(rules, year, g)
         for fleet in range(year.kept.shape[1]):
             out[g, LANDINGS + fleet] = landings(rules, year, g, fleet)[0]
 

@@ -18,6 +18,7 @@ from yearclass.methods import get_method
 from yearclass.methods.base import Dynamics, StockAndSettings
 from yearclass.model.priors import as_prior
 from yearclass.results.check import Check
+from yearclass.results.ensemble import Ensemble, WeightedRun
 from yearclass.results.run import AssessmentRun
 
 _CHUNK_BYTES = 200_000
@@ -101,7 +102,18 @@ def _describe(run: AssessmentRun, groups: dict[str, xr.Dataset]) -> dict[str, An
         "priors": {name: prior.model_dump(exclude_none=True) for name, prior in run.priors.items()},
         "idata_groups": list(sampled),
         "draws_in_posterior": shared,
+        "members": [
+            _describe_member(x, place, groups)
+            for place, x in enumerate(run.members if isinstance(run, Ensemble) else ())
+        ],
     }
+
+
+def _describe_member(member: WeightedRun, place: int, groups: dict[str, xr.Dataset]) -> dict[str, Any]:
+    own: dict[str, xr.Dataset] = {}
+    run = _describe(member.run, own)
+    groups |= {f"members/{place}/{name}": data for name, data in own.items()}
+    return {"name": member.name, "weight": member.weight, "run": run, "projection": plain(member.projection)}
 
 
 def _repeats(draws: xr.DataArray, posterior: xr.Dataset | None) -> bool:
@@ -140,7 +152,7 @@ def _run(tree: xr.DataTree, stored: dict[str, Any]) -> AssessmentRun:
         groups["draws"][name] = values.dims[1:], values.values.reshape(-1, *values.shape[2:])
     settings = get_method(stored["method"]).settings.parse(stored["settings"])
     sampled = {name: groups[name] for name in stored["idata_groups"]}
-    return AssessmentRun(
+    run = AssessmentRun(
         kind=stored["kind"],
         method=stored["method"],
         setup=StockAndSettings(
@@ -157,3 +169,8 @@ def _run(tree: xr.DataTree, stored: dict[str, Any]) -> AssessmentRun:
         draws=draws,
         idata=xr.DataTree.from_dict(sampled) if sampled else None,
     )
+    members = [
+        WeightedRun(**member | {"run": _run(tree.children["members"].children[str(place)], member["run"])})
+        for place, member in enumerate(stored.get("members", ()))
+    ]
+    return Ensemble.of(run, members) if members else run

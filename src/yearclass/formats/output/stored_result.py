@@ -19,11 +19,12 @@ class StoredResult:
     Parameters
     ----------
     run
-        `None` for a projection from PRO-2BOX files.
+        `None` for a projection from PRO-2BOX files, and for advice that pools several results.
     provenance
         What is needed to repeat it, as JSON: `inputs` (SHA-256 by path), `versions` (by package), `commands` (the
         command lines, in order), `seed`, `options` (the `sample`, `bootstrap` and `projection` tables, as set) and
-        `seconds` (of the stages after the run).
+        `seconds` (of the stages after the run). `default_framework` is that of the files, and pooled advice has
+        `converged`, which holds if all its members did.
     """
 
     run: "AssessmentRun | None"
@@ -34,7 +35,7 @@ class StoredResult:
     @property
     def converged(self) -> bool:
         """Whether the fit converged and, for a posterior, the sampler too."""
-        summary = {} if self.run is None else self.run.summary
+        summary = self.provenance if self.run is None else self.run.summary
         return bool(summary.get("converged", True) and summary.get("sampler", {}).get("converged", True))
 
     @property

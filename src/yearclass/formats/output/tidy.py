@@ -37,13 +37,21 @@ def summary(record: StoredResult) -> dict[str, Any]:
     run, provenance = record.run, dict(record.provenance)
     content: dict[str, Any] = {"format_version": FORMAT_VERSION}
     if run is None:
-        content |= {"method": "pro2box", "kind": "projection", "converged": True}
+        is_pooled = record.advice is not None and record.advice.source != "pro2box"
+        content |= {"method": "pool" if is_pooled else "pro2box", "kind": "projection", "converged": record.converged}
         content |= {"objective": None, "objective_parts": {}, "n_parameters": 0}
     else:
         stock = run.setup.stock
         content |= {"method": run.method, "kind": run.kind, "stock": stock.name, **run.summary}
         content["converged"] = record.converged
         content["units"] = {"numbers": stock.number_unit, "biomass": stock.biomass_unit}
+    if (advice := record.advice) is not None and (advised := advice.headline) is not None:
+        content["advice"] = {
+            "framework": advice.framework,
+            "year": advised.year,
+            "catch": advised.catch,
+            "basis": advised.basis,
+        }
     content["warnings"] = record.warnings
     if record.checks:
         content["checks"] = {c.name: {"passed": c.passed, "sentence": c.sentence} for c in record.checks}

@@ -1,6 +1,7 @@
 """The quota file."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,14 +10,17 @@ from yearclass.formats.fortran import Record
 from yearclass.formats.pro2box.lines import Lines, whole
 from yearclass.formats.pro2box.tables import Tables
 from yearclass.projection.inputs import Scenario
-from yearclass.projection.options import SCENARIOS, f_title
+from yearclass.projection.levels import f_title
+from yearclass.projection.options import SCENARIOS
 from yearclass.projection.reference_points import spr_name
-from yearclass.projection.scenarios import amount
+from yearclass.projection.words import amount
 
 _CODES = {-0.1: "01", -0.75: "75fmax", -0.9: "90ymax", -1: "max", -2: "msy", -999: "current", -9: "current"}
 _MISREAD = (-9, -11, -12, -13)
 _PLACEHOLDER = 100
 """A TAC of this many times the largest past catch, beside an F below 1 or a code, only stands for "no TAC"."""
+_NOMINAL = 5
+"""So does one of this many times, but a stock might grow to it. So it still holds, and only goes unreported."""
 
 
 def read_quotas(tables: Tables, largest_catch: float) -> tuple[Scenario, ...]:
@@ -55,8 +59,10 @@ def _scenario(tables: Tables, file: Lines, number: int, largest_catch: float) ->
     coded = level != "unit"
     if control.two_sexes and (coded & (level != "current") & (tac < _PLACEHOLDER * largest_catch)).any():
         tables.warnings.append("With two sexes and a reference point as the F limit, PRO-2BOX may ignore the TAC.")
-    tac[(tac > _PLACEHOLDER * largest_catch) & (coded | (multiple < 1))] = np.inf
-    return Scenario(_label(tac[-1], multiple[-1], level[-1]), tac, multiple, level)
+    f_is_meant = coded | (multiple < 1)
+    tac[(tac > _PLACEHOLDER * largest_catch) & f_is_meant] = np.inf
+    scenario = Scenario("", tac, multiple, level, nominal=(tac > _NOMINAL * largest_catch) & f_is_meant)
+    return replace(scenario, label=_label(scenario.meant_tac[-1], multiple[-1], level[-1]))
 
 
 def _level(tables: Tables, record: Record, code: float, fleet: int) -> str:

@@ -24,7 +24,7 @@ from yearclass.projection.options import ProjectionOptions
 
 _OPEN_SETTINGS = (
     "years", "tac", "f", "rules", "interim", "max_f", "basis", "probability", "target_year", "ceiling_years", "ceiling",
-    "legacy",
+    "legacy", "scenarios", "previous_tac", "previous_advice", "framework",
 )  # fmt: skip
 _GROUPS = {1: (1.0, 0.0), 2: (0.0, 1.0), 3: (1.0, 1.0)}
 
@@ -64,12 +64,15 @@ def read_inputs(path: Path, given: ProjectionOptions) -> Inputs:
 
 def _options(control: Control, given: ProjectionOptions, models: list[RecruitmentModel]) -> ProjectionOptions:
     """The control file's choices, in the words of the settings."""
+    if given.framework == "ices":
+        raise InputError("framework = 'ices' needs the ages of an assessment's mean F, which PRO-2BOX's files lack")
     for name in changed_settings(given):
         if name not in _OPEN_SETTINGS:
             raise InputError(f"the setting '{name}' does not apply to PRO-2BOX's files, which hold that assumption")
         if name.startswith("ceiling") and not any(model.capped and model.given is None for model in models):
             raise InputError(f"the setting '{name}' needs a spawner-recruit curve of type 11 or 12 that is fitted")
     values: dict[str, Any] = {
+        "framework": "iccat",
         "years": given.years if "years" in given.model_fields_set else control.horizon,
         "selectivity_years": control.selectivity_years,
         "spr_targets": control.spr_targets,

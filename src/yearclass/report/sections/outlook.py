@@ -1,4 +1,4 @@
-"""Catch advice: the options, the Kobe II tables and the projections."""
+"""Catch advice: the Kobe II tables and the projections."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,11 @@ import pandas as pd
 from yearclass.common.arrays import Floats
 from yearclass.projection.advice import Advice
 from yearclass.report import looks
+from yearclass.report.advice_to_report import AdviceToReport
 from yearclass.report.fans import fan
-from yearclass.report.numerals import chance, change, interval, number
+from yearclass.report.numerals import chance, interval, number
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Notes, Panel, Table
-from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
+from yearclass.report.result_to_report import evenly, quantiles
 from yearclass.report.sections.status import ratio_label
 
 _MOST_FANS = 9
@@ -23,13 +24,13 @@ _KOBE_TABLES = {
 }
 
 
-def items(reported: ResultToReport) -> Iterator[Item]:
-    """The whole section, if there is a projection."""
-    if (advice := reported.advice) is None:
-        return
-    yield from (_catch_options(reported, advice, zone, where) for zone, where in reported.zones())
-    for name, title in _KOBE_TABLES.items():
-        yield from (_kobe_table(advice, name, title + where, zone) for zone, where in reported.zones())
+def items(reported: AdviceToReport) -> Iterator[Item]:
+    """The scenarios over all projected years."""
+    advice = reported.advice
+    if reported.is_ices:
+        yield _below_blim(advice)
+    for name in _KOBE_TABLES:
+        yield from (kobe_table(advice, name, zone, where) for zone, where in reported.zones())
     yield _shortfall(advice)
     yield _scenarios(reported, advice)
     yield from (_fans(reported, advice, zone, where) for zone, where in reported.zones())
@@ -41,30 +42,23 @@ def shade(probability: float) -> str:
     return f"p{min(int(10 * probability + 1e-9), 9)}" if probability >= 0.5 else "p0"
 
 
-def _catch_options(reported: ResultToReport, advice: Advice, zone: int, where: str) -> Table:
-    rows, year = advice.catch_options[advice.catch_options["zone"] == zone + 1], advice.advice_year
-    headings = {
-        name: f"{reported.name(name)} in {year} ({reported.unit(name)})" for name in ("f_apical", "f_mean", "ssb")
-    }
-    headings = {"catch": f"Catch in {year} ({advice.biomass_unit})", **headings}
-    headings["ssb_next"] = f"SSB in {year + 1} ({advice.biomass_unit})"
-    changes = {"ssb_change": f"SSB change, {year} to {year + 1}", "catch_change": f"Catch change from {year - 1}"}
-    columns = {"Basis": rows["basis"], **{text: rows[name] for name, text in headings.items() if name in rows}}
-    columns |= {text: map(change, rows[name] / 100) for name, text in changes.items()}
-    note = "Medians over the draws." if advice.draws else "The deterministic run."
-    return Table.of(f"Catch options for {year}{where}", columns, note=note)
+def _below_blim(advice: Advice) -> Table:
+    risk = advice._chances()["p_below_blim"].isel(zone=0)
+    cells = pd.DataFrame(risk.values, advice.scenarios, risk["year"].values).map(lambda p: chance(p).removesuffix("%"))
+    return Table.crossed("Chance of SSB below Blim (%)", cells, "Scenario")
 
 
-def _kobe_table(advice: Advice, name: str, title: str, zone: int) -> Table:
+def kobe_table(advice: Advice, name: str, zone: int, where: str) -> Table:
+    """One of the three, for one zone."""
     matrix = advice.kobe_matrix(name, zone + 1)
     tones = {(row, column + 1): shade(p) for (row, column), p in np.ndenumerate(matrix.to_numpy())}
     notes = {
         "p_green": f"SSB and F meet their references. Shading deepens from 50%. TACs are in {advice.biomass_unit}.",
-        "p_not_overfishing": f"Apical F is below {advice.basis}.",
+        "p_not_overfishing": f"Apical F is at most {advice.basis}.",
         "p_not_overfished": f"SSB is at least the equilibrium SSB at {advice.basis}.",
     }
     percentages = matrix.map(lambda p: chance(p).removesuffix("%"))
-    return Table.crossed(title, percentages, "Scenario", tones=tones, note=notes[name])
+    return Table.crossed(_KOBE_TABLES[name] + where, percentages, "Scenario", tones=tones, note=notes[name])
 
 
 def _shortfall(advice: Advice) -> Table:
@@ -90,14 +84,14 @@ def _courses(advice: Advice, name: str, zone: int) -> tuple[np.ndarray, Floats]:
     return np.concatenate([past["year"], future["year"]]), np.concatenate([before, after], axis=-1)
 
 
-def _scenarios(reported: ResultToReport, advice: Advice) -> Chart:
+def _scenarios(reported: AdviceToReport, advice: Advice) -> Chart:
     styles, panels, tables = looks.ordered(advice.scenarios, 1.7), [], []
     for name in ("ssb_ratio", "f_ratio", "yield"):
         title = "Catch" if name == "yield" else ratio_label(advice, name)
         label = reported.label(name) if name == "yield" else f"{title} (ratio)"
         for zone, where in reported.zones():
             years, levels = _courses(advice, name, zone)
-            medians, now = levels[2], int(np.searchsorted(years, reported.stock.years[-1]))
+            medians, now = levels[2], int(np.searchsorted(years, reported.years[-1]))
             ceiling = 1.5 * max(medians[0, : now + 1].max(), 2)
             cut = name == "f_ratio" and medians.max() > ceiling
             y = Axis(label, limits=(0, ceiling) if cut else None)
@@ -111,7 +105,7 @@ def _scenarios(reported: ResultToReport, advice: Advice) -> Chart:
     return Chart("projection", "The scenarios side by side", caption, panels, tables, in_pairs=len(advice.zones) > 1)
 
 
-def _fans(reported: ResultToReport, advice: Advice, zone: int, where: str) -> Chart:
+def _fans(reported: AdviceToReport, advice: Advice, zone: int, where: str) -> Chart:
     years, levels = _courses(advice, "ssb", zone)
     reference = float(np.median((advice.draws or advice.point).reference_points["ssb_reference"].values[..., zone]))
     shown = evenly(len(advice.scenarios), _MOST_FANS if advice.draws else 0)
@@ -119,7 +113,7 @@ def _fans(reported: ResultToReport, advice: Advice, zone: int, where: str) -> Ch
     for scenario in shown:
         panel = fan(Panel(advice.scenarios[scenario], YEARS, y), years, None, levels[:, scenario])
         panel.across(reference, looks.REFERENCE.named(f"Median SSB at {advice.basis}"))
-        panels.append(panel.upright(reported.stock.years[-1], looks.GUIDE.named("Last year of data")))
+        panels.append(panel.upright(reported.years[-1], looks.GUIDE.named("Last year of data")))
     cells = {
         label: [f"{number(x[2])} ({interval(x[0], x[4])})" for x in levels[:, scenario].T]
         for scenario, label in enumerate(advice.scenarios)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from yearclass.projection.advice import Advice
 from yearclass.report.parts import Item, Notes, Table
 from yearclass.report.result_to_report import ResultToReport
 
@@ -24,6 +25,15 @@ def items(reported: ResultToReport) -> Iterator[Item]:
     yield _pairs("Versions", "Package", "Version", known.get("versions", {}), half=True)
     settings = run.setup.settings.model_dump(mode="json")
     yield _pairs("Every setting of the method", "Setting", "Value", settings, folded=True)
+
+
+def of_advice(advice: Advice, known: Mapping[str, Any]) -> Iterator[Item]:
+    """The section for advice that has no one assessment beside it. `known` is its provenance."""
+    yield Table.of("Commands", {"In order": known.get("commands", ())}, stub=0)
+    yield _pairs("Input files", "File", "SHA-256", known.get("inputs", {}))
+    options = {f"projection.{key}": value for key, value in advice.settings.items()}
+    yield _pairs("Options", "Option", "Value", {"seed": advice.seed, **options}, half=True)
+    yield _pairs("Versions", "Package", "Version", known.get("versions", {}), half=True)
 
 
 def setting(value: Any) -> str:

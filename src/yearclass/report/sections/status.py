@@ -7,25 +7,27 @@ import xarray as xr
 
 from yearclass.common.arrays import Floats
 from yearclass.projection.advice import Advice, quadrants
+from yearclass.projection.ices.points import NAMES
 from yearclass.report import looks
+from yearclass.report.advice_to_report import AdviceToReport
 from yearclass.report.fans import fan, fan_columns
 from yearclass.report.looks import Look
 from yearclass.report.numerals import chance
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
-from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
+from yearclass.report.result_to_report import evenly, quantiles
 
 _MOST_DOTS = 500
 _REFERENCES = {"msy": "MSY", "max": "Fmax", "01": "F0.1", "90ymax": "90% of maximum yield per recruit"}
 _REFERENCES |= {"75fmax": "75% of Fmax", "unfished": "F = 0"}
 
 
-def items(reported: ResultToReport) -> Iterator[Item]:
-    """The whole section, if there is a projection to give reference points."""
-    if (advice := reported.advice) is not None:
-        yield _kobe_plot(reported, advice)
-        yield _key_points(reported, advice)
-        yield _ratios(reported, advice)
-        yield _all_points(reported, advice)
+def items(reported: AdviceToReport) -> Iterator[Item]:
+    """Status in the terms of the Kobe tables."""
+    advice = reported.advice
+    yield _kobe_plot(reported, advice)
+    yield _key_points(reported, advice)
+    yield _ratios(reported, advice)
+    yield _all_points(reported, advice)
 
 
 def past_draws(advice: Advice) -> xr.Dataset | None:
@@ -53,8 +55,8 @@ def quadrant_shares(history: xr.Dataset, zone: int) -> dict[str, float]:
     return {name: float(np.mean(x)) for name, x in (cases | {"red": ~low_f & ~high_ssb}).items()}
 
 
-def _kobe_plot(reported: ResultToReport, advice: Advice) -> Chart:
-    years, draws, panels, tables = reported.stock.years, past_draws(advice), [], []
+def _kobe_plot(reported: AdviceToReport, advice: Advice) -> Chart:
+    years, draws, panels, tables = reported.years, past_draws(advice), [], []
     labels = {name: ratio_label(advice, name) for name in ("ssb_ratio", "f_ratio")}
     for zone, where in reported.zones():
         spreads = [past_spread(advice, name, zone) for name in labels]
@@ -78,6 +80,7 @@ def _kobe_plot(reported: ResultToReport, advice: Advice) -> Chart:
         tables.append(Table.of("The track" + where, columns))
     caption = "Lower right is green: neither overfished nor overfishing. Upper left is red: both."
     caption += " Each draw has its own reference points; the most extreme are off the plot." * (draws is not None)
+    caption += " These are the points of the Kobe tables, and not those of ICES." * reported.is_ices
     return Chart("kobe", "Kobe plot", caption, panels, tables, square=True)
 
 
@@ -94,8 +97,8 @@ def _add_quadrants(panel: Panel, right: float, top: float, shares: dict[str, flo
     panel.across(1, looks.GUIDE).upright(1, looks.GUIDE)
 
 
-def _ratios(reported: ResultToReport, advice: Advice) -> Chart:
-    years, panels, tables = reported.stock.years, [], []
+def _ratios(reported: AdviceToReport, advice: Advice) -> Chart:
+    years, panels, tables = reported.years, [], []
     for zone, where in reported.zones():
         for name in ("ssb_ratio", "f_ratio"):
             label, spread = ratio_label(advice, name), past_spread(advice, name, zone)
@@ -135,25 +138,30 @@ def _described(advice: Advice, name: str) -> str:
     return f"{what} at {point} ({unit})"
 
 
-def _points(reported: ResultToReport, advice: Advice, names: list[str], title: str, folded: bool) -> Table:
+def _points(reported: AdviceToReport, advice: Advice, names: list[str], title: str, folded: bool) -> Table:
+    table = advice._reference_table().set_index(["name", "zone"])
     rows = [(name, zone, where) for zone, where in reported.zones() for name in names]
-    columns: dict[str, list[object]] = {
+    table = table.loc[[(name, zone + 1) for name, zone, _ in rows]]
+    columns = {
         "Reference point": [_described(advice, name) + where for name, _, where in rows],
-        "Point estimate": [advice.point.reference_points[name].values[zone] for name, zone, _ in rows],
+        "Point estimate": list(table["estimate"]),
     }
-    if advice.draws is not None and advice.source != "fit":
-        levels = np.array([quantiles(advice.draws.reference_points[name].values[:, zone]) for name, zone, _ in rows])
-        columns |= {"5%": [*levels[:, 0]], "Median": [*levels[:, 2]], "95%": [*levels[:, 4]]}
+    if past_draws(advice) is not None:
+        columns |= {"5%": list(table["q05"]), "Median": list(table["q50"]), "95%": list(table["q95"])}
+    if table["flag"].any():
+        columns["Flag"] = list(table["flag"])
     return Table.of(title, columns, folded=folded, half=not folded)
 
 
-def _key_points(reported: ResultToReport, advice: Advice) -> Table:
+def _key_points(reported: AdviceToReport, advice: Advice) -> Table:
     names = ["f_reference", "ssb_reference", "f_current", "f_msy", "ssb_msy", "msy", "ssb_unfished"]
     if advice.basis.lower() == "fmsy":
         names = [name for name in names if not name.endswith("_msy")]
-    return _points(reported, advice, names, "Reference points", folded=False)
+    return _points(reported, advice, names, "Reference points" + " of the Kobe tables" * reported.is_ices, folded=False)
 
 
-def _all_points(reported: ResultToReport, advice: Advice) -> Table:
-    names = [str(name) for name in advice.point.reference_points if not str(name).endswith("_reference")]
-    return _points(reported, advice, names, "Every reference point", folded=True)
+def _all_points(reported: AdviceToReport, advice: Advice) -> Table:
+    of_ices = {"breakpoint", *(name for name, _ in NAMES.values())}
+    names = [name for name in map(str, advice.point.reference_points) if not name.endswith("_reference")]
+    names = [name for name in names if name not in of_ices]
+    return _points(reported, advice, names, "Every equilibrium reference point", folded=True)

@@ -1,0 +1,1 @@
+"""ICCAT advice: the highest constant TAC that reaches the green quadrant of the Kobe plot."""

@@ -1,0 +1,1 @@
+"""ICES advice: reference points from a long simulation, the advice rule, and the catch options."""

@@ -1,0 +1,161 @@
+"""ICES advice in words: its headline, how its reference points came about, and what to beware of."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from yearclass.common.words import listed
+from yearclass.dynamics.forward.cohort import HIGHEST_F
+from yearclass.projection.advice import AdvisedCatch
+from yearclass.projection.catch_options import pooled_short_term
+from yearclass.projection.curves import LEVEL
+from yearclass.projection.ices.long_term import ERROR_RHO, ERROR_SIGMA, KEPT_YEARS, YEARS
+from yearclass.projection.ices.points import NAMES
+from yearclass.projection.ices.rule import Ruling, as_tac
+from yearclass.projection.levels import read_f
+from yearclass.projection.pool import Member, Pool
+from yearclass.projection.tac_search import MOST_COLLAPSED
+from yearclass.projection.words import about, chance, ices_rounded, span
+
+_FAR_ABOVE_F01 = 3.0
+_LARGE_RISE = 2.0
+
+
+def ices_headline(pool: Pool, ruling: Ruling | None) -> AdvisedCatch:
+    """The advised catch, and then the step of the rule that decided it."""
+    year, unit = pool.advice_year, pool.inputs.biomass_unit
+    if ruling is None:
+        sentence = (
+            "No catch can be advised, since neither Fmsy nor F0.1 was found. Give fmsy in [projection.reference]."
+        )
+        return AdvisedCatch(year, None, "no reference point", sentence)
+    target = pool.either(lambda member: "Fmsy" if member.points.has_fmsy else "F0.1")
+    basis = {
+        "target": f"MSY rule: F = {target}",
+        "trigger": f"MSY rule: F = {target} × SSB / MSY Btrigger",
+        "blim": "MSY rule: the catch that reaches Blim",
+        "zero": "MSY rule: no catch reaches Blim",
+    }[ruling.step]
+    sentence = f"Under the ICES advice rule, the catch in {year} should be no more than {about(ruling.catch)} ({unit})."
+    if ruling.catch == 0:
+        sentence = f"Under the ICES advice rule, there should be no catch in {year}."
+    notes = [_interim(pool), _reason(pool, ruling, target)]
+    if ruling.safe_catch < ruling.catch:
+        basis += ", lowered for the risk of collapse"
+        sentence = (
+            f"The catch in {year} should be no more than {about(ruling.safe_catch)} ({unit}), since more would "
+            f"collapse the stock in over {MOST_COLLAPSED:.0%} of draws."
+        )
+        notes.insert(0, f"The ICES advice rule alone gives {about(ruling.catch)}.")
+    if ruling.safe_catch > _LARGE_RISE * pool.recent_catch > 0:
+        notes.insert(0, f"That is {ruling.safe_catch / pool.recent_catch:.1f} times the recent catch.")
+    if pool.inputs.draws > 1:
+        risk = pooled_short_term(pool, [as_tac(pool, ruling.safe_catch)])["below_blim"].mean()
+        taken = "If the advised catch is taken" if ruling.safe_catch else "With no catch"
+        notes.append(f"{taken}, the chance that SSB is below Blim in {year + 1} is {chance(risk)}.")
+    return AdvisedCatch(year, ruling.safe_catch, basis, sentence, (" ".join(notes),))
+
+
+def _interim(pool: Pool) -> str:
+    if not pool.interim_years:
+        return "There is no interim year."
+    years = span((pool.advice_year - pool.interim_years, pool.advice_year - 1))
+    assumed = pool.either(lambda member: ", then ".join(member.maker.interim_labels))
+    return f"Assumed for {years}: {assumed}."
+
+
+def _reason(pool: Pool, ruling: Ruling, target: str) -> str:
+    year, found = pool.advice_year, pooled_short_term(pool, [ruling.option])
+    ssb, ssb_next = (about(float(np.median(found[name]))) for name in ("ssb", "ssb_next"))
+    blim, trigger = (_point(pool, name) for name in ("blim", "btrigger"))
+    full = pool.either(lambda member: ices_rounded(member.points.target))
+    cut = pool.either(lambda member: ices_rounded(ruling.share * member.points.target))
+    lowered = f"cut from {target}, {full}, to {cut}"
+    return {
+        "target": f"SSB in {year}, {ssb}, is above MSY Btrigger, {trigger}, so mean F is {target}, {full}.",
+        "trigger": f"SSB in {year}, {ssb}, is below MSY Btrigger, {trigger}, so mean F is {lowered}.",
+        "blim": f"Mean F is {lowered}, so that SSB reaches Blim, {blim}, in {year + 1}.",
+        "zero": f"SSB is {ssb} in {year}, and no more than {ssb_next} in {year + 1}, which is below Blim, {blim}.",
+    }[ruling.step]
+
+
+def _point(pool: Pool, name: str) -> str:
+    return pool.either(lambda member: about(member.points.values[name]))
+
+
+def provisional(member: Member) -> Iterator[str]:
+    """Which reference points no benchmark has fixed."""
+    derived = [NAMES[name][1] for name in member.points.derived]
+    if not derived:
+        yield "All reference points were given."
+    elif len(derived) == len(NAMES):
+        yield "All reference points are provisional: Blim, Bpa, MSY Btrigger and the Fs are derived here, not given."
+    else:
+        yield f"Provisional, since derived here: {listed(derived)}. The other reference points were given."
+    if member.points.breakpoint is not None and member.points.breakpoint.end:
+        yield f"Blim is only the {member.points.breakpoint.end} SSB seen."
+    if "fmsy" in member.points.capped:
+        yield "Fmsy is capped at Fpa."
+
+
+def ices_assumptions(member: Member) -> Iterator[str]:
+    """How each derived point was found."""
+    points = member.points
+    yield from provisional(member)
+    if points.breakpoint is not None:
+        median = ", as the median over the draws" if member.inputs.source != "fit" else ""
+        yield (
+            f"Blim, {about(points.values['blim'])}, is the breakpoint of a segmented regression of the recruits of "
+            f"{span(points.breakpoint.years)} on SSB{median}."
+        )
+    if "bpa" in points.derived:
+        yield f"Bpa is Blim × exp(1.645 σ). σ, {points.sigma:.2f}, is the sd of the last ln SSB, and at least 0.2."
+    if "btrigger" in points.derived:
+        yield "MSY Btrigger is Bpa."
+    if points.runs:
+        error = ", and the assessment's error in survival" if member.inputs.survival_error else ""
+        yield (
+            f"The derived Fs come from the last {KEPT_YEARS} of {YEARS} years in {points.runs:,} runs, with varying "
+            f"recruitment{error}. Fmsy and Fpa allow for advice error with autocorrelation {ERROR_RHO} and sigma "
+            f"{ERROR_SIGMA}."
+        )
+    if capped := listed(NAMES[name][1] for name in points.capped):
+        yield f"Lowered to Fpa, to keep the long-term risk to Blim within 5%: {capped}."
+    yield (
+        "Each ICES reference point is one number for all draws, and each F of ICES is the mean over ages "
+        f"{span(member.inputs.f_mean_ages or ())}. The Kobe tables have each draw's own points, in apical F."
+    )
+
+
+def ices_warnings(member: Member) -> Iterator[str]:
+    """Points that are missing, poorly determined, or at odds with each other."""
+    points, values = member.points, member.points.values
+    if points.breakpoint is not None and points.breakpoint.end:
+        meaning = {"lowest": "no sign of impaired recruitment", "highest": "no plateau of recruitment"}
+        yield (
+            f"Blim is at the {points.breakpoint.end} SSB seen: the data show {meaning[points.breakpoint.end]}, so they "
+            "do not locate it. The advice rests on Blim; choose it, and give it in [projection.reference]."
+        )
+    if missing := [NAMES[name][1] for name, value in values.items() if np.isnan(value)]:
+        stand_in = " F0.1 stands in for Fmsy in the advice rule." if not points.has_fmsy and points.target >= 0 else ""
+        yield f"Not found below an apical F of {HIGHEST_F:g}: {listed(missing)}.{stand_in}"
+    if values["fpa"] == 0:
+        yield "Even with no fishing, the long-term chance of SSB below Blim is over 5%, so Fpa is 0. Check Blim."
+    if "fmsy" in points.derived and values["fmsy"] > _FAR_ABOVE_F01 * points.f_01 > 0:
+        yield (
+            f"The derived Fmsy, {ices_rounded(values['fmsy'])}, is over three times F0.1, {ices_rounded(points.f_01)}. "
+            "Yield changes little over a wide range of F, so Fmsy rests on the spawner-recruit relationship."
+        )
+    if points.runs and member.projector.curves[0].form in LEVEL:
+        yield "Recruitment does not fall with SSB in the long term, so the derived Fs understate the risk of fishing."
+    for lower, higher in (
+        ("blim", "bpa"),
+        ("blim", "btrigger"),
+        ("fmsy_lower", "fmsy"),
+        ("fmsy", "fmsy_upper"),
+        ("fmsy", "fpa"),
+    ):
+        if values[lower] > values[higher]:
+            yield f"{NAMES[lower][1]} is above {NAMES[higher][1]}. Give both in [projection.reference], or check them."
+    if any(read_f(words)[1] == "msy" for words in member.inputs.options.f_words()):
+        yield "'fmsy' in a scenario is each draw's equilibrium Fmsy, not that of ICES. For that one, give f_mean."
