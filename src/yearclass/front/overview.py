@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front.text_tables import aligned
 from yearclass.results.check import Check
@@ -110,12 +108,14 @@ def _last_year(run: AssessmentRun) -> Rows:
         "recruits": f"Recruits ({stock.number_unit})",
         "f_mean": "Mean F (per year)",
     }
-    rows = [[f"In {stock.years[-1]}", "estimate", *([] if run.draws is None else ["5%", "median", "95%"])]]
+    levels = {"5%": 0.05, "95%": 0.95} if run.draws is None else {"5%": 0.05, "median": 0.5, "95%": 0.95}
+    quantiles = {name: run.quantiles(name, list(levels.values())) for name in labels}
+    rows = [[f"In {stock.years[-1]}", "estimate", *([] if quantiles["ssb"] is None else levels)]]
     for zone, zone_name in enumerate(stock.zones):
         for name, label in labels.items():
             values = [float(run.point[name].isel(zone=zone, year=-1))]
-            if run.draws is not None:
-                values += list(np.quantile(run.draws[name].isel(zone=zone, year=-1), [0.05, 0.5, 0.95]))
+            if (found := quantiles[name]) is not None:
+                values += list(found[:, zone, -1])
             rows.append([label if len(stock.zones) == 1 else f"{label}, {zone_name}", *map(_number, values)])
     return rows
 

@@ -39,8 +39,8 @@ def bootstrap(
     """Refit resampled data. A replicate that fails is counted and listed; one that ends on a bound is kept, marked."""
     began = time.perf_counter()
     limits.require_within(options.replicates * run.setup.stock.catch.size, limits.STORED_CELLS, "replicates × cells")
-    base = estimate_of(run)
-    job = _Job(run.method, run.setup, base, options, seed, replicate_scales(get_method(run.method), run.setup, base))
+    method, base = get_method(run.method), estimate_of(run)
+    job = _Job(run.method, run.setup, base, options, seed, replicate_scales(method, run.setup, base))
     outcomes = (workers or Workers()).map(_replicate, job, range(options.replicates), "Bootstrapping")
     kept = {number: outcome for number, outcome in enumerate(outcomes, 1) if not isinstance(outcome, str)}
     if len(kept) < 2:
@@ -64,7 +64,7 @@ def bootstrap(
         parameters=with_quantiles(run.parameters, draws["parameter_values"]),
         tables={**run.tables, "replicates": table, "bias": bias_table(run, draws, reference)},
         summary={**run.summary, "seed": seed, "bootstrap": counts, "seconds": seconds},
-        warnings=(*run.warnings, *_warnings(counts), *doubts),
+        warnings=(*run.warnings, *_warnings(counts), *doubts, *filter(None, [method.bootstrap_warning])),
     )
 
 

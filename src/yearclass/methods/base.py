@@ -97,6 +97,8 @@ class Method[S: Settings](ABC):
     """Why the posterior is not centred on the legacy answer, if the two models differ in more than concentration."""
     departure_remedy: str = ""
     """The likely cause and cure of a posterior far from the legacy answer. Without one, that is not warned of."""
+    bootstrap_warning: str = ""
+    """What every bootstrap of this method gets wrong, if anything."""
     variance_blocks: tuple[str, ...] = ()
     """The blocks that measure the data's scatter, which the mean data of a bootstrap have lost."""
     sample_defaults: ClassVar[Mapping[str, object]] = {}

@@ -59,7 +59,7 @@ class Closures:
 
 def is_negligible(catch: Floats) -> Booleans:
     """The catches that are 0, or that stand in for 0."""
-    return np.asarray(catch <= _NEGLIGIBLE * catch.max())
+    return np.asarray(catch <= _NEGLIGIBLE * np.nanmax(catch))
 
 
 def closed_years(catch: Floats, share: float = _CLOSED) -> Booleans:

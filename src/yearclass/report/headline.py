@@ -60,7 +60,8 @@ def headline(reported: ResultToReport) -> Headline:
     """The first screen of a result."""
     advice, found = reported.advice, verdicts(reported)
     warnings = dict.fromkeys((*reported.run.warnings, *(advice.warnings if advice else ())))
-    note = "" if reported.run.draws is None else _INTERVALS
+    without_draws = "The 90% intervals come from standard errors." * ("standard_errors" in reported.run.tables)
+    note = without_draws if reported.run.draws is None else _INTERVALS
     note += " The legacy point is of another model: see Estimates." * bool(posterior_differs(reported))
     if advice is not None:
         same = np.allclose(advice.point.history["recruits"], reported.run.point["recruits"])

@@ -44,7 +44,7 @@ class Look:
 MEDIAN = Look("Median", BLUE, size=1.9)
 WIDE, NARROW = MEDIAN.area(0.16, "90% interval"), MEDIAN.area(0.3, "50% interval")
 ESTIMATE = Look("Point estimate", BLUE, size=1.9)
-LEGACY = Look("Point estimate (the legacy answer)", INK, size=1.1, dashes=DASHED)
+LEGACY = Look("Point estimate (the fit)", INK, size=1.1, dashes=DASHED)
 BASE = Look("All the data", INK, size=2.0)
 OBSERVED = Look("Observed", INK, "dot", 3.8)
 UNUSED = Look("Observed, not fitted", GREY, "ring", 3.8)

@@ -56,6 +56,8 @@ class ResultToReport:
     @property
     def source(self) -> str:
         """What the intervals come from."""
+        if self.run.draws is None and "standard_errors" in self.run.tables:
+            return "a point estimate, with lognormal intervals from its standard errors"
         if self.run.draws is None:
             return "a point estimate, with no intervals"
         what = "bootstrap replicates" if self.run.kind == "bootstrap" else "posterior draws"
@@ -78,11 +80,9 @@ class ResultToReport:
         return f"{self.name(quantity)} ({self.unit(quantity)})"
 
     def spread(self, quantity: str, zone: int) -> tuple[Floats, Floats | None]:
-        """The point estimate of a variable in one zone, and its `quantiles` if there are draws."""
-        draws = self.run.draws
-        return self.run.point[quantity].values[zone], None if draws is None else quantiles(
-            draws[quantity].values[:, zone]
-        )
+        """The point estimate of a variable in one zone, and its `quantiles` if it has any."""
+        levels = self.run.quantiles(quantity, LEVELS)
+        return self.run.point[quantity].values[zone], None if levels is None else levels[:, zone]
 
     def age_names(self) -> list[str]:
         """The ages, with a sign on the plus group."""

@@ -1,12 +1,15 @@
 """The result of an assessment: the legacy answer, and any draws or replicates around it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import special
 
+from yearclass.common.arrays import Floats
 from yearclass.methods.base import Dynamics, Priors, StockAndSettings
 
 QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
@@ -61,6 +64,19 @@ class AssessmentRun:
     draws: xr.Dataset | None = None
     idata: xr.DataTree | None = None
     extension: Any = None
+
+    def quantiles(self, quantity: str, levels: Sequence[float]) -> Floats | None:
+        """By level and then as the point is. They come from the draws, or else from lognormal standard errors."""
+        point = self.point[quantity]
+        if self.draws is not None:
+            drawn = self.draws.get(quantity)
+            return (
+                None if drawn is None else np.quantile(drawn.transpose("draw", *point.dims).to_numpy(), levels, axis=0)
+            )
+        if (table := self.tables.get("standard_errors")) is None or not (rows := table["quantity"] == quantity).any():
+            return None
+        log_errors = table["log_standard_error"][rows].to_numpy().reshape(point.shape)
+        return np.asarray(point.to_numpy() * np.exp(np.multiply.outer(special.ndtri(levels), log_errors)))
 
     @property
     def is_ensemble(self) -> bool:

@@ -32,6 +32,23 @@ def test_the_fit_and_its_standard_errors_are_near_the_posterior():
     np.testing.assert_allclose(parameters["standard_error"], (high - low) / 2, rtol=0.3)  # A curvature ignores tails.
 
 
+def test_a_fit_shows_the_intervals_of_its_standard_errors(tmp_path):
+    plain_fit().save(tmp_path)
+    fit = yc.load(tmp_path)
+    error, row = (fit.table(name).query("quantity == 'ssb'").iloc[-1] for name in ("standard_errors", "by_year"))
+    assert row["q95"] == pytest.approx(row["estimate"] * np.exp(1.6449 * error["log_standard_error"]), rel=1e-4)
+    assert f"{row['q95']:,.0f}" in repr(fit) and "intervals come from standard errors" in fit.report()
+
+
+def test_fish_that_vanish_show_as_errors_in_survival():
+    """From 2012 the catches are a fifth of what was taken."""
+    fit = assess(simulation(catch_reported=(1.0,) * 11 + (0.2,) * 5).stock).fit()
+    errors = fit.estimates["survival_error"].sel(zone=1, age=slice(2, None)).mean("age")
+    assert errors.sel(year=slice(2012, None)).mean() < errors.sel(year=slice(2002, 2011)).mean() - 0.05
+    bars = fit.figure("survival_errors").axes[1]
+    assert bars.get_ylim()[0] < float(errors.min())
+
+
 def test_the_chains_mix():
     sampler = posterior().summary["sampler"]
     assert sampler["divergences"] == 0 and sampler["min_ess_bulk"] > 150
@@ -86,5 +103,6 @@ def test_the_bootstrap_is_saved_and_projected(tmp_path):
     loaded = yc.load(tmp_path)
     last = loaded.draws["ssb"][:, 0, -1]
     np.testing.assert_allclose(last, float(simulation().truth["ssb"][0, -1]), rtol=0.3)
+    assert "Use the posterior for advice" in loaded.warnings[-1]
     assert last.std() > 0 and np.isfinite(loaded.draws["catch"]).all()
     assert "error in survival" in loaded.with_advice(yc.project(loaded, tac=[0], years=3)).report()

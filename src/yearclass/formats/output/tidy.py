@@ -69,8 +69,7 @@ def _series(run: AssessmentRun, quantities: list[str], dimensions: tuple[str, ..
     for name in quantities:
         columns = {"quantity": name, **{key: grid.ravel() for key, grid in zip(dimensions, labels)}}
         columns["estimate"] = run.point[name].transpose(*dimensions).values.ravel()
-        if run.draws is not None and name in run.draws:
-            quantiles = np.quantile(run.draws[name].transpose("draw", *dimensions).values, QUANTILES, axis=0)
+        if (quantiles := run.quantiles(name, QUANTILES)) is not None:
             columns |= dict(zip(QUANTILE_COLUMNS, quantiles.reshape(len(QUANTILES), -1)))
         parts.append(pd.DataFrame(columns | {"units": _units(run, name)}))
     return pd.concat(parts, ignore_index=True)

@@ -9,12 +9,12 @@ from yearclass.stock import Stock
 
 def observed_catches(stock: Stock) -> Booleans:
     """`[year, age]`: the catches above 0. A lognormal error cannot give a 0, so one is treated as missing."""
-    return ~is_negligible(np.nan_to_num(stock.catch[0]))
+    return ~is_negligible(stock.catch[0]) & ~np.isnan(stock.catch[0])
 
 
 def closed_years(stock: Stock) -> Booleans:
     """The years whose catch is given as 0 at every age."""
-    return np.asarray((~observed_catches(stock) & ~np.isnan(stock.catch[0])).all(axis=1))
+    return np.asarray(is_negligible(stock.catch[0]).all(axis=1))
 
 
 def unfished_ages(stock: Stock) -> Booleans:

@@ -28,6 +28,10 @@ class StateSpace(Method[StateSpaceSettings]):
     """The whitening leaves little to tune. Shorter steps are needed where the errors in survival are small."""
     searched: ClassVar[bool] = False
     has_own_search: ClassVar[bool] = True
+    bootstrap_warning = (
+        "Every replicate has the fitted stock as its truth, which is smoother than a real one. So these intervals and "
+        "the errors in survival are too small. Use the posterior for advice."
+    )
     variance_blocks = ("process_sd", "observation_sd")
 
     def prepare(self, stock: Stock, settings: StateSpaceSettings) -> Setup:

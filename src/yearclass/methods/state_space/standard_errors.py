@@ -8,7 +8,6 @@ The second term is there because the most probable effects move with the hyperpa
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from yearclass.common.arrays import Floats
 from yearclass.methods.estimate import Estimate
@@ -42,7 +41,7 @@ def with_standard_errors(estimate: Estimate, fit: LaplaceFit) -> Estimate:
 
 
 def _yearly_errors(fit: LaplaceFit, hyper: Floats) -> Columns:
-    """Each series with the standard error of its logarithm, and the 90% interval of a lognormal distribution."""
+    """Each series with the standard error of its logarithm."""
     series, years = _series(fit, fit.mode.effects), fit.problem.model.setup.stock.years
     estimates = np.concatenate(list(series.values()))
     slopes = _log_slopes(fit, estimates)
@@ -50,15 +49,11 @@ def _yearly_errors(fit: LaplaceFit, hyper: Floats) -> Columns:
     variances = (slopes * fit.mode.precision.solve(slopes)).sum(axis=0) + (through_hyper * (hyper @ through_hyper)).sum(
         axis=0
     )
-    log_errors = np.sqrt(variances)
-    factor = np.exp(special.ndtri(0.95) * log_errors)
     return {
         "quantity": np.repeat(list(series), len(years)),
         "year": np.tile(years, len(series)),
         "estimate": estimates,
-        "log_standard_error": log_errors,
-        "q05": estimates / factor,
-        "q95": estimates * factor,
+        "log_standard_error": np.sqrt(variances),
     }
 
 

@@ -39,6 +39,8 @@ def items(reported: ResultToReport) -> Iterator[Item]:
     yield _index_fits(reported, single)
     yield _fits_at_age(by_age)
     yield _residuals(single, by_age | catches, len(reported.stock.years))
+    if "survival_error" in reported.run.point:
+        yield _survival_errors(reported)
     if tags:
         yield _tags(reported, rows[rows["kind"] == "tag"])
 
@@ -88,9 +90,11 @@ def _fits_at_age(indices: dict[str, pd.DataFrame]) -> Chart:
     return Chart("index_fits_at_age", "Indices at age", caption, panels, tables, in_pairs=True)
 
 
-def _add_bubbles(panel: Panel, rows: pd.DataFrame, y: pd.Series, diameter: float) -> Panel:
+def _add_bubbles(
+    panel: Panel, rows: pd.DataFrame, y: pd.Series, diameter: float, above: Look = _ABOVE, below: Look = _BELOW
+) -> Panel:
     size = rows["standardised"].where(rows["used"])
-    for look, side in ((_ABOVE, size > 0), (_BELOW, size <= 0)):
+    for look, side in ((above, size > 0), (below, size <= 0)):
         panel.bubbles(
             rows["year"][side], y[side], size[side].abs().clip(upper=_LARGEST_BUBBLE), replace(look, size=diameter)
         )
@@ -99,7 +103,7 @@ def _add_bubbles(panel: Panel, rows: pd.DataFrame, y: pd.Series, diameter: float
 
 def _residuals(single: dict[str, pd.DataFrame], by_age: dict[str, pd.DataFrame], years: int) -> Chart:
     panels, tables, unit = [], [], "standard deviations"
-    diameter = float(np.clip(220 / years, 4, 7))
+    diameter = _diameter(years)
     for start in range(0, len(single), _MOST_ROWS):
         names = list(single)[start : start + _MOST_ROWS]
         rows = pd.concat([single[name].assign(row=row) for row, name in enumerate(names)])
@@ -116,6 +120,28 @@ def _residuals(single: dict[str, pd.DataFrame], by_age: dict[str, pd.DataFrame],
         "are 1. Look for runs of one sign along a row, a year or a year class."
     )
     return Chart("residuals", "Residuals", caption, panels, tables, in_pairs=True)
+
+
+def _diameter(years: int) -> float:
+    return float(np.clip(220 / years, 4, 7))
+
+
+def _survival_errors(reported: ResultToReport) -> Chart:
+    point, ages = reported.run.point, reported.stock.ages
+    errors = point["survival_error"].isel(zone=0, year=slice(1, None), age=slice(1, None))
+    rows = (errors / point["survival_sd"]).to_dataframe("standardised").reset_index().assign(used=True)
+    more, fewer = replace(_ABOVE, label="More fish than survived"), replace(_BELOW, label="Fewer fish than survived")
+    at_age = Panel("At age", YEARS, Axis(AGES.label, "whole", (ages[1] - 0.7, ages[-1] + 0.7)))
+    _add_bubbles(at_age, rows, rows["age"], _diameter(len(reported.stock.years)), more, fewer)
+    mean = Panel("Mean over ages", YEARS, Axis("Error in ln N (no units)", "linear"))
+    mean.bars(errors["year"].to_numpy(), errors.mean("age").to_numpy(), looks.GUIDE.area(0.6))
+    table = _crossed("Errors in survival (standard deviations)", rows, "standardised")
+    caption = (
+        "How far the point estimate's numbers are from the survivors of the year before. The legend's circles are 1 "
+        f"standard deviation, which is {float(point['survival_sd']):.2f}. A block of one sign points to a wrong M, "
+        "unreported catch or migration."
+    )
+    return Chart("survival_errors", "Errors in survival", caption, [at_age, mean], [table], in_pairs=True)
 
 
 def _tags(reported: ResultToReport, rows: pd.DataFrame) -> Chart:

@@ -30,15 +30,19 @@ def items(reported: ResultToReport) -> Iterator[Item]:
 
 
 def _standard_graphs(reported: ResultToReport) -> Chart:
-    stock, panels, tables = reported.stock, [], []
+    stock, point, panels, tables = reported.stock, reported.run.point, [], []
     weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
-    caught = (stock.catch * weight).sum(axis=-1) / stock.biomass_divisor
+    caught = np.nansum(stock.catch * weight, axis=-1) / stock.biomass_divisor
+    caught[np.isnan(stock.catch).all(axis=-1)] = np.nan
     for name in ("ssb", "f_mean", "recruits", "yield"):
         for zone, where in reported.zones():
             panel = Panel(reported.name(name) + where, YEARS, Axis(reported.label(name)))
             if name == "yield":
                 panel.bars(stock.years, caught[zone], looks.GUIDE.area(0.6))
                 columns = {"Numbers caught times weight": caught[zone]}
+                if "catch" in point:
+                    columns["Fitted"] = (point["catch"].values * weight).sum(axis=-1)[zone] / stock.biomass_divisor
+                    panel.plot(stock.years, columns["Fitted"], Look("Fitted catch", looks.INK, size=1.1))
             else:
                 spread = reported.spread(name, zone)
                 fan(panel, stock.years, *spread)
@@ -54,7 +58,7 @@ def _bubbles(reported: ResultToReport, name: str, title: str, unit: str, values:
     diameter = min(17, 600 / len(stock.years), 200 / len(stock.ages))
     look = Look("", looks.GREY if name == "catch_at_age" else looks.BLUE, "dot", diameter, opacity=0.55)
     for zone, where in reported.zones():
-        largest = values[zone].max()
+        largest = np.nanmax(values[zone])
         y = Axis(AGES.label, "whole", (stock.ages[0] - 0.8, stock.ages[-1] + 0.6))
         panel = Panel(where.removeprefix(", "), YEARS, y, f"Largest circle: {number(largest)} ({unit})")
         panels.append(panel.bubbles(years.ravel(), ages.ravel(), values[zone].ravel() / (largest or 1), look))
