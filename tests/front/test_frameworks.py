@@ -41,6 +41,14 @@ def test_init_writes_the_framework(tmp_path, example, framework):
     assert settings_of(tmp_path)["projection"]["framework"] == framework
 
 
+def test_a_given_mean_f_over_a_method_s_default_ages_brings_a_warning():
+    advice = yc.project(
+        cod(), framework="iccat", scenarios=[{"f_mean": 0.3}], years=1, replicates=0, replace_recruits=0
+    )
+    assert any("set f_mean_ages" in warning for warning in advice.warnings)
+    assert not any("set f_mean_ages" in warning for warning in ices().advice.warnings)
+
+
 def test_convert_keeps_the_framework(tmp_path):
     command("convert", COD / "index.dat", "--to", "tables", "--out", tmp_path)
     assert settings_of(tmp_path)["projection"] == {"framework": "ices"}

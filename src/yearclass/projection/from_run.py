@@ -1,6 +1,5 @@
 """The projection inputs of a fit, a posterior or a bootstrap from any method, with their defaults."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,9 @@ from yearclass.common.arrays import Booleans, Floats
 from yearclass.common.errors import InputError
 from yearclass.dynamics.forward.engine import Past
 from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, RICHARDS, RICKER
-from yearclass.dynamics.forward.year import SSB, Rules
+from yearclass.dynamics.forward.year import Rules
 from yearclass.methods.token_catches import is_negligible
-from yearclass.projection.closures import closed_rows, latest_open, open_within, years_in_words
+from yearclass.projection.closures import closed_rows, latest_open, open_within
 from yearclass.projection.conventions import EXACT, PRO2BOX
 from yearclass.projection.curves import NAMES
 from yearclass.projection.defaults import with_defaults
@@ -28,17 +27,13 @@ from yearclass.projection.inputs import (
     rows,
 )
 from yearclass.projection.options import ProjectionOptions
+from yearclass.projection.run_notes import run_notes, run_warnings
 from yearclass.projection.survival import SurvivalError
 from yearclass.projection.weights import future_weights
-from yearclass.projection.words import span
 from yearclass.results.run import AssessmentRun
 from yearclass.results.series import mean_f_ages
 
 _CURVES = {name: form for form, name in enumerate(NAMES)} | {"resample": CONSTANT}
-_EXTENDED = (
-    "The draws are from an extended model. The deterministic run, which gives the point estimates, starts from the "
-    "legacy fit and does not have the extension: quote the medians."
-)
 
 
 def inputs_of(run: AssessmentRun, given: ProjectionOptions, framework: str = "iccat") -> ProjectionInputs:
@@ -90,11 +85,10 @@ def inputs_of(run: AssessmentRun, given: ProjectionOptions, framework: str = "ic
         f_mean_ages=mean_f_ages(run.setup),
         biomass_unit=stock.biomass_unit,
         number_unit=stock.number_unit,
-        notes=(*notes, *_notes(run, options, share)),
+        notes=(*notes, *run_notes(run, options, share)),
     )
     inputs = with_fleets(inputs, stock, _biology_rows(run, options))
-    warnings = (*_mean_f_warnings(run, options), *zero_weights, *_ssb_warnings(run, inputs))
-    return replace(inputs, warnings=(*warnings, *[_EXTENDED] * run.is_extended))
+    return replace(inputs, warnings=(*zero_weights, *run_warnings(run, inputs)))
 
 
 def _without_closures(
@@ -252,54 +246,3 @@ def _multipliers(run: AssessmentRun, options: ProjectionOptions) -> Floats | Non
     for zone, values in given.items():
         multipliers[:, position("zone", zone, zones)] = extended(np.array(values), years)
     return multipliers
-
-
-def _notes(run: AssessmentRun, options: ProjectionOptions, share: Floats) -> Iterator[str]:
-    years = options.biology_years or run.setup.stock.years[-1:]
-    growing = ", but the plus group is weighed at its mean age" if options.growth else ""
-    yield f"Weights, maturity and M are those of {span(years)}{growing}."
-    if run.draws is not None and "m_drift" in run.draws:
-        yield (
-            f"M drifts in the assessment. Each draw keeps its own multiplier on M of {run.setup.stock.years[-1]}, in "
-            "the future and in its reference points, and drifts no further. The deterministic run has no drift."
-        )
-    if "survival_error" in run.point:
-        yield (
-            "Every random future has the assessment's error in survival, which continues from the errors of "
-            f"{run.setup.stock.years[-1]}. The deterministic run takes their expected value, which decays to 0. "
-            "Equilibrium reference points leave this error out."
-        )
-    if options.recruitment_multipliers is not None:
-        yield "Projected recruitment is multiplied by recruitment_multipliers. The reference points leave that out."
-    if options.m_noise:
-        yield f"In each year of a random future, M varies by up to {100 * options.m_noise:g}% either way."
-    if options.legacy:
-        yield "PRO-2BOX's conventions are on."
-    if run.dynamics.catch_time is not None:
-        yield f"As in the assessment, the catch is taken in one pulse, {run.dynamics.catch_time:.0%} into the year."
-    if run.dynamics.mixing == "sexes":
-        yield f"Recruitment depends on the SSB of both sexes, and {share[0, 0]:.1%} of recruits are of the first."
-
-
-def _mean_f_warnings(run: AssessmentRun, options: ProjectionOptions) -> Iterator[str]:
-    if options.gives_mean_f and run.setup.settings.f_mean_ages is None:
-        yield (
-            f"The given mean Fs are taken to be over ages {span(mean_f_ages(run.setup))}, which were only derived from "
-            "the catches. If they are meant for other ages, the advice is wrong: set f_mean_ages, and fit again."
-        )
-
-
-def _ssb_warnings(run: AssessmentRun, inputs: ProjectionInputs) -> Iterator[str]:
-    """An SSB of 0 misleads the spawner-recruit curve; and a method may define SSB in a way that the engine does not."""
-    if (empty := (run.point["ssb"].values <= 0).T).any():
-        yield (
-            f"SSB is 0 in {years_in_words(inputs.years, empty)}, as when a closed year has weights of 0. That spoils "
-            "the spawner-recruit relationship and the reference points: give those years real weights."
-        )
-    point = inputs.past._replace(numbers=inputs.past.numbers[:1])
-    ours, theirs = inputs.measure(point)[0][0, :, :, SSB], run.point["ssb"].values.T
-    if (gap := (np.abs(ours - theirs) / np.maximum(theirs, 1e-300)).max()) > 1e-3:
-        yield (
-            f"The projection computes past SSB from the assessment's numbers, F and M, and differs from the "
-            f"assessment's own SSB by up to {gap:.1%}. Its history, reference points and future agree with each other."
-        )

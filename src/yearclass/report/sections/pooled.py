@@ -45,10 +45,10 @@ def _green(reported: AdviceToReport) -> Chart:
         pool = advice.kobe_matrix(zone=zone + 1)[year].to_numpy()
         x = Axis("Chance of the green quadrant (%)", limits=(-3, 103))
         y = Axis("", limits=(len(places) - 0.4, -0.6), names=[shortened(label) for label in advice.scenarios])
-        panel = Panel(f"In {year}{where}", x, y)
+        panel = Panel(f"In {year}{where}", x, y).plot(100 * pool, places, looks.Look(_POOL, looks.INK, "ring", 11))
         for look, values in zip(looks.distinct(list(chances)), chances.values()):
             panel.plot(100 * values, places, look.dot(6, look.label))
-        panels.append(panel.plot(100 * pool, places, looks.Look(_POOL, looks.INK, "ring", 9)))
+        panels.append(panel)
         cells = {name: [*map(chance, values)] for name, values in {_POOL: pool, **chances}.items()}
         tables.append(
             Table.of(f"Chance of the green quadrant in {year}{where}", {"Scenario": advice.scenarios, **cells})
