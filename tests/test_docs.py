@@ -52,6 +52,14 @@ def test_the_tutorial_runs(tmp_path):
 
 
 @pytest.mark.usefixtures("cheaply")
+def test_the_page_on_reconciling_runs():
+    for line in "".join(blocks("reconciling.md", "console")).splitlines():
+        command(*shlex.split(line)[1:])
+    verdicts = [yc.load(name).summary["legacy_run"]["verdict"] for name in ("as-before", "fixed-m")]
+    assert verdicts == ["agrees", "other data"] and yc.load("replay").summary["replay"]
+
+
+@pytest.mark.usefixtures("cheaply")
 def test_the_python_page_runs():
     command("init", "albacore", "--example", "albacore")
     exec("\n".join(blocks("python.md", "python")), names := {})

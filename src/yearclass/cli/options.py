@@ -23,6 +23,15 @@ Legacy = Annotated[
     bool | None,
     Option("--legacy/--no-legacy", help="The legacy program's conventions. Default: on for that program's files."),
 ]
+LegacyRun = Annotated[
+    Path | None,
+    Option(
+        "--legacy-run",
+        metavar="FILE",
+        help="An old VPA-2BOX run to compare with: its results, its estimates or their folder. Default: the files "
+        "that the control file names.",
+    ),
+]
 Uncertainty = Annotated[
     str | None,
     Option("--uncertainty", metavar="NAME", help="The posterior's errors: default (the method's own) or realistic."),

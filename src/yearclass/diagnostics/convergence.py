@@ -34,6 +34,8 @@ def convergence(checked: ResultToCheck) -> Finding:
     """The fit's own test, and whether the Hessian is positive definite."""
     summary, parameters = checked.run.summary, checked.run.parameters
     sentence = summary["convergence"]
+    if checked.run.is_replay:
+        return None, sentence, {}
     if flat := list(parameters["name"][parameters["flag"] == "not determined"]):
         sentence += f" The Hessian is not positive definite: the data do not determine {listed(flat)}."
     return summary["converged"] and not flat, sentence, {}

@@ -16,6 +16,7 @@ from yearclass.formats.settings import Choices, read_settings
 from yearclass.front import provenance
 from yearclass.front.arguments import require_seed, workers
 from yearclass.front.plan import Plan, default_method
+from yearclass.front.reconciling import LegacyRun, Reconciliation
 from yearclass.front.restocking import restocked
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import get_method
@@ -116,12 +117,20 @@ class Assessment:
     def _with(self, choices: Choices) -> "Assessment":
         return _assessment(self._plan.with_choices(deepcopy(choices)))
 
-    def fit(self, *, at: str | PathLike[str] | None = None, seed: int = 0) -> "Fit":
-        """The MAP, which is the legacy answer. With `at`, a VPA-2BOX estimates file, no search: the stock there."""
+    def fit(self, *, at: str | PathLike[str] | None = None, legacy_run: LegacyRun = None, seed: int = 0) -> "Fit":
+        """The MAP, which is the legacy answer. With `at`, a VPA-2BOX estimates file, no search: the stock there.
+
+        The fit is compared with the old run whose files the control file names, if they are there. `legacy_run` names
+        a results file, an estimates file or a folder elsewhere, and `False` leaves the comparison out.
+        """
         from yearclass.front.results import Fit
 
+        if at is not None and legacy_run:
+            raise InputError("'legacy_run' cannot be used with 'at', as a replay makes no fit to compare with it")
         files = [] if at is None else [existing(Path(at))]
-        return Fit(self._noting_priors(self._fitted(seed, *files)), provenance=self._provenance(seed, files))
+        old = Reconciliation.of(self._plan, legacy_run if at is None else False)
+        run = old.added_to(self._fitted(seed, *files))
+        return Fit(self._noting_priors(run), provenance=self._provenance(seed, files))
 
     def sample(
         self,
@@ -133,16 +142,18 @@ class Assessment:
         scheduler: Any = None,
         checkpoint: str | PathLike[str] | None = None,
         model: "pm.Model | None" = None,
+        legacy_run: LegacyRun = None,
         **options: Any,
     ) -> "Posterior":
         """Draw from the posterior by NUTS. `options` are other keys of `[sample]`; see `bootstrap` for the rest.
 
-        `model` is this assessment's `to_pymc()`, with whatever you have added to it.
+        `model` is this assessment's `to_pymc()`, with whatever you have added to it. `legacy_run` is as in `fit`.
         """
         chosen = self._plan.sample_options(draws=draws, chains=chains, **options)
         pool = workers(jobs, scheduler, checkpoint)
         require_seed(seed)
-        fitted = self._fitted(seed if model is None else _MODEL_SEED)
+        old = Reconciliation.of(self._plan, legacy_run)
+        fitted = old.added_to(self._fitted(seed if model is None else _MODEL_SEED))
         return self._sampled(fitted, chosen, seed, pool, model)
 
     def posterior_from(self, idata: "xr.DataTree | xr.Dataset", *, model: "pm.Model | None" = None) -> "Posterior":
@@ -199,8 +210,10 @@ class Assessment:
         if at is not None:
             if self.method != "vpa2box":
                 raise InputError(f"'at' takes a VPA-2BOX estimates file, which the method {self.method} cannot use")
-            from yearclass.formats.vpa2box import read_estimates
+            from yearclass.formats.vpa2box import old_files, read_estimates
 
+            if old_files.role_of(at) == "results":
+                raise InputError("'at' takes an estimates file, found a results file, which 'legacy_run' takes", at)
             start = read_estimates(at, setup)
         announce("Loading PyMC")
         from yearclass.inference.fit import fit

@@ -207,7 +207,8 @@ def _loaded(source: Source) -> Result:
 
 def _name(source: Source) -> str:
     if isinstance(source, Result):
-        return "ensemble" if source._run.is_ensemble else f"{source._run.method} {source._run.kind}"
+        kind = "replay" if source._run.is_replay else source._run.kind
+        return "ensemble" if source._run.is_ensemble else f"{source._run.method} {kind}"
     path = Path(source).resolve()
     return path.name if path.is_dir() else path.parent.name
 

@@ -8,6 +8,7 @@ from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front.text_tables import aligned
 from yearclass.results.check import Check
 from yearclass.results.run import AssessmentRun
+from yearclass.results.tables import minimum_labels
 
 if TYPE_CHECKING:
     from yearclass.projection.advice import Advice
@@ -65,7 +66,9 @@ def _blocks(record: StoredResult) -> list[str | Rows]:
     is_pooled = record.advice is not None and record.advice.source != "pro2box"
     blocks: list[str | Rows] = ["Pooled advice" if is_pooled else "Projection from PRO-2BOX files"]
     if (run := record.run) is not None:
-        blocks = [f"{_KINDS[run.kind]} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
+        kind = "Replay" if run.is_replay else _KINDS[run.kind]
+        blocks = [f"{kind} of {run.setup.stock.name} by {run.method}", *_convergence(run), _last_year(run)]
+        blocks += [*_minima(run), *_old_run(run)]
     if record.advice is not None:
         blocks += _advice(record.advice)
     if run is not None and record.checks:
@@ -87,6 +90,8 @@ def _checks(run: AssessmentRun, checks: Sequence[Check]) -> list[str]:
 def _convergence(run: AssessmentRun) -> list[str]:
     summary = run.summary
     verdict = "The fit converged" if summary["converged"] else "The fit did NOT converge"
+    if run.is_replay:
+        verdict = summary["convergence"].removesuffix(".")
     lines = [f"{verdict}. Objective {summary['objective']:.6g} with {summary['n_parameters']} parameters."]
     if not summary["converged"] and not any(summary["convergence"] in warning for warning in run.warnings):
         lines.append(summary["convergence"])
@@ -99,6 +104,23 @@ def _convergence(run: AssessmentRun) -> list[str]:
     if bootstrap := summary.get("bootstrap"):
         lines.append(f"{bootstrap['requested']} replicates, of which {bootstrap['failed']} failed.")
     return lines
+
+
+def _minima(run: AssessmentRun) -> list[str | Rows]:
+    """The distinct minima, if the search found more than one."""
+    minima = run.tables.get("minima")
+    if minima is None or len(minima) < 2:
+        return []
+    rows = [["Where the starts ended", "objective", f"SSB in {run.setup.stock.years[-1]}", "starts"]]
+    for label, x in zip(minimum_labels(minima), minima.to_dict("records")):
+        rows.append([label, f"{x['objective']:.3f}", _number(x["ssb"]), str(x["starts"])])
+    return [rows]
+
+
+def _old_run(run: AssessmentRun) -> list[str]:
+    """The account of an old run, unless it is among the warnings."""
+    account = run.summary.get("legacy_run", {}).get("account")
+    return [account] if account and account not in run.warnings else []
 
 
 def _last_year(run: AssessmentRun) -> Rows:

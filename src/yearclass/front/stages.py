@@ -10,6 +10,7 @@ from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.front.assessment import Assessment
 from yearclass.front.projecting import overridden
+from yearclass.front.reconciling import LegacyRun, Reconciliation
 from yearclass.front.results import Fit, Result
 from yearclass.inference.workers import Workers
 from yearclass.methods import get_method
@@ -24,6 +25,7 @@ def all_stages(
     projection: Mapping[str, Any],
     seed: int,
     pool: Workers,
+    legacy_run: LegacyRun = None,
 ) -> Result:
     """Run every stage. A stage after the fit that fails leaves a warning, and the next one uses what there is.
 
@@ -37,7 +39,8 @@ def all_stages(
     )
     if pool.scheduler is not None:
         replace(pool, checkpoint=None).map(operator.add, 0, [0], "Reaching the scheduler")
-    fitted = assessment._fitted(seed)
+    old = Reconciliation.of(plan, legacy_run)
+    fitted = old.added_to(assessment._fitted(seed))
     if plan.priors:
         get_method(plan.method).posterior(plan.setup, estimate_of(fitted), plan.priors)
     result: Result = Fit(fitted, provenance=assessment._provenance(seed))

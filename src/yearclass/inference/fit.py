@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from yearclass.common.progress import announce
 from yearclass.common.words import listed
 from yearclass.inference.curvature import Curvature, curvature
 from yearclass.inference.engine import bind
+from yearclass.inference.minima import distinct_minima, lower_minimum, minima_table
 from yearclass.inference.search import estimate_at, other_minimum, search
 from yearclass.inference.stock_size import searched_range, size_warnings, solved_range
 from yearclass.methods.base import Method, StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.results.run import AssessmentRun
+from yearclass.results.run import NO_SEARCH, AssessmentRun
 from yearclass.results.series import labelled
 from yearclass.results.tables import parameter_table, residual_table
 
@@ -33,19 +35,24 @@ def fit(
 ) -> AssessmentRun:
     """Fit a method, or with `at`, which gives every parameter's value by name, evaluate it there.
 
-    A `peel` does not ask how well the data fix the size of the stock.
+    A `peel` does not ask how well the data fix the size of the stock, nor list the other minima.
     """
     began = time.perf_counter()
     announce("Fitting")
     errors, allowed, warnings = None, None, list(setup.warnings)
+    minima = []
     if at is not None:
         estimate = _evaluate(method, setup, at)
+        warnings += _moved_inside(estimate, at)
     elif method.searched:
         bound = bind(method.point(setup))
         found = search(bound, np.random.default_rng(seed))
         estimate = estimate_at(bound, found.best.x, found.converged, found.sentences())
         errors = curvature(bound, found.best.x, estimate.on_bound)
         warnings += other_minimum(bound, found)
+        if len(found.best.x) and not peel:
+            minima = distinct_minima(bound, found)
+            warnings += lower_minimum(minima)
         allowed = None if peel else searched_range(bound, found.best.x, errors)
     else:
         estimate = method.solve(setup)
@@ -56,6 +63,8 @@ def fit(
         errors = Curvature(estimate.covariance, np.zeros(len(estimate.covariance), dtype=bool), False, True)
     parameters, tables = parameter_table(estimate), {name: pd.DataFrame(x) for name, x in estimate.tables.items()}
     warnings += estimate.warnings
+    if minima:
+        tables["minima"] = minima_table(minima)
     if errors is not None:
         tables["covariance"] = _add_standard_errors(parameters, estimate, errors)
         warnings += _parameter_warnings(parameters, errors)
@@ -67,6 +76,7 @@ def fit(
         "objective": estimate.objective,
         "objective_parts": {name: float(value) for name, value in estimate.objective_parts.items()},
         "n_parameters": int(estimate.n_parameters),
+        **({} if at is None else {"replay": True}),
         "seed": seed,
         "seconds": {"fit": time.perf_counter() - began},
     }
@@ -92,7 +102,16 @@ def _evaluate(method: Method[Any], setup: StockAndSettings[Any], at: Mapping[str
     if missing := [name for block in blocks for name in block.names if name not in at]:
         raise InputError(f"--at gives no value for {listed(missing)}")
     x = bound.join({block.name: np.array([at[name] for name in block.names]) for block in blocks})
-    return estimate_at(bound, x, False, "No search was made: the model was evaluated at the given estimates.")
+    estimate = estimate_at(bound, x, True, NO_SEARCH)  # Without a search, no test of convergence can fail.
+    if not (np.isfinite(estimate.objective) and np.isfinite(estimate.state["ssb"]).all()):
+        return replace(estimate, converged=False, convergence=f"{NO_SEARCH} The model has no finite answer there.")
+    return estimate
+
+
+def _moved_inside(estimate: Estimate, at: Mapping[str, float]) -> list[str]:
+    """A warning, if a replay could not take the given values. They may have been rounded to four digits."""
+    names = [name for name, x in estimate.by_name.items() if not np.isclose(at[name], x, rtol=1e-3, atol=1e-6)]
+    return [f"These estimates are outside their bounds, and are moved inside: {listed(names)}."] if names else []
 
 
 def _add_standard_errors(parameters: pd.DataFrame, estimate: Estimate, errors: Curvature) -> pd.DataFrame:

@@ -14,6 +14,8 @@ from yearclass.model.description import Starts
 
 SAME_OBJECTIVE = 5e-3
 """Two searches agree if their objectives are this close."""
+SAME_SSB = 0.02
+"""Two stocks are the same if SSB differs by less than this share in every year."""
 _JITTERED_STARTS = 4
 _ROUGH, _FINE = 1e-5, 1e-11
 
@@ -103,7 +105,7 @@ def other_minimum(bound: BoundModel, found: Search) -> list[str]:
         return []
     ssb, best_ssb = (bound.state(point.x)["ssb"].sum(axis=0) for point in (first, found.best))
     change = ssb / best_ssb - 1
-    if np.abs(change).max() < 0.02:
+    if np.abs(change).max() < SAME_SSB:
         return []
     return [
         f"The objective has more than one minimum, and this fit is the lowest found, {found.best.value:.3f}. A single "

@@ -14,6 +14,7 @@ from yearclass.report.sections import (
     fit,
     history,
     ices,
+    old_run,
     options,
     outlook,
     overlays,
@@ -26,6 +27,7 @@ from yearclass.report.sections import (
 def contents(reported: ResultToReport) -> list[Section]:
     """Every section that has something to show."""
     return sections({
+        "The old run": old_run.items(reported),
         "Stock history": history.items(reported),
         "Members": overlays.members(reported),
         **(_of_advice(reported.advice) if reported.advice else {}),

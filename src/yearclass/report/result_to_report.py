@@ -56,6 +56,8 @@ class ResultToReport:
     @property
     def source(self) -> str:
         """What the intervals come from."""
+        if self.run.is_replay:
+            return "a replay of given estimates, with no intervals"
         if self.run.draws is None and "standard_errors" in self.run.tables:
             return "a point estimate, with lognormal intervals from its standard errors"
         if self.run.draws is None:

@@ -13,6 +13,7 @@ from yearclass.common.arrays import Floats
 from yearclass.methods.base import Dynamics, Priors, StockAndSettings
 
 QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
+NO_SEARCH = "No search was made: the model was evaluated at the given estimates."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,7 +43,7 @@ class AssessmentRun:
         Further tables, by file name without `.csv`.
     summary
         `converged`, `convergence` (sentences), `objective`, `objective_parts`, `n_parameters`, `seed`, `seconds` by
-        stage, and `sampler` or `bootstrap`. All of it is JSON.
+        stage, and `sampler` or `bootstrap`; `replay` and `legacy_run` where they apply. All of it is JSON.
     warnings
         Whole sentences.
     extension
@@ -82,6 +83,11 @@ class AssessmentRun:
     def is_ensemble(self) -> bool:
         """Whether the draws come from several posteriors."""
         return "ensemble" in self.summary
+
+    @property
+    def is_replay(self) -> bool:
+        """Whether the model was evaluated at given estimates, so that convergence does not apply."""
+        return "replay" in self.summary and bool(self.summary["converged"])
 
     @property
     def is_extended(self) -> bool:

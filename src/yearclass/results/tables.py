@@ -65,6 +65,12 @@ def residual_table(estimate: Estimate) -> pd.DataFrame:
     return table.assign(**dict(zip(_FITTED_COLUMNS, fitted)))
 
 
+def minimum_labels(minima: pd.DataFrame) -> list[str]:
+    """A name for each row of the table `minima`."""
+    others = minima.iloc[1:].to_dict("records")
+    return ["This fit", *(f"Minimum {x['minimum']}" + " (not confirmed)" * (not x["confirmed"]) for x in others)]
+
+
 def estimate_of(run: AssessmentRun) -> Estimate:
     """The base fit of a result, which may have been loaded from a folder. Its blocks hold values and bounds only."""
     fitted = run.parameters[run.parameters["estimate"].notna()]

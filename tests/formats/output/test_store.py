@@ -60,7 +60,7 @@ def test_a_posterior_folder_is_as_documented(tmp_path):
     assert (summary["format_version"], summary["seed"], summary["sampler"]["draws"]) == (1, 3, 40)
     assert not summary["converged"], "40 draws cannot pass the sampler's checks"
     assert summary["files"] == sorted(contents(tmp_path))
-    assert {Path(name).name for name in summary["inputs"]} == set(contents(ALBACORE))
+    assert {Path(name).name for name in summary["inputs"]} == {x for x in contents(ALBACORE) if "guide" not in x}
     table = pd.read_csv(tmp_path / "by_age.csv")
     assert " ".join(table) == "quantity zone year age estimate q05 q10 q25 q50 q75 q90 q95 units"
     (row,) = table.query("quantity == 'f' and year == 1990 and age == 4").itertuples()

@@ -104,7 +104,7 @@ def test_fit_at_given_values_makes_no_search():
     values = {"terminal_f[1]": 0.1, "terminal_f[2]": 0.2, "terminal_f[3]": 0.3}
     run = fit(VPA2BOX, setup_of("basic"), at=values)
     np.testing.assert_allclose(run.point["f"][0, -1], [0.1, 0.2, 0.3, 0.342, 0.354, 0.354])
-    assert not run.summary["converged"]
+    assert run.is_replay and "minima" not in run.tables
 
 
 def test_a_retrospective_says_where_the_legacy_peels_differ():

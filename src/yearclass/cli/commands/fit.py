@@ -15,6 +15,7 @@ def fit(
     at: Annotated[
         Path | None, Option("--at", metavar="FILE", help="Do not search: evaluate at a VPA-2BOX estimates file.")
     ] = None,
+    legacy_run: o.LegacyRun = None,
     out: o.Out = None,
     method: o.Method = None,
     settings: o.Settings = None,
@@ -29,6 +30,6 @@ def fit(
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy, uncertainty)
         job = Job.start(out, source, f"{assessment.method}-fit", quiet, strict)
-        record = assessment.fit(at=at, seed=seed)._record
+        record = assessment.fit(at=at, legacy_run=legacy_run, seed=seed)._record
         job.save(record)
     job.finish(record)

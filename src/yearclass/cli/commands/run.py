@@ -14,6 +14,7 @@ def run(
     tac: o.Tac = None,
     f: o.F = None,
     years: o.Years = None,
+    legacy_run: o.LegacyRun = None,
     out: o.Out = None,
     method: o.Method = None,
     settings: o.Settings = None,
@@ -34,8 +35,7 @@ def run(
         from yearclass.inference.workers import Workers
 
         pool = Workers(jobs, scheduler, job.checkpoint)
-        result = all_stages(
-            assessment, {"draws": draws, "chains": chains}, peels, o.scenarios(tac, f, years), seed, pool
-        )
+        sample, projection = {"draws": draws, "chains": chains}, o.scenarios(tac, f, years)
+        result = all_stages(assessment, sample, peels, projection, seed, pool, legacy_run)
         job.save(result._record, report=True)
     job.finish(result._record)

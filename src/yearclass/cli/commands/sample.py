@@ -17,6 +17,7 @@ def sample(
     vpa2box_files: Annotated[
         bool, Option("--vpa2box-files", help="Also write the draws as VPA-2BOX's binary bootstrap files, for PRO-2BOX.")
     ] = False,
+    legacy_run: o.LegacyRun = None,
     out: o.Out = None,
     method: o.Method = None,
     settings: o.Settings = None,
@@ -35,7 +36,13 @@ def sample(
             o.refuse(f"with the method {assessment.method}", **{"vpa2box-files": True})
         job = Job.start(out, source, f"{assessment.method}-sample", quiet, strict)
         record = assessment.sample(
-            draws=draws, chains=chains, seed=seed, jobs=jobs, scheduler=scheduler, checkpoint=job.checkpoint
+            legacy_run=legacy_run,
+            draws=draws,
+            chains=chains,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=job.checkpoint,
         )._record
         extra = None
         if vpa2box_files and record.run is not None:

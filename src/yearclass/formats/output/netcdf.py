@@ -19,7 +19,7 @@ from yearclass.methods.base import Dynamics, StockAndSettings
 from yearclass.model.priors import as_prior
 from yearclass.results.check import Check
 from yearclass.results.ensemble import Ensemble, WeightedRun
-from yearclass.results.run import AssessmentRun
+from yearclass.results.run import NO_SEARCH, AssessmentRun
 
 _CHUNK_BYTES = 200_000
 
@@ -144,6 +144,12 @@ def _tables(stored: dict[str, Any]) -> dict[str, Any]:
     return {name: table_from(columns) for name, columns in stored.items()}
 
 
+def _summary(stored: dict[str, Any]) -> dict[str, Any]:
+    """Earlier releases stored a replay as a fit that had not converged."""
+    is_unmarked_replay = stored["convergence"] == NO_SEARCH and "replay" not in stored
+    return stored | {"converged": True, "replay": True} if is_unmarked_replay else stored
+
+
 def _run(tree: xr.DataTree, stored: dict[str, Any]) -> AssessmentRun:
     groups = {name: node.to_dataset().drop_encoding() for name, node in tree.children.items()}
     draws = groups.get("draws")
@@ -162,7 +168,7 @@ def _run(tree: xr.DataTree, stored: dict[str, Any]) -> AssessmentRun:
         point=groups["point"],
         parameters=table_from(stored["parameters"]),
         residuals=table_from(stored["residuals"]),
-        summary=stored["summary"],
+        summary=_summary(stored["summary"]),
         warnings=tuple(stored["warnings"]),
         tables=_tables(stored["tables"]),
         priors={name: as_prior(prior) for name, prior in stored["priors"].items()},

@@ -91,6 +91,11 @@ def read_estimates(path: Path, setup: StockAndSettings[Any]) -> dict[str, float]
     return {name: line.value for name, line in read_lines(path, setup_order(setup)).items()}
 
 
+def is_multiple(name: str, line: Line) -> bool:
+    """Whether a line gives a last-year F as a multiple of that at another age."""
+    return split_name(name)[0] in ("terminal_f", "survivors") and line.method == 0 and line.value < MULTIPLE_BELOW
+
+
 def below_the_plus_group(lines: dict[str, Line], zones: int, plus: int) -> dict[str, Line]:
     """A multiple of the plus group's F is one of the F below it, where the F-ratio is one fixed number."""
     lines = dict(lines)
@@ -100,8 +105,7 @@ def below_the_plus_group(lines: dict[str, Line], zones: int, plus: int) -> dict[
         if len(ratios) > 1 or (ratio := ratios.pop()) <= 0:
             continue
         for name, x in own.items():
-            is_multiple = name.startswith(("terminal_f", "survivors")) and x.method == 0
-            if is_multiple and int(x.sd) == plus and max(x.value, x.value * ratio) < MULTIPLE_BELOW:
+            if is_multiple(name, x) and int(x.sd) == plus and x.value * ratio < MULTIPLE_BELOW:
                 lines[name] = replace(x, value=x.value * ratio, sd=plus - 1)
     return lines
 
@@ -150,7 +154,7 @@ def _rule(
         raise InputError(f"expected a method of 0 to 4, 0.1 to 0.3, -0.1 or -n, found {line.method:g}")
     rule = {"rule": method, "value": line.value, "lower": line.lower, "upper": line.upper}
     group, label = split_name(name)
-    if method == "fixed" and group in ("terminal_f", "survivors") and line.value < MULTIPLE_BELOW:
+    if is_multiple(name, line):
         other = name_of(group, *label.split(", ")[:-1], int(line.sd))
         if other not in names or other == name:
             raise InputError(

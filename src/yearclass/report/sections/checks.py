@@ -52,6 +52,8 @@ def verdicts(reported: ResultToReport) -> list[Verdict]:
     if far := [warning for warning in reported.run.warnings if warning.startswith(DEPARTED)]:
         found["departure"] = "Posterior against fit", False, far[0]
     found["convergence"] = "Convergence", bool(summary["converged"]), _convergence(reported)
+    if reported.run.is_replay:
+        found["convergence"] = "Convergence", None, summary["convergence"]
     if sampler := summary.get("sampler"):
         found["mcmc"] = "MCMC", sampler["converged"], _mixing(reported)
     found |= {check.name: (check.title, check.passed, check.sentence) for check in reported.checks}

@@ -10,7 +10,7 @@ from yearclass.report.fans import fan_columns
 from yearclass.report.numerals import precise
 from yearclass.report.parts import Axis, Chart, Item, Notes, Panel, Table
 from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
-from yearclass.report.sections import errors
+from yearclass.report.sections import errors, old_run
 
 _MOST_UNFOLDED = 20
 _TRACE_POINTS = 250
@@ -34,6 +34,7 @@ def items(reported: ResultToReport) -> Iterator[Item]:
     values = map(precise, parts.values())
     note = f"{run.summary['n_parameters']} parameters. {run.summary['convergence']}"
     yield Table.of("The objective", {"Part": parts, "Value (legacy scale, no units)": values}, note=note, half=True)
+    yield from old_run.minima(reported)
     yield _parameters(reported)
 
 

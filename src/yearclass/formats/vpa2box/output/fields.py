@@ -13,6 +13,8 @@ from yearclass.formats.pro2box.fixed_width import scientific
 
 type Field = Callable[[float], str]
 
+SIGNATURE = "VPA-2BOX layout, written by yearclass"
+
 
 def fixed(value: float, width: int, decimals: int) -> str:
     """The format Fw.d."""
@@ -43,9 +45,7 @@ def title(text: str) -> str:
 def heading(what: str, name: str, gap: int = 1) -> list[str]:
     """The top of a report."""
     now = datetime.now().astimezone()
-    banner = [
-        " " * 16 + text.center(40) for text in ("*" * 40, "VPA-2BOX layout, written by yearclass", what, "*" * 40)
-    ]
+    banner = [" " * 16 + text.center(40) for text in ("*" * 40, SIGNATURE, what, "*" * 40)]
     return [*banner, *[""] * gap, title(name), f"{now.hour:2}:{now:%M}, {now.day:2}  {now:%B %Y}", ""]
 
 
