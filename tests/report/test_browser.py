@@ -32,8 +32,9 @@ FAULTS = """() => {
   }
   for (const element of document.querySelectorAll("h1, h2, h3, h4, p, li, dt, dd"))
     if (element.scrollWidth > element.clientWidth + 1) faults.push(`overflows: ${element.textContent}`);
-  for (const table of document.querySelectorAll(".findings table"))
-    if (innerWidth > 1000 && box(table).right > box(table.closest(".card")).right) faults.push("cut off: TACs");
+  for (const table of document.querySelectorAll(".findings table, .wrapping dl"))
+    if ((innerWidth > 1000 || table.tagName == "DL") && box(table).right > box(table.closest(".card")).right)
+      faults.push("cut off: TACs");
   return faults;
 }"""
 

@@ -22,7 +22,7 @@ def test_a_figure_holds_the_result_and_leaves_no_state():
     assert isinstance(figure, Figure)
     assert figure.canvas.manager is None
     ssb = figure.axes[0]
-    assert ssb.get_ylabel() == f"SSB ({full().stock.biomass_unit})"
+    assert ssb.get_ylabel() == "SSB (t)"
     lines = {line.get_label(): line.get_ydata() for line in ssb.lines}
     np.testing.assert_allclose(lines["Median"], np.median(full().draws["ssb"][:, 0], axis=0))
     np.testing.assert_array_equal(lines[looks.LEGACY.label], full().estimates["ssb"][0])

@@ -128,7 +128,8 @@ def _last_year(run: AssessmentRun) -> Rows:
     labels = {
         "ssb": f"SSB ({stock.biomass_unit})",
         "recruits": f"Recruits ({stock.number_unit})",
-        "f_mean": "Mean F (per year)",
+        "f_mean": "Mean F, ages {}-{} (per year)".format(*run.point.attrs["f_mean_ages"]),
+        "f_apical": "Apical F (per year)",
     }
     levels = {"5%": 0.05, "95%": 0.95} if run.draws is None else {"5%": 0.05, "median": 0.5, "95%": 0.95}
     quantiles = {name: run.quantiles(name, list(levels.values())) for name in labels}

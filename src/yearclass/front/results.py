@@ -17,6 +17,7 @@ from yearclass.formats.output import store, tidy
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front import overview
 from yearclass.front.arguments import require_seed, workers
+from yearclass.front.exporting import exporter, figure_formats
 from yearclass.front.projecting import from_control_file, overridden
 from yearclass.projection.options import ProjectionOptions
 from yearclass.results.check import Check
@@ -139,9 +140,20 @@ class Result:
             Path(path).write_text(page, encoding="utf-8")
         return page
 
-    def save(self, folder: str | PathLike[str], *, report: bool = False) -> None:
-        """Write an output folder, which `load` reads back whole. With `report`, also `report.html`."""
-        store.save(self._record, Path(folder), self.report() if report else None)
+    def save(
+        self,
+        folder: str | PathLike[str],
+        *,
+        report: bool = False,
+        figures: str | Sequence[str] | None = None,
+        tables: bool = False,
+    ) -> None:
+        """Write an output folder, which `load` reads back whole. With `report`, also `report.html`.
+
+        With `figures`, which is `png`, `pdf` or `svg`, also each figure as a file. With `tables`, also `tables.xlsx`.
+        """
+        export = exporter(self._record, figure_formats(figures), tables)
+        store.save(self._record, Path(folder), self.report() if report else None, export)
 
     @property
     def _projection_options(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from yearclass.projection.pool import Member
 from yearclass.projection.projector import Projector
 from yearclass.projection.scenarios import Scenarios
 from yearclass.projection.words import about, amount, rounded, runs, span
+from yearclass.stock.units import short_unit
 
 _SOURCES = {
     "posterior": "Each of {} posterior draws keeps its own numbers, selectivity, M and reference points.",
@@ -87,7 +88,7 @@ def assumptions(member: Member) -> Iterator[str]:
     status = "In the Kobe tables, status" if member.ices else "Status"
     yield (
         f"{status} is measured against {f_title(points.basis)}{why}, and the equilibrium SSB at that F: {found} "
-        f"({inputs.biomass_unit}) in the deterministic run."
+        f"({short_unit(inputs.biomass_unit)}) in the deterministic run."
     )
     if len(projector.curves) == 2 and options.f_ratio != "free":
         fixed = (

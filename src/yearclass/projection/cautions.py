@@ -20,6 +20,7 @@ from yearclass.projection.projector import Projector
 from yearclass.projection.scenarios import Scenarios
 from yearclass.projection.words import about, amount, rounded, runs, span
 from yearclass.stock import cells
+from yearclass.stock.units import short_unit
 
 _NOTABLE_SHARE = 0.05
 _TINY_TAC = 0.02
@@ -68,7 +69,7 @@ def warnings(member: Member, scenarios: Sequence[Scenario], future: Future) -> I
 
 def _likely_slips(maker: Scenarios) -> Iterator[str]:
     """An F given as a catch, a TAC that a thousands comma has split in two, or a biomass given as a multiple."""
-    options, unit = maker.options, maker.inputs.biomass_unit
+    options, unit = maker.options, short_unit(maker.inputs.biomass_unit)
 
     def is_tiny(tac: float) -> bool:
         return 0 < tac < _TINY_TAC * maker.recent_catch

@@ -12,6 +12,7 @@ from yearclass.report.parts import Table
 from yearclass.report.result_to_report import evenly
 from yearclass.report.sections.options import formatted
 from yearclass.report.sections.outlook import shade
+from yearclass.stock.units import short_unit
 
 _MOST_SCENARIOS, _SCENARIO_LETTERS = 8, 52
 _KEY_OPTIONS = ("Advice rule", "Mean F = Fmsy", "Current F", "No catch")
@@ -44,9 +45,8 @@ def _at_basis(advice: Advice) -> list[str]:
     if rows["catch"].isna().any() or (advice.headline and advice.headline.basis == advice.basis):
         return []
     catches = [number(x) + f" in {zone}" * (len(advice.zones) > 1) for x, zone in zip(rows["catch"], advice.zones)]
-    return [
-        f"Fishing at {advice.basis} in {advice.advice_year} gives a catch of {listed(catches)} ({advice.biomass_unit})."
-    ]
+    unit = short_unit(advice.biomass_unit)
+    return [f"Fishing at {advice.basis} in {advice.advice_year} gives a catch of {listed(catches)} ({unit})."]
 
 
 def key_table(reported: AdviceToReport) -> Table:
@@ -67,13 +67,18 @@ def _key_options(reported: AdviceToReport) -> Table:
     return Table.of("Some catch options", {f"In {year}": rows.index, **columns})
 
 
+def _advised(advice: Advice) -> int | None:
+    """The position of the scenario that has the advised TAC."""
+    tacs = advice.headline and advice.headline.catch, advice.highest_tac and advice.highest_tac.tac
+    labels = [label for tac in tacs if tac and (label := f"TAC {amount(tac)}") in advice.scenarios]
+    return advice.scenarios.index(labels[0]) if labels else None
+
+
 def _shown(advice: Advice) -> Integers:
-    """As many scenarios as fit across the card. That of the advised TAC takes the place of its nearest."""
+    """A few scenarios. That of the advised TAC takes the place of its nearest."""
     letters = 1 + max(len(word) for label in advice.scenarios for word in label.split())
     shown = evenly(len(advice.scenarios), min(max(_SCENARIO_LETTERS // letters, 2), _MOST_SCENARIOS))
-    tacs = advice.headline and advice.headline.catch, advice.highest_tac and advice.highest_tac.tac
-    for label in [label for tac in tacs if tac and (label := f"TAC {amount(tac)}") in advice.scenarios][:1]:
-        own = advice.scenarios.index(label)
+    if (own := _advised(advice)) is not None:
         shown[1 + np.abs(shown[1:] - own).argmin() if own else 0] = own
     return shown
 
@@ -86,6 +91,5 @@ def _green(reported: AdviceToReport) -> Table:
     chances = green.sel(year=year).values[:, shown]
     rows = [[where.removeprefix(", ") or "Chance", *map(chance, chances[zone])] for zone, where in reported.zones()]
     tones = {(zone, column + 1): shade(p) for (zone, column), p in np.ndenumerate(chances)}
-    return Table(
-        "Chance of the green quadrant", [f"Green in {year}", *(advice.scenarios[s] for s in shown)], rows, tones=tones
-    )
+    header = [f"Green in {year}", *(advice.scenarios[s] for s in shown)]
+    return Table("Chance of the green quadrant", header, rows, tones=tones, wraps=True)

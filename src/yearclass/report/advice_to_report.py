@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from yearclass.common.arrays import Integers
 from yearclass.projection.advice import Advice
+from yearclass.stock.units import short_unit
 
 
 def quantity_name(quantity: str, first_age: int, f_mean_ages: Sequence[int] | None) -> str:
@@ -26,7 +27,7 @@ def quantity_unit(quantity: str, number_unit: str, biomass_unit: str) -> str:
     """Its units."""
     if quantity.startswith("f_"):
         return "per year"
-    return number_unit if quantity == "recruits" else biomass_unit
+    return number_unit if quantity == "recruits" else short_unit(biomass_unit)
 
 
 def zone_words(names: Sequence[str]) -> Iterator[tuple[int, str]]:

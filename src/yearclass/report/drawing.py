@@ -30,6 +30,7 @@ _STYLE = {
     "ytick.color": GREY,
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
+    "pdf.fonttype": 42,  # TrueType, which journals ask for.
     "svg.fonttype": "none",
     "svg.hashsalt": "yearclass",
 }

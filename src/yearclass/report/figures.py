@@ -1,7 +1,9 @@
 """The charts of a page as Matplotlib figures."""
 
 import math
+import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -19,6 +21,9 @@ from yearclass.report.svg import size_of
 from yearclass.results.check import Check
 from yearclass.results.run import AssessmentRun
 
+_PRINTED_WIDTH, _PRINTED_DPI = 290, 300
+"""Two such panels have letters of 8 points once they are scaled to a text that is 17 cm wide."""
+
 
 def figure(name: str, run: AssessmentRun, advice: Advice | None = None, checks: Sequence[Check] = ()) -> Figure:
     """A figure of a result's report."""
@@ -27,12 +32,31 @@ def figure(name: str, run: AssessmentRun, advice: Advice | None = None, checks: 
 
 def figure_from(sections: Iterable[Section], name: str) -> Figure:
     """The named chart as one figure, which pyplot knows nothing of."""
-    charts = {item.name: item for section in sections for item in section.items if isinstance(item, Chart)}
-    if name not in charts:
+    if name not in (charts := charts_of(sections)):
         raise InputError(unknown_name("figure", name, charts))
     chart = charts[name]
-    columns, rows = chart.columns, math.ceil(len(chart.panels) / chart.columns)
+    return _drawn(chart, chart.columns, *max(size_of(chart, panel) for panel in chart.panels))
+
+
+def charts_of(sections: Iterable[Section]) -> dict[str, Chart]:
+    """By name."""
+    return {item.name: item for section in sections for item in section.items if isinstance(item, Chart)}
+
+
+def save_for_print(chart: Chart, paths: Sequence[Path]) -> None:
+    """Write a chart in the format of each path. It has two columns at most, so that it can be read on a page."""
     width, height = max(size_of(chart, panel) for panel in chart.panels)
+    columns = min(len(chart.panels), 2)
+    made = _drawn(chart, columns, _PRINTED_WIDTH if columns > 1 else width, height)
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for path in paths:
+            made.savefig(path, dpi=_PRINTED_DPI)
+
+
+def _drawn(chart: Chart, columns: int, width: float, height: float) -> Figure:
+    """The sizes are those of one panel, in points."""
+    rows = math.ceil(len(chart.panels) / columns)
     across = max(1, int(columns * width // (50 + 6 * max((len(look.label) for look in chart.legend), default=0))))
     height = rows * (height + 25) + 16 * math.ceil(len(chart.legend) / across)
     with house_style():

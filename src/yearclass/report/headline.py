@@ -16,6 +16,7 @@ from yearclass.report.sections.checks import not_run, verdicts
 from yearclass.report.sections.estimation import posterior_differs
 from yearclass.report.sections.status import past_draws
 from yearclass.report.status_card import Status, statuses, statuses_of_advice
+from yearclass.stock.units import assumption_of
 
 _ROOM = 900
 """Letters beside the status."""
@@ -69,7 +70,7 @@ def headline(reported: ResultToReport) -> Headline:
         note += f" The ratios use {listed(used)}." if used else ""
     return Headline(
         statuses=statuses(reported),
-        status_note=note,
+        status_note=f"{note} {assumption_of(reported.stock.biomass_unit)}".strip(),
         advice=[] if advice is None else advice_lines(advice),
         scenarios=None if advice is None else key_table(AdviceToReport(advice)),
         verdicts=found,
@@ -85,7 +86,7 @@ def headline_of_advice(advice: Advice) -> Headline:
     note = _INTERVALS * (past_draws(advice) is not None) + " The ratios use apical F." * (not reported.is_ices)
     return Headline(
         statuses=statuses_of_advice(reported),
-        status_note=note,
+        status_note=f"{note} {assumption_of(advice.biomass_unit)}".strip(),
         advice=advice_lines(advice),
         scenarios=key_table(reported),
         verdicts=[],

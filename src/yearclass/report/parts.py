@@ -107,6 +107,8 @@ class Table:
     tones: Mapping[tuple[int, int], str] = field(default_factory=dict)
     folded: bool = False
     half: bool = False
+    wraps: bool = False
+    """Whether its columns run on to further lines, so that none is hidden on a narrow screen."""
 
     @classmethod
     def of(cls, title: str, columns: Mapping[str, Iterable[Any]], **others: Any) -> Self:

@@ -86,6 +86,19 @@ class ResultToReport:
         levels = self.run.quantiles(quantity, LEVELS)
         return self.run.point[quantity].values[zone], None if levels is None else levels[:, zone]
 
+    def caught(self, numbers: Floats | None = None) -> Floats:
+        """By zone and year, the weight of these numbers caught, or of the data's. NaN if every age is missing."""
+        stock = self.stock
+        numbers = stock.catch if numbers is None else numbers
+        weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
+        total = np.nansum(numbers * weight, axis=-1) / stock.biomass_divisor
+        return np.where(np.isnan(numbers).all(axis=-1), np.nan, total)
+
+    @property
+    def status_f(self) -> str:
+        """The F that status is judged by: apical F under ICCAT's framework, and otherwise mean F."""
+        return "f_apical" if self.advice is not None and self.advice.framework == "iccat" else "f_mean"
+
     def age_names(self) -> list[str]:
         """The ages, with a sign on the plus group."""
         *younger, last = map(str, self.stock.ages)

@@ -48,7 +48,7 @@ class Status:
 
 def statuses(result: ResultToReport) -> list[Status]:
     """Those of an assessment, against the reference points of any advice."""
-    names = ("ssb", "f_mean") if result.advice else ("ssb", "f_mean", "recruits")
+    names = ("ssb", result.status_f) if result.advice else ("ssb", "f_mean", "f_apical", "recruits")
     legacy, found = bool(posterior_differs(result)), []
     for zone, where in result.zones():
         tiles = [_tile(result.label(name), *result.spread(name, zone), legacy) for name in names]
@@ -61,7 +61,7 @@ def statuses(result: ResultToReport) -> list[Status]:
 
 def statuses_of_advice(reported: AdviceToReport) -> list[Status]:
     """Those of advice that has no one assessment beside it."""
-    names, found = ("ssb", "f_mean" if "f_mean" in reported.advice.point.history else "f_apical"), []
+    names, found = ("ssb", "f_mean" if reported.is_ices else "f_apical"), []
     for zone, where in reported.zones():
         tiles = [_tile(reported.label(name), *past_spread(reported.advice, name, zone), False) for name in names]
         found.append(_against_points(reported, zone, where, tiles, False))

@@ -16,16 +16,28 @@ def report(
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="Where to write the results with their report. Default: DIR.")
     ] = None,
+    figures: Annotated[
+        str | None, Option("--figures", metavar="FORMAT", help="Also write every figure as a file: png, pdf or svg.")
+    ] = None,
+    tables: Annotated[bool, Option("--tables", help="Also write the main tables as tables.xlsx.")] = False,
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Draw report.html from saved results."""
+    """Draw report.html from saved results, and export its figures and tables."""
     with showing_progress(quiet):
         announce(f"Reading {source}")
         from yearclass.formats.output import store
+        from yearclass.front.exporting import exporter, figure_formats
 
+        formats = figure_formats(figures)
         record = store.load(source)
         folder = source if source.is_dir() else source.parent
         job = Job.start(out or folder, source, "report", quiet, strict)
-        job.save(record, report=True, extra=store.carrier(folder, record))
+        carry, export = store.carrier(folder, record, with_exports=True), exporter(record, formats, tables)
+
+        def write_others(target: Path) -> None:
+            carry(target)
+            export(target)
+
+        job.save(record, report=True, extra=write_others)
     job.finish(record)

@@ -9,6 +9,7 @@ from yearclass.formats.folder import require_free
 from yearclass.formats.text import read_bytes
 
 SUMMARY, RESULT, REPORT = "summary.json", "result.nc", "report.html"
+FIGURE_PREFIX, WORKBOOK = "figure_", "tables.xlsx"
 _USUAL = (
     SUMMARY, RESULT, REPORT, "by_age.csv", "by_year.csv", "parameters.csv", "residuals.csv", "retrospective.csv",
     "projection.csv", "reference_points.csv", "kobe.csv",

@@ -9,7 +9,15 @@ from yearclass.formats.cells import write_csv
 from yearclass.formats.folder import staged
 from yearclass.formats.lowestoft.printout import has_printout, write_printout
 from yearclass.formats.output import netcdf, tidy
-from yearclass.formats.output.manifest import REPORT, RESULT, SUMMARY, require_writable, written_files
+from yearclass.formats.output.manifest import (
+    FIGURE_PREFIX,
+    REPORT,
+    RESULT,
+    SUMMARY,
+    WORKBOOK,
+    require_writable,
+    written_files,
+)
 from yearclass.formats.output.plain import cells, strict_json
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.formats.tisvpa.bootstrap_files import write_bootstrap
@@ -47,10 +55,14 @@ def load(path: Path) -> StoredResult:
     return netcdf.read_record(file)
 
 
-def carrier(folder: Path, record: StoredResult) -> Writer:
-    """A writer of the results in a folder that its record cannot make again, such as legacy bootstrap files."""
+def carrier(folder: Path, record: StoredResult, with_exports: bool = False) -> Writer:
+    """A writer of the results in a folder that its record cannot make again, such as legacy bootstrap files.
+
+    Exported figures and tables would be out of date beside a changed record, so they go only `with_exports`.
+    """
     remade = {SUMMARY, RESULT, REPORT, *(f"{name}.csv" for name in tidy.tables(record))}
     names = [name for name in written_files(folder) if name not in remade]
+    names = [name for name in names if with_exports or not name.startswith((FIGURE_PREFIX, WORKBOOK))]
 
     def copy(target: Path) -> None:
         for name in names:

@@ -21,6 +21,7 @@ from yearclass.projection.defaults import changed_settings
 from yearclass.projection.fishery import ratio
 from yearclass.projection.inputs import Biology, ProjectionInputs, RecruitmentModel, owned, require_room, rows
 from yearclass.projection.options import ProjectionOptions
+from yearclass.stock.units import ASSUMED_TONNES
 
 _OPEN_SETTINGS = (
     "years", "tac", "f", "rules", "interim", "max_f", "basis", "probability", "target_year", "ceiling_years", "ceiling",
@@ -194,6 +195,6 @@ def _projection_inputs(
         m_spread=control.m_spread,
         numbers_sd=tables.standard_errors("N error"),
         f_sd=tables.standard_errors("F error"),
-        biomass_unit="t if weights are kg",
+        biomass_unit=ASSUMED_TONNES,
         number_unit="fish",
     )

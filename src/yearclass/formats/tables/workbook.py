@@ -108,7 +108,12 @@ def _plain(value: Any) -> Any:
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Sequence[Sequence[Any]]]) -> None:
-    """Write one sheet a table. Text is stored as text, so it never becomes a formula."""
+    """Write one sheet a table."""
+    save_workbook(workbook_of(sheets), path)
+
+
+def workbook_of(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> openpyxl.Workbook:
+    """Text is stored as text, so it never becomes a formula."""
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -120,6 +125,11 @@ def write_workbook(path: Path, sheets: Mapping[str, Sequence[Sequence[Any]]]) ->
                     cell.data_type, cell.quotePrefix = "s", value.startswith(("=", "+", "-", "@"))
                 elif value is not None and value == value:
                     sheet.cell(line, column, value)
+    return book
+
+
+def save_workbook(book: openpyxl.Workbook, path: Path) -> None:
+    """The file is not touched until the whole workbook is ready."""
     image = io.BytesIO()
     book.save(image)
     path.write_bytes(image.getbuffer())

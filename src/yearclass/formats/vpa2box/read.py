@@ -19,6 +19,7 @@ from yearclass.methods.vpa2box.names import in_zone, name_of
 from yearclass.methods.vpa2box.rules import Rules, source_of
 from yearclass.methods.vpa2box.tidy import SIZES
 from yearclass.stock import Index, Stock
+from yearclass.stock.units import ASSUMED_TONNES
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ def _stock(control: Control, ranges: Ranges, zones: list[Zone]) -> Stock:
         indices=_named_apart(zones),
         biomass_divisor=1000.0,
         number_unit="fish",
-        biomass_unit="t if weights are kg",
+        biomass_unit=ASSUMED_TONNES,
     )
 
 

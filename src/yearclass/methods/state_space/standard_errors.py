@@ -74,4 +74,4 @@ def _series(fit: LaplaceFit, effects: Floats) -> dict[str, Floats]:
     population = fit.problem.log_sums(effects, fit.marginal.hyperparameters).population
     others = yearly({"numbers": population.numbers, "f": population.f}, setup.stock, mean_f_ages(setup))
     ssb = with_arrays(Spawning.of(setup.stock), {}).biomass(population)
-    return {"ssb": ssb[0], **{name: others[name][0] for name in ("recruits", "biomass", "f_mean")}}
+    return {"ssb": ssb[0], **{name: others[name][0] for name in ("recruits", "biomass", "f_mean", "f_apical")}}

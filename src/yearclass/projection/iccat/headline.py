@@ -7,6 +7,7 @@ from yearclass.projection.catch_options import pooled_short_term, standard_optio
 from yearclass.projection.iccat.highest_tac import Trials
 from yearclass.projection.tac_search import MOST_COLLAPSED, highest_passing
 from yearclass.projection.words import about, amount
+from yearclass.stock.units import short_unit
 
 HIGHEST = "highest constant TAC that meets the goal"
 _MOST_FIRST_F = 2.0
@@ -15,7 +16,7 @@ _MOST_FIRST_F = 2.0
 
 def iccat_headline(trials: Trials, highest: HighestTac) -> AdvisedCatch:
     """The goal alone lets a stock be fished hard now, or collapse in the draws that miss it. The headline does not."""
-    pool, unit, year = trials.pool, trials.pool.inputs.biomass_unit, trials.pool.advice_year
+    pool, unit, year = trials.pool, short_unit(trials.pool.inputs.biomass_unit), trials.pool.advice_year
     if any(member.projector.points.not_found["reference"][0] for member in pool.members):
         sentence = f"No catch can be advised, since {pool.basis} was not found. Choose another basis, such as spr40."
         return AdvisedCatch(year, None, "no reference point", sentence)

@@ -12,6 +12,7 @@ from yearclass.projection.inputs import random_rows
 from yearclass.projection.pool import Pool
 from yearclass.projection.tac_search import MOST_COLLAPSED, highest_passing
 from yearclass.projection.words import amount, rounded
+from yearclass.stock.units import short_unit
 
 _DOUBLINGS = 20
 
@@ -82,7 +83,7 @@ def highest_tac(trials: Trials) -> HighestTac:
     tac = highest_passing(trials.meets_goal, low, high)
     sentence = (
         f"The highest constant TAC from {pool.advice_year} that gives {trials.aim} is {amount(tac)} "
-        f"({pool.inputs.biomass_unit})."
+        f"({short_unit(pool.inputs.biomass_unit)})."
     )
     return HighestTac(tac, year, goal, trials.at(tac).green, sentence + _risk(pool, tac, trials.at(tac)))
 

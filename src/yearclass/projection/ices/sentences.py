@@ -16,6 +16,7 @@ from yearclass.projection.levels import read_f
 from yearclass.projection.pool import Member, Pool
 from yearclass.projection.tac_search import MOST_COLLAPSED
 from yearclass.projection.words import about, chance, ices_rounded, span
+from yearclass.stock.units import short_unit
 
 _FAR_ABOVE_F01 = 3.0
 _LARGE_RISE = 2.0
@@ -23,7 +24,7 @@ _LARGE_RISE = 2.0
 
 def ices_headline(pool: Pool, ruling: Ruling | None) -> AdvisedCatch:
     """The advised catch, and then the step of the rule that decided it."""
-    year, unit = pool.advice_year, pool.inputs.biomass_unit
+    year, unit = pool.advice_year, short_unit(pool.inputs.biomass_unit)
     if ruling is None:
         sentence = (
             "No catch can be advised, since neither Fmsy nor F0.1 was found. Give fmsy in [projection.reference]."

@@ -31,17 +31,15 @@ def items(reported: ResultToReport) -> Iterator[Item]:
 
 def _standard_graphs(reported: ResultToReport) -> Chart:
     stock, point, panels, tables = reported.stock, reported.run.point, [], []
-    weight = stock.stock_weight if stock.catch_weight is None else stock.catch_weight
-    caught = np.nansum(stock.catch * weight, axis=-1) / stock.biomass_divisor
-    caught[np.isnan(stock.catch).all(axis=-1)] = np.nan
-    for name in ("ssb", "f_mean", "recruits", "yield"):
+    caught = reported.caught()
+    for name in ("ssb", reported.status_f, "recruits", "yield"):
         for zone, where in reported.zones():
             panel = Panel(reported.name(name) + where, YEARS, Axis(reported.label(name)))
             if name == "yield":
                 panel.bars(stock.years, caught[zone], looks.GUIDE.area(0.6))
                 columns = {"Numbers caught times weight": caught[zone]}
                 if "catch" in point:
-                    columns["Fitted"] = (point["catch"].values * weight).sum(axis=-1)[zone] / stock.biomass_divisor
+                    columns["Fitted"] = reported.caught(point["catch"].values)[zone]
                     panel.plot(stock.years, columns["Fitted"], Look("Fitted catch", looks.INK, size=1.1))
             else:
                 spread = reported.spread(name, zone)

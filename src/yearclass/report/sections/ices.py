@@ -17,6 +17,7 @@ from yearclass.report.numerals import MISSING, interval, number
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
 from yearclass.report.result_to_report import quantiles
 from yearclass.report.sections.status import past_spread
+from yearclass.stock.units import short_unit
 
 _TITLES = dict(NAMES.values())
 _LINES = {
@@ -72,7 +73,7 @@ def _points(reported: AdviceToReport) -> Table:
 
 def _yield_curve(reported: AdviceToReport) -> Chart:
     advice, curve = reported.advice, reported.advice.further_tables["long_term_yield"]
-    x, y = reported.label("f_mean"), f"Median yield ({advice.biomass_unit})"
+    x, y = reported.label("f_mean"), f"Median yield ({short_unit(advice.biomass_unit)})"
     fished = curve[curve["f_mean"] > 0]
     panel = Panel("", Axis(x), Axis(y)).plot(fished["f_mean"], fished["landings"], looks.MEDIAN.named(""))
     panel.plot(curve["f_mean"], curve["landings"], looks.MEDIAN.dot(label="Simulated"))

@@ -9,6 +9,7 @@ from yearclass.projection.words import ices_rounded
 from yearclass.report.advice_to_report import AdviceToReport
 from yearclass.report.numerals import MISSING, chance, change, interval, number
 from yearclass.report.parts import Item, Table
+from yearclass.stock.units import short_unit
 
 _INTERVALS = ("catch", "landings", "discards", "f_mean", "ssb", "ssb_next", "ssb_change")
 
@@ -27,7 +28,7 @@ def items(reported: AdviceToReport) -> Iterator[Item]:
 
 def headings(reported: AdviceToReport) -> dict[str, str]:
     """By column of the catch options, in the order that they are shown."""
-    year, unit = reported.advice.advice_year, reported.advice.biomass_unit
+    year, unit = reported.advice.advice_year, short_unit(reported.advice.biomass_unit)
     in_year = ("catch", "landings", "discards", "f_apical", "f_mean", "ssb")
     return {name: f"{reported.name(name)} in {year} ({reported.unit(name)})" for name in in_year} | {
         "ssb_next": f"SSB in {year + 1} ({unit})",
@@ -55,7 +56,7 @@ def formatted(reported: AdviceToReport, name: str) -> Callable[[float], str]:
     return text
 
 
-def _shown(reported: AdviceToReport, rows: pd.DataFrame) -> list[str]:
+def shown_columns(reported: AdviceToReport, rows: pd.DataFrame) -> list[str]:
     """The columns that say something."""
     hidden = ["f_apical"] if reported.is_ices else []
     if "discards" not in rows or not (rows["discards"] > 0).any():
@@ -69,20 +70,25 @@ def options_table(reported: AdviceToReport, rows: pd.DataFrame, title: str) -> T
     """Some rows of the catch options. A column `member` comes second."""
     columns = {"Basis": rows["basis"], **({"Member": rows["member"]} if "member" in rows else {})}
     stub, titles = len(columns), headings(reported)
-    columns |= {titles[name]: rows[name].map(formatted(reported, name)) for name in _shown(reported, rows)}
+    columns |= {titles[name]: rows[name].map(formatted(reported, name)) for name in shown_columns(reported, rows)}
     if "note" in rows and rows["note"].any():
         columns["Note"] = rows["note"]
+    return Table.of(title, columns, note=table_note(reported), stub=stub)
+
+
+def table_note(reported: AdviceToReport) -> str:
+    """What the figures of the catch options are."""
     note = "Medians over the draws." if reported.advice.draws else "The deterministic run."
     if reported.is_ices and reported.advice.draws:
         note += (
             " An F is the same in every draw, so its catch varies. A TAC is the same in every draw, so its F varies."
         )
-    return Table.of(title, columns, note=note, stub=stub)
+    return note
 
 
 def _intervals(reported: AdviceToReport, rows: pd.DataFrame, title: str) -> Table:
     columns, titles = {"Basis": list(rows["basis"])}, headings(reported)
-    for name in (name for name in _shown(reported, rows) if name in _INTERVALS):
+    for name in (name for name in shown_columns(reported, rows) if name in _INTERVALS):
         text, ends = formatted(reported, name), zip(rows[f"{name}_q05"], rows[f"{name}_q95"])
         columns[titles[name]] = [MISSING if math.isnan(low) else f"{text(low)} to {text(high)}" for low, high in ends]
     return Table.of(title, columns, folded=True)

@@ -14,10 +14,11 @@ from yearclass.report.numerals import chance, interval, number
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Notes, Panel, Table
 from yearclass.report.result_to_report import evenly, quantiles
 from yearclass.report.sections.status import ratio_label
+from yearclass.stock.units import short_unit
 
 _MOST_FANS = 9
 _PAST_YEARS = 15
-_KOBE_TABLES = {
+KOBE_TITLES = {
     "p_green": "Kobe II: chance of the green quadrant (%)",
     "p_not_overfishing": "Kobe II: chance of no overfishing (%)",
     "p_not_overfished": "Kobe II: chance of not being overfished (%)",
@@ -29,7 +30,7 @@ def items(reported: AdviceToReport) -> Iterator[Item]:
     advice = reported.advice
     if reported.is_ices:
         yield _below_blim(advice)
-    for name in _KOBE_TABLES:
+    for name in KOBE_TITLES:
         yield from (kobe_table(advice, name, zone, where) for zone, where in reported.zones())
     yield _shortfall(advice)
     yield _scenarios(reported, advice)
@@ -52,13 +53,19 @@ def kobe_table(advice: Advice, name: str, zone: int, where: str) -> Table:
     """One of the three, for one zone."""
     matrix = advice.kobe_matrix(name, zone + 1)
     tones = {(row, column + 1): shade(p) for (row, column), p in np.ndenumerate(matrix.to_numpy())}
+    note = kobe_note(advice, name) + " Shading deepens from 50%." * (name == "p_green")
+    percentages = matrix.map(lambda p: chance(p).removesuffix("%"))
+    return Table.crossed(KOBE_TITLES[name] + where, percentages, "Scenario", tones=tones, note=note)
+
+
+def kobe_note(advice: Advice, name: str) -> str:
+    """What one of the three counts."""
     notes = {
-        "p_green": f"SSB and F meet their references. Shading deepens from 50%. TACs are in {advice.biomass_unit}.",
+        "p_green": f"SSB and F meet their references. TACs are in {short_unit(advice.biomass_unit)}.",
         "p_not_overfishing": f"Apical F is at most {advice.basis}.",
         "p_not_overfished": f"SSB is at least the equilibrium SSB at {advice.basis}.",
     }
-    percentages = matrix.map(lambda p: chance(p).removesuffix("%"))
-    return Table.crossed(_KOBE_TABLES[name] + where, percentages, "Scenario", tones=tones, note=notes[name])
+    return notes[name]
 
 
 def _shortfall(advice: Advice) -> Table:
@@ -70,7 +77,7 @@ def _shortfall(advice: Advice) -> Table:
         [advice.scenarios[s], str(missed["year"].values[y]), chance(chances[s, y]), number(means[s, y])]
         for s, y in np.argwhere(chances > 0)
     ]
-    header = ["Scenario", "Year", "Chance", f"Mean shortfall ({advice.biomass_unit})"]
+    header = ["Scenario", "Year", "Chance", f"Mean shortfall ({short_unit(advice.biomass_unit)})"]
     return Table("Shortfall: TAC that cannot be landed", header, rows, folded=True)
 
 

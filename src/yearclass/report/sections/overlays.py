@@ -10,6 +10,7 @@ from yearclass.report.looks import Look
 from yearclass.report.numerals import shortened
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
 from yearclass.report.result_to_report import ResultToReport
+from yearclass.stock.units import short_unit
 
 _MOST_BANDS = 4
 _COLUMNS = {"estimate": "Point estimate", "q05": "5%", "q25": "25%", "q50": "Median", "q75": "75%", "q95": "95%"}
@@ -32,7 +33,7 @@ def _slices(series: pd.DataFrame, names: Mapping[str, str]) -> Iterator[tuple[st
     for zone in zones:
         for quantity, name in names.items():
             rows = series[(series["quantity"] == quantity) & (series["zone"] == zone)]
-            unit = rows["units"].iloc[0] if rows["units"].nunique() == 1 else "each run's own units"
+            unit = short_unit(rows["units"].iloc[0]) if rows["units"].nunique() == 1 else "each run's own units"
             yield name + f", zone {zone}" * (len(zones) > 1), f"{name} ({unit})", rows
 
 

@@ -9,6 +9,7 @@ from yearclass.report.advice_to_report import AdviceToReport
 from yearclass.report.numerals import chance, shortened
 from yearclass.report.parts import Axis, Chart, Item, Panel, Table
 from yearclass.report.sections.options import options_table
+from yearclass.stock.units import short_unit
 
 _POOL = "The pool"
 
@@ -23,7 +24,10 @@ def items(reported: AdviceToReport) -> Iterator[Item]:
         "Member": [_POOL, *members["member"]],
         "Weight (share of 1)": [1.0, *members["weight"]],
         "Draws": [members["draws"].sum(), *members["draws"]],
-        f"Advised catch in {advice.advice_year} ({advice.biomass_unit})": [advice.headline.catch, *members["catch"]],
+        f"Advised catch in {advice.advice_year} ({short_unit(advice.biomass_unit)})": [
+            advice.headline.catch,
+            *members["catch"],
+        ],
         "Basis": [advice.headline.basis, *members["basis"]],
     }
     yield Table.of("The advice of the pool, and of each member alone", columns)

@@ -15,6 +15,7 @@ from yearclass.report.looks import Look
 from yearclass.report.numerals import chance
 from yearclass.report.parts import YEARS, Axis, Chart, Item, Panel, Table
 from yearclass.report.result_to_report import evenly, quantiles
+from yearclass.stock.units import short_unit
 
 _MOST_DOTS = 500
 _REFERENCES = {"msy": "MSY", "max": "Fmax", "01": "F0.1", "90ymax": "90% of maximum yield per recruit"}
@@ -119,9 +120,9 @@ def _without_tail(point: Floats, levels: Floats | None) -> tuple[float, float] |
     return (0, top) if levels[4].max() > 1.5 * top else None
 
 
-def _described(advice: Advice, name: str) -> str:
+def described(advice: Advice, name: str) -> str:
     """The name of a reference point in words, with its units."""
-    weight, per_fish = advice.biomass_unit, "units of a fish's weight"
+    weight, per_fish = short_unit(advice.biomass_unit), "units of a fish's weight"
     kinds = {
         "f_": ("Apical F", "per year"),
         "ssb_per_recruit_": ("SSB per recruit", per_fish),
@@ -143,7 +144,7 @@ def _points(reported: AdviceToReport, advice: Advice, names: list[str], title: s
     rows = [(name, zone, where) for zone, where in reported.zones() for name in names]
     table = table.loc[[(name, zone + 1) for name, zone, _ in rows]]
     columns = {
-        "Reference point": [_described(advice, name) + where for name, _, where in rows],
+        "Reference point": [described(advice, name) + where for name, _, where in rows],
         "Point estimate": list(table["estimate"]),
     }
     if past_draws(advice) is not None:
@@ -153,11 +154,17 @@ def _points(reported: AdviceToReport, advice: Advice, names: list[str], title: s
     return Table.of(title, columns, folded=folded, half=not folded)
 
 
-def _key_points(reported: AdviceToReport, advice: Advice) -> Table:
+def key_point_names(advice: Advice) -> list[str]:
+    """The reference points that are shown first."""
     names = ["f_reference", "ssb_reference", "f_current", "f_msy", "ssb_msy", "msy", "ssb_unfished"]
     if advice.basis.lower() == "fmsy":
         names = [name for name in names if not name.endswith("_msy")]
-    return _points(reported, advice, names, "Reference points" + " of the Kobe tables" * reported.is_ices, folded=False)
+    return names
+
+
+def _key_points(reported: AdviceToReport, advice: Advice) -> Table:
+    title = "Reference points" + " of the Kobe tables" * reported.is_ices
+    return _points(reported, advice, key_point_names(advice), title, folded=False)
 
 
 def _all_points(reported: AdviceToReport, advice: Advice) -> Table:
