@@ -15,7 +15,7 @@ from yearclass.diagnostics.result_to_check import ResultToCheck
 from yearclass.inference.refit import refit_each
 from yearclass.methods.base import StockAndSettings
 from yearclass.methods.estimate import Estimate
-from yearclass.results.series import mean_f_ages, yearly
+from yearclass.methods.yearly import mean_f_ages, yearly
 
 QUANTITIES = ("ssb", "f_mean", "recruits", "f_apical")
 OK, FAILED, NOT_CONVERGED, UNINFORMED = "ok", "failed", "not converged", "last year uninformed"

@@ -10,6 +10,7 @@ from yearclass.dynamics.forward.engine import Past
 from yearclass.dynamics.forward.equations import BEVERTON_HOLT, CONSTANT, CONTINUOUS, RICHARDS, RICKER
 from yearclass.dynamics.forward.year import Rules
 from yearclass.methods.token_catches import is_negligible
+from yearclass.methods.yearly import mean_f_ages
 from yearclass.projection.closures import closed_rows, latest_open, open_within
 from yearclass.projection.conventions import EXACT, PRO2BOX
 from yearclass.projection.curves import NAMES
@@ -31,7 +32,6 @@ from yearclass.projection.run_notes import run_notes, run_warnings
 from yearclass.projection.survival import SurvivalError
 from yearclass.projection.weights import future_weights
 from yearclass.results.run import AssessmentRun
-from yearclass.results.series import mean_f_ages
 
 _CURVES = {name: form for form, name in enumerate(NAMES)} | {"resample": CONSTANT}
 

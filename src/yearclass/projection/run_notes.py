@@ -6,12 +6,12 @@ import numpy as np
 
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.year import SSB
+from yearclass.methods.yearly import mean_f_ages
 from yearclass.projection.closures import years_in_words
 from yearclass.projection.inputs import ProjectionInputs
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.words import span
 from yearclass.results.run import AssessmentRun
-from yearclass.results.series import mean_f_ages
 
 _EXTENDED = (
     "The draws are from an extended model. The deterministic run, which gives the point estimates, starts from the "

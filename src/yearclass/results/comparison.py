@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from yearclass.common.words import listed
+from yearclass.methods.yearly import yearly
 from yearclass.results.run import QUANTILES, AssessmentRun
-from yearclass.results.series import yearly
 from yearclass.results.tables import QUANTILE_COLUMNS
 
 QUANTITIES = ("ssb", "f_mean", "recruits", "f_apical")
