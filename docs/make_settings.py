@@ -44,7 +44,7 @@ tac = [20_000, 25_000]
 
 Later sources override earlier ones, key by key: the legacy files, the INPUT's own settings file, `--settings`, and
 the flags. An unknown key is an error. If you choose another method than the INPUT's own file names, that file's
-options and priors are left out, with a warning.
+options and priors are left out, with a warning. Those under "Every method" are kept, except `legacy`.
 
 An empty default means that the setting is off, or is derived from the data; `yearclass check` says what was derived.
 """

@@ -50,6 +50,8 @@ class Choices:
             return replace(self, method=name), []
         common = TunedSettings if takes_uncertainty(name) else Settings
         options = {key: x for key, x in self.options.items() if key in common.model_fields and key != "legacy"}
+        if "plus_group" in self.options and "plus_group" in get_method(name).settings.model_fields:
+            options["plus_group"] = self.options["plus_group"]  # It decides what `last_age` does to the older ages.
         bootstrap = {key: x for key, x in self.bootstrap.items() if key in BootstrapOptions.model_fields}
         dropped = [key for key in self.options if key not in options]
         dropped += [f"bootstrap.{key}" for key in self.bootstrap if key not in bootstrap]

@@ -92,7 +92,8 @@ class Assessment:
     def with_method(self, method: str, **options: Any) -> "Assessment":
         """Another method on the stock as read. Settings and priors that belong to the old method are left behind.
 
-        `uncertainty` is kept, if the new method takes it.
+        `first_year`, `last_year`, `last_age`, `drop_indices` and `natural_mortality_scale` are kept. So are
+        `plus_group` and `uncertainty`, if the new method takes them.
         """
         return _assessment(self._plan.under(method, Choices(options=deepcopy(options))))
 

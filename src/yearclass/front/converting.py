@@ -19,7 +19,7 @@ from yearclass.formats.vpa2box.writing.files import CONTROL_NAME
 from yearclass.front.assessment import read
 from yearclass.front.plan import Plan
 from yearclass.methods import get_method
-from yearclass.methods.base import StockAndSettings
+from yearclass.methods.base import VARIATIONS, Settings, StockAndSettings
 from yearclass.methods.token_catches import is_negligible
 from yearclass.stock.ranges import cut
 from yearclass.stock.stock import AT_AGE
@@ -98,14 +98,20 @@ def _write_data(plan: Plan, choices: Choices, to: str, folder: Path) -> tuple[Ch
         return replace(choices, input="index.dat"), list(lowestoft.write(stock, folder))
     own = plan.method == "vpa2box"
     whole, losses = (plan, []) if own else _without_gaps(plan)
-    losses += vpa2box.write(_with_zeros(whole if own else whole.under("vpa2box", Choices())), folder)
+    losses += vpa2box.write(_with_zeros(whole if own else _unvaried(whole)), folder)
     if own:  # A setting that repeated the files would silently override any later edit to them.
         written = vpa2box.read(folder / CONTROL_NAME)
-        held = {*written.options, "first_year", "last_age"} - {"mixing"}
+        held = {*written.options, *VARIATIONS} - {"mixing"}
         options = {name: value for name, value in choices.options.items() if name not in held}
         bootstrap = {name: x for name, x in choices.bootstrap.items() if _plain(written.bootstrap).get(name) != x}
         choices = replace(choices, options=options, bootstrap=bootstrap)
     return replace(choices, input=CONTROL_NAME), losses
+
+
+def _unvaried(plan: Plan) -> Plan:
+    """VPA-2BOX on the data as read. The new settings file varies them, so the new data files must not."""
+    as_read = {name: Settings.model_fields[name].default for name in VARIATIONS}
+    return plan.under("vpa2box", Choices(options=as_read))
 
 
 def _with_zeros(plan: Plan) -> StockAndSettings[Any]:

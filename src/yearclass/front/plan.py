@@ -10,9 +10,11 @@ from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.options import Options, overlaid
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import RESERVED_KEYS, Choices, takes_uncertainty
+from yearclass.front import varying
 from yearclass.inference.options import SampleOptions
 from yearclass.methods import METHOD_NAMES, get_method
 from yearclass.methods.base import BootstrapOptions, Settings, StockAndSettings
+from yearclass.methods.variation import varied
 from yearclass.model.priors import Prior, as_prior
 from yearclass.model.uncertainty import PARTS
 from yearclass.projection.options import ProjectionOptions
@@ -77,8 +79,12 @@ class Plan:
         require_known(self.choices, self.method)
 
     def under(self, method: str, more: Choices) -> "Plan":
-        """The plan for a method, starting from the data and the choices as read. `[uncertainty]` goes with it."""
+        """The plan for a method, starting from the data and the choices as read.
+
+        `[uncertainty]` goes with it, and so do the settings that say which data are assessed.
+        """
         kept, dropped = self.as_read.for_method(method)
+        kept = replace(kept, options={**kept.options, **varying.carried(self.choices.options, method)})
         notes = [f"These settings are for {self.as_read.method}, so {method} does not use them: {', '.join(dropped)}."]
         notes *= bool(dropped)
         if "uncertainty" in self.choices.options and takes_uncertainty(method):
@@ -122,18 +128,19 @@ class Plan:
         from_files = (
             reading.options if self.method == reading.method else reading.options_by_method.get(self.method, {})
         )
-        return overlaid(defaults, from_files, self.choices.options)
+        options = overlaid(defaults, varying.carried(reading.options, self.method), from_files, self.choices.options)
+        return varying.with_moved_plus_group(options, reading)
 
     @cached_property
     def setup(self) -> StockAndSettings[Any]:
         """The stock and settings, ready to fit."""
         method = get_method(self.method)
         with self.choices.locating():
-            return method.prepare(self.reading.stock, method.settings.parse(self.options))
+            return method.set_up(self.reading.stock, method.settings.parse(self.options))
 
     @cached_property
     def priors(self) -> dict[str, Prior]:
-        """The user's priors, by parameter."""
+        """The user's priors, by parameter, but for those on what the settings leave out."""
         priors = {}
         for name, given in self.choices.priors.items():
             with self.choices.locating("priors"):
@@ -141,7 +148,7 @@ class Plan:
                     priors[name] = as_prior(given)
                 except InputError as error:
                     raise InputError(f"the prior on '{name}': {error.cause}") from None
-        return priors
+        return {name: x for name, x in priors.items() if not varying.is_cut(name, self.source.stock, self.options)}
 
     @property
     def checksums_used(self) -> dict[str, str]:
@@ -154,6 +161,7 @@ class Plan:
     def warnings(self) -> tuple[str, ...]:
         """What looks wrong in the data, and what was changed, dropped or left unused on the way to the setup."""
         on_the_way = (*self.reading.warnings, *self.set_aside, *self.setup.warnings)
+        on_the_way += tuple(varying.prior_warnings(self.choices.priors, self.priors, self.options))
         return tuple(dict.fromkeys((*self.likely_mistakes, *on_the_way, *concerns.remarks(self.within_limits))))
 
     @property
@@ -170,7 +178,8 @@ class Plan:
         with self.choices.locating():
             settings = get_method(self.method).settings.parse(self.options)
             names = ("first_year", "last_year", "last_age", "plus_group")
-            return cut(self.reading.stock, **{name: getattr(settings, name, None) for name in names})[0]
+            stock = varied(self.reading.stock, settings.drop_indices, settings.natural_mortality_scale)[0]
+            return cut(stock, **{name: getattr(settings, name, None) for name in names})[0]
 
     def sample_options(self, **given: Any) -> SampleOptions:
         """The table `[sample]`, under the values given."""

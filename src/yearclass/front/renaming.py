@@ -13,7 +13,7 @@ from yearclass.stock import Index, Stock
 type NewNames = Mapping[str, str]
 """Each new name, by the old one."""
 
-_LISTS_OF_NAMES = ("fleets", "trend_fleets")
+_LISTS_OF_NAMES = ("fleets", "trend_fleets", "drop_indices")
 _TABLES_BY_NAME = ("fleet_weights", "selectivity", "aicc_parameters", "growth")
 _OTHER_LABEL = re.compile(r"\d+|zone \d+")
 """An index with such a name cannot be told from an age, a year or a zone in the name of a parameter."""

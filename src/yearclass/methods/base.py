@@ -2,22 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from yearclass.common import limits
 from yearclass.common.arrays import Floats
 from yearclass.common.options import Options
 from yearclass.methods.estimate import Estimate
+from yearclass.methods.variation import varied
 from yearclass.model.description import ModelDescription
 from yearclass.model.priors import Prior
 from yearclass.model.uncertainty import Uncertainty
 from yearclass.stock import Stock
 
 type Priors = Mapping[str, Prior]
+
+VARIATIONS = ("first_year", "last_year", "last_age", "drop_indices", "natural_mortality_scale")
+"""The settings that say which data are assessed. Every method takes them, and they outlast a change of method."""
 
 
 class Settings(Options):
@@ -27,6 +31,21 @@ class Settings(Options):
     """Follow the conventions of the legacy program. On for input from that program's files."""
     f_mean_ages: tuple[int, int] | None = None
     """First and last age of the mean F. The default is the ages that make up the middle 80% of the catch."""
+    first_year: int | None = None
+    """Leave out earlier years, with the rules of their parameters."""
+    last_year: int | None = None
+    """Leave out later years, with the rules of their parameters. Last-year parameters move to this year."""
+    last_age: int | None = None
+    """Sum all older ages into a plus group of this age; with `plus_group = false`, drop them."""
+    drop_indices: tuple[str, ...] = ()
+    """The names of indices to leave out."""
+    natural_mortality_scale: float = Field(default=1.0, gt=0, le=100)
+    """Multiply M by this, at every age and in every year."""
+
+    @field_validator("drop_indices", mode="before")
+    @classmethod
+    def _one_name_is_a_list(cls, names: Any) -> Any:
+        return [names] if isinstance(names, str) else names
 
     def projection_defaults(self, stock: Stock) -> Mapping[str, object]:
         """Settings of `[projection]` that this method prescribes. The user's override them."""
@@ -108,11 +127,18 @@ class Method[S: Settings](ABC):
     has_own_search: ClassVar[bool] = False
     """Whether `solve` is a search of the method's own, so that it has `solve_from_elsewhere` and `profile`."""
 
+    def set_up(self, stock: Stock, settings: S) -> StockAndSettings[S]:
+        """From the stock as read: drop indices and scale M, which must be done only once, and then `prepare`."""
+        stock, notes = varied(stock, settings.drop_indices, settings.natural_mortality_scale)
+        setup = self.prepare(stock, settings)
+        return replace(setup, notes=(*notes, *setup.notes))
+
     @abstractmethod
     def prepare(self, stock: Stock, settings: S) -> StockAndSettings[S]:
         """Check the settings against the data, derive the defaults, and make any cut of years or ages.
 
-        Preparing the stock and settings of a `StockAndSettings` again changes nothing.
+        Preparing the stock and settings of a `StockAndSettings` again changes nothing. So the stock must already have
+        the M and the indices that the settings ask for, as `set_up` gives it.
         """
 
     @abstractmethod
@@ -165,7 +191,8 @@ class Method[S: Settings](ABC):
 
     def peel(self, setup: StockAndSettings[S], years: int) -> StockAndSettings[S]:
         """The same assessment without its last `years` years."""
-        return self.prepare(setup.stock.until(int(setup.stock.years[-1]) - years), setup.settings)
+        shorter = setup.stock.until(int(setup.stock.years[-1]) - years)
+        return self.prepare(shorter, setup.settings.changed(last_year=None))
 
     def restocked(self, settings: S, old: Stock, new: Stock) -> tuple[S, list[str]]:
         """The settings that were given for `old`, as they apply to `new`, and warnings."""

@@ -21,9 +21,7 @@ def cut(
     A lower `last_age` becomes a plus group: catches are summed, and all else is a catch-weighted mean. If `plus_group`
     is False the older ages are dropped instead. Cutting the result again changes nothing.
     """
-    if last_year is not None and last_year != stock.years[-1]:
-        stock = stock.until(last_year)
-    stock = since(stock, first_year)
+    stock = within_years(stock, first_year, last_year)
     if last_age is not None and last_age != stock.ages[-1]:
         return _up_to_age(stock, last_age, plus_group is not False)
     if plus_group is not None and plus_group != stock.plus_group:
@@ -31,12 +29,23 @@ def cut(
     return stock, ()
 
 
+def within_years(stock: Stock, first_year: int | None, last_year: int | None) -> Stock:
+    """The stock from `first_year` to `last_year`: the same object if that cuts nothing."""
+    if last_year is not None and last_year != stock.years[-1]:
+        if not stock.years[0] < last_year < stock.years[-1]:
+            first, last = stock.years[1], stock.years[-1]
+            raise InputError(f"setting 'last_year': expected a last year from {first} to {last}, found {last_year}")
+        stock = stock.until(last_year)
+    return since(stock, first_year)
+
+
 def since(stock: Stock, first_year: int | None) -> Stock:
     """The stock from `first_year` on."""
     if first_year is None or first_year == stock.years[0]:
         return stock
     if not stock.years[0] <= first_year < stock.years[-1]:
-        raise InputError(f"expected a first year from {stock.years[0]} to {stock.years[-2]}, found {first_year}")
+        first, last = stock.years[0], stock.years[-2]
+        raise InputError(f"setting 'first_year': expected a first year from {first} to {last}, found {first_year}")
     keep = stock.years >= first_year
     tables = {name: table[:, keep] for name in BY_YEAR if (table := getattr(stock, name)) is not None}
     indices = tuple(index.select(index.years >= first_year) for index in stock.indices)

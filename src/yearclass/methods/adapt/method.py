@@ -48,7 +48,9 @@ class Adapt(Method[AdaptSettings]):
         return with_statistics(estimate, setup.settings)
 
     def restocked(self, settings: AdaptSettings, old: Stock, new: Stock) -> tuple[AdaptSettings, list[str]]:
-        return prepare.restocked(settings, old, new)
+        settings, warnings = super().restocked(settings, old, new)
+        settings, more = prepare.restocked(settings, old, new)
+        return settings, warnings + more
 
     def peel(self, setup: Ready, years: int) -> Ready:
         return prepare.peel(setup, years)

@@ -14,7 +14,7 @@ from yearclass.methods.vpa2box.names import name_of
 from yearclass.methods.vpa2box.settings import Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import tidy
 from yearclass.stock import Stock
-from yearclass.stock.ranges import since
+from yearclass.stock.ranges import within_years
 
 _CURVE_SPANS = ("years", "ceiling_years", "critical_years")
 
@@ -25,9 +25,9 @@ def prepare(stock: Stock, settings: AdaptSettings) -> StockAndSettings[AdaptSett
         raise InputError("ADAPT has one zone, and this stock has two: use the method vpa2box")
     if settings.legacy:
         raise InputError("setting 'legacy': ADAPT follows its specification, and has no conventions to turn on")
-    if (later := since(stock, settings.first_year)) is not stock:
-        stock, settings = later, _from_year(int(later.years[0]), settings)
+    stock, settings, cut = _within_limits(stock, settings)
     stock, notes, warnings = _tidied(stock, settings)
+    warnings = cut + warnings
     indices.require_indices("aicc_parameters", list(settings.aicc_parameters), stock)
     if settings.aicc_parameters and (
         left := [x.name for x in stock.active_indices if x.name not in settings.aicc_parameters]
@@ -46,6 +46,49 @@ def prepare(stock: Stock, settings: AdaptSettings) -> StockAndSettings[AdaptSett
     engine = as_vpa2box(StockAndSettings(stock, settings))
     warnings += vpa2box.prepare(engine.stock, engine.settings).warnings
     return StockAndSettings(stock, settings, tuple(notes), tuple(warnings))
+
+
+def _within_limits(stock: Stock, settings: AdaptSettings) -> tuple[Stock, AdaptSettings, list[str]]:
+    """The stock in the chosen years, the settings without other years and older ages, and warnings."""
+    shorter = within_years(stock, settings.first_year, settings.last_year)
+    if shorter.years[0] > stock.years[0]:
+        settings = _from_year(int(shorter.years[0]), settings)
+    if shorter.years[-1] < stock.years[-1]:
+        _require_curve_before(int(shorter.years[-1]), settings.stock_recruit)
+        settings = _until_year(int(shorter.years[-1]), settings)
+    if (
+        settings.last_age is None
+        or not settings.terminal_ages
+        or not stock.ages[0] < settings.last_age < stock.ages[-1]
+    ):
+        return shorter, settings, []
+    younger = _up_to_age(settings.last_age, settings)
+    warning = (
+        f"The plus group is now {settings.last_age}+, so terminal_ages and linked_ages are cut with it. Numbers are "
+        f"estimated at these ages: {listed(younger.terminal_ages or (), 40)}."
+    )
+    return shorter, younger, [warning] if younger != settings else []
+
+
+def _require_curve_before(last: int, curve: StockRecruit | None) -> None:
+    for name in _CURVE_SPANS if curve else ():
+        if (span := getattr(curve, name)) and span[0] > last:
+            raise InputError(f"setting 'stock_recruit.{name}': expected years up to {last}, found {list(span)}")
+
+
+def _up_to_age(last_age: int, settings: AdaptSettings) -> AdaptSettings:
+    """A group keeps its younger ages and their proportions. If its estimated age is gone, its oldest takes over."""
+    terminal, groups = [age for age in settings.terminal_ages or () if age <= last_age], []
+    for group in settings.linked_ages:
+        ages = [age for age in group.ages if age < last_age]
+        if 0 < len(ages) < len(group.ages) and not any(age + 1 in terminal for age in ages):
+            terminal.append(max(ages) + 1)
+        if len(ages) == len(group.ages):
+            groups.append(group)
+        elif len(ages) > 1:
+            selectivity = [x for age, x in zip(group.ages, group.selectivity or ()) if age < last_age]
+            groups.append(LinkedAges(ages=tuple(ages), selectivity=tuple(selectivity) or None))
+    return settings.changed(terminal_ages=terminal, linked_ages=groups)
 
 
 def _from_year(first: int, settings: AdaptSettings) -> AdaptSettings:
@@ -190,4 +233,4 @@ def peel(setup: StockAndSettings[AdaptSettings], years: int) -> StockAndSettings
         settings = unset  # The default links allow for a closure, and so suit only their own year.
     if settings.stock_recruit and not settings.stock_recruit.in_fit:
         settings = settings.changed(stock_recruit=None)
-    return prepare(shorter, _until_year(last, settings))
+    return prepare(shorter, _until_year(last, settings).changed(last_year=None))

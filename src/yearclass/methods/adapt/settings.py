@@ -110,10 +110,6 @@ class StockRecruit(Options):
 class AdaptSettings(TunedSettings):
     """The options of ADAPT."""
 
-    first_year: int | None = None
-    """Leave out earlier years. Blocks of `f_ratios` and the years of `stock_recruit` are cut to match."""
-    last_age: int | None = None
-    """Sum all older ages into a plus group of this age."""
     terminal_ages: tuple[int, ...] | None = Field(default=None, min_length=1)
     """Ages whose numbers are estimated at the start of the year after the last. Age 3 is the parameter `survivors[2]`.
     The default is the cohorts that an index follows, with the others linked to the nearest."""

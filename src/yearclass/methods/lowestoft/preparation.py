@@ -8,6 +8,7 @@ import numpy as np
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
 from yearclass.methods.base import StockAndSettings
+from yearclass.methods.lowestoft.cuts import cut_to
 from yearclass.methods.lowestoft.settings import LowestoftSettings, Span
 from yearclass.stock import Stock
 from yearclass.stock.missing import complete
@@ -65,7 +66,8 @@ def begin(title: str, stock: Stock, settings: LowestoftSettings) -> Draft:
         raise InputError(f"{title} assesses one zone, but the stock has {len(stock.zones)}: {listed(stock.zones)}")
     shorter, lost = cut(stock, settings.first_year, settings.last_year, settings.last_age, settings.plus_group)
     shorter, filled = complete(shorter, title)
-    draft = Draft(stock, shorter, settings, warnings=[*lost, *filled])
+    settings, shortened = cut_to(shorter, cut(stock, plus_group=settings.plus_group)[0], settings)
+    draft = Draft(stock, shorter, settings, warnings=[*lost, *filled, *shortened])
     if len(draft.true_ages) < 2:
         raise InputError(f"{title} needs two ages or more below any plus group, found {len(draft.true_ages)}")
     if not shorter.catch[0, :, : len(draft.true_ages)].any():
@@ -130,10 +132,13 @@ def settle_oldest_f(draft: Draft) -> None:
 def settle_last_year_f(draft: Draft) -> None:
     """Cut `last_year_f` to the true ages. A file gives a value for every age that it is headed with."""
     given, ages = draft.settings.last_year_f, draft.true_ages
-    if len(given) not in (len(ages), len(draft.stock.ages), len(draft.uncut.ages)):
+    uncut_true_ages = max(len(draft.uncut.ages) - draft.stock.plus_group, len(ages))
+    if len(given) not in (len(ages), len(draft.stock.ages), len(draft.uncut.ages), uncut_true_ages):
         raise InputError(
             f"setting 'last_year_f': expected {len(ages)} values, for ages {ages[0]}-{ages[-1]}, found {len(given)}"
         )
+    if (last := draft.stock.years[-1]) < draft.uncut.years[-1]:
+        draft.notes.append(f"last_year_f is taken as the F of {last}, which is last_year.")
     if len(given) > len(ages):
         draft.change(last_year_f=given[: len(ages)])
         draft.notes.append(f"last_year_f is used up to age {ages[-1]}; a plus group takes that age's F.")

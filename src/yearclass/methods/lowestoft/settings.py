@@ -46,12 +46,6 @@ class LowestoftSettings(Settings):
     """First and last age of the mean F. The default leaves out two ages at each end, if there are more than five."""
     plus_group: bool | None = None
     """Whether the last age holds all older fish. Lowestoft files do not say, and are taken to have a plus group."""
-    first_year: int | None = None
-    """Leave out earlier years."""
-    last_year: int | None = None
-    """Leave out later years."""
-    last_age: int | None = None
-    """Make this age the plus group; with `plus_group = false`, drop the older ages."""
     table_f_means: tuple[FMean, ...] | None = Field(default=None, min_length=1, max_length=3)
     """Means of F by year in the output tables. The first scales relative F. The default is `fbar` on `f_mean_ages`."""
     table_f_years: tuple[Span, ...] | None = Field(default=None, max_length=2)

@@ -49,6 +49,13 @@ def require_ages(words: str, ages: Integers, setting: str) -> None:
             raise InputError(f"{setting}: expected ages from {ages.min()} to {ages.max()}, found {first} in '{words}'")
 
 
+def up_to(words: str, last_age: int) -> str:
+    """The words without the groups that start above this age."""
+    spans = named_spans(words)
+    kept = [part.strip() for part, (first, _) in zip(words.split(","), spans) if first <= last_age]
+    return words if len(kept) == len(spans) else ", ".join(kept) or NONE
+
+
 def age_groups(words: str, ages: Integers) -> AgeGroups:
     """The groups of these ascending ages. An age that is not named stands alone, as do two ages under `last two`."""
     spans = named_spans(words)

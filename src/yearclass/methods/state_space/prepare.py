@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
 from yearclass.methods.base import StockAndSettings
-from yearclass.methods.state_space.age_groups import require_ages
+from yearclass.methods.state_space.age_groups import require_ages, up_to
 from yearclass.methods.state_space.catches import closed_years, fished, observed_catches, unfished_ages
 from yearclass.methods.state_space.index_values import MEASURES, follows_f, index_values
 from yearclass.methods.state_space.settings import StateSpaceSettings
@@ -25,7 +25,11 @@ def prepare(stock: Stock, settings: StateSpaceSettings) -> StockAndSettings[Stat
         raise InputError(f"{TITLE} assesses one zone, but the stock has {len(stock.zones)}: {listed(stock.zones)}")
     if settings.legacy:
         raise InputError("legacy cannot be on for the method state-space, which has no legacy program")
+    whole = stock
     stock, lost = cut(stock, settings.first_year, settings.last_year, settings.last_age, settings.plus_group)
+    if stock.ages[-1] < whole.ages[-1]:
+        _require_known_ages(whole, settings)
+        settings = _without_older_groups(stock, settings)
     stock, filled = with_biology(stock, TITLE.lower())
     if (n_years := int(observed_catches(stock).any(axis=1).sum())) < _FEWEST_YEARS:
         raise InputError(f"{TITLE} needs catches in {_FEWEST_YEARS} years or more, found them in {n_years}")
@@ -37,6 +41,18 @@ def prepare(stock: Stock, settings: StateSpaceSettings) -> StockAndSettings[Stat
         notes.append(f"f_mean_ages = {list(settings.f_mean_ages or ())}: the middle 80% of the catch.")
     warnings = (*lost, *filled, *pooled, *_on_catches(stock), *_on_indices(stock))
     return StockAndSettings(stock, settings, (*notes, *_index_notes(stock)), warnings)
+
+
+def _without_older_groups(stock: Stock, settings: StateSpaceSettings) -> StateSpaceSettings:
+    """Groups of ages that `last_age` has cut go, and so do the groups of an index that it has cut."""
+    oldest = {index.name: index.last_age for index in stock.indices}
+    changes: dict[str, str | dict[str, str]] = {}
+    for setting in ("shared_f", "shared_catch_sd", "shared_f_sd", "shared_catchability", "shared_index_sd"):
+        if isinstance(given := getattr(settings, setting), Mapping):
+            changes[setting] = {name: up_to(words, oldest[name]) for name, words in given.items() if name in oldest}
+        else:
+            changes[setting] = up_to(given, int(stock.ages[-1]))
+    return settings.changed(**{name: words for name, words in changes.items() if words != getattr(settings, name)})
 
 
 def _with_older_ages_pooled(stock: Stock) -> tuple[Stock, list[str]]:

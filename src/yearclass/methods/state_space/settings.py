@@ -31,12 +31,6 @@ class StateSpaceSettings(Settings):
     """This method has no legacy program, so it must be off."""
     plus_group: bool | None = None
     """Whether the last age holds all older fish. The default is what the data say."""
-    first_year: int | None = None
-    """Leave out earlier years."""
-    last_year: int | None = None
-    """Leave out later years."""
-    last_age: int | None = None
-    """Make this age the plus group; with `plus_group = false`, drop the older ages."""
     shared_f: Shared = LAST_TWO
     """The ages that have the same F. An age that is in no group has its own."""
     shared_catchability: SharedByIndex = LAST_TWO

@@ -27,7 +27,14 @@ def prepare(stock: Stock, settings: TisvpaSettings) -> StockAndSettings[TisvpaSe
     """The stock within the chosen years and ages, with the indices that cannot be used switched off."""
     if len(stock.zones) > 1:
         raise InputError(f"TISVPA assesses one zone, found {len(stock.zones)}: {listed(stock.zones)}")
-    stock, warnings = _within_ranges(stock, settings)
+    if settings.natural_mortality_scale != 1 and settings.mortality_model != "known":
+        raise InputError(
+            f"setting 'natural_mortality_scale' cannot be used, as mortality_model '{settings.mortality_model}' "
+            "estimates M and does not read the input's"
+        )
+    whole, (stock, warnings) = stock, _within_ranges(stock, settings)
+    settings, shortened = _cut_to(stock, whole, settings)
+    warnings += shortened
     stock, tokens = without_tokens(stock, settings)
     _check_catches(stock, settings)
     settings = settings.changed(**_window(stock, settings), **_scan_range(stock, settings))
@@ -70,6 +77,19 @@ def _within_ranges(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, list[
         shorter = _from_age(shorter, settings.first_age)
     shorter, filled = complete(shorter, "TISVPA")
     return shorter, [*warnings, *filled]
+
+
+def _cut_to(shorter: Stock, stock: Stock, settings: TisvpaSettings) -> tuple[TisvpaSettings, list[str]]:
+    """The settings without a selectivity period, or ages of the generation window, that were cut from the data."""
+    warnings, split, last = [], settings.selectivity_break_year, settings.generation_last_age
+    if split is not None and split in stock.years[:-1] and split not in shorter.years[:-1]:
+        settings = settings.changed(selectivity_break_year=None)
+        warnings.append(f"The years that are left lie on one side of {split}, so there is one selectivity period.")
+    oldest = int(shorter.ages[true_ages(shorter) - 1])
+    if last is not None and shorter.ages[-1] < stock.ages[-1] and oldest <= last < stock.ages[true_ages(stock) - 1]:
+        settings = settings.changed(generation_last_age=oldest - 1)
+        warnings.append(f"The setting generation_last_age is cut with the data, to {oldest - 1}.")
+    return settings, warnings
 
 
 def _from_age(stock: Stock, first_age: int) -> Stock:
@@ -169,7 +189,7 @@ def _idle_warnings(settings: TisvpaSettings) -> list[str]:
         "a mortality_model that estimates M": (settings.mortality_model != "known", "natural_mortality_"),
         "posterior = 'student_t'": (settings.posterior == "student_t", "student_t_df"),
     }
-    changed = settings.model_dump(exclude_defaults=True)
+    changed = settings.model_dump(exclude_defaults=True, exclude={"natural_mortality_scale"})
     return [
         f"Without {part}, these settings have no effect: {listed(names)}."
         for part, (on, prefix) in needs.items()

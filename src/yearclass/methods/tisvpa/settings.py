@@ -18,14 +18,8 @@ _OWN_ERRORS = ("year_effects", "heavy_tails")
 class TisvpaSettings(TunedSettings):
     """The options of `tisvpa`. A list that starts with `fleet_` has one entry an index, in the order of the input."""
 
-    first_year: int | None = None
-    """First year of the catches to use."""
-    last_year: int | None = None
-    """Last year of the catches to use."""
     first_age: int | None = None
     """Youngest age to use."""
-    last_age: int | None = None
-    """Oldest age to use. With `plus_group`, older fish are added to it."""
     plus_group: bool | None = None
     """Whether the last age holds all older fish. The default is what the input says."""
     catch_time: float = Field(default=0.5, ge=0, le=1)

@@ -63,7 +63,9 @@ class Vpa2box(Method[Vpa2boxSettings]):
         return prepare.peel(setup, years)
 
     def restocked(self, settings: Vpa2boxSettings, old: Stock, new: Stock) -> tuple[Vpa2boxSettings, list[str]]:
-        return other_data.restocked(settings, old, new)
+        settings, warnings = super().restocked(settings, old, new)
+        settings, more = other_data.restocked(settings, old, new)
+        return settings, warnings + more
 
     def dynamics(self, setup: Ready) -> Dynamics:
         return Dynamics(mixing=setup.settings.mixing if len(setup.stock.zones) == 2 else "none")

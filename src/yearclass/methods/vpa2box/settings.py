@@ -115,10 +115,6 @@ class Vpa2boxSettings(TunedSettings):
     """How two zones exchange fish. `sexes` never mix, and share one F and one TAC in a projection."""
     terminal: Literal["f", "survivors"] = "f"
     """Whether the last year's parameters are `terminal_f[age]`, or the `survivors[age]` at its end."""
-    first_year: int | None = None
-    """Leave out earlier years, with the rules of their F-ratios and q."""
-    last_age: int | None = None
-    """Sum all older ages into a plus group of this age."""
     expanded_maturity: tuple[tuple[float, ...], ...] = ()
     """Track ages inside the plus group: for each zone, the maturity of the plus group's age and each older one."""
     concentrate_q: bool = True

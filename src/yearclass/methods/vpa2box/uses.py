@@ -7,7 +7,7 @@ import numpy as np
 from yearclass.methods.vpa2box.index_rows import input_errors, observed_rows
 from yearclass.methods.vpa2box.names import CURVE, TAG_GROUPS, by_zone, name_of, split_name, tag_names
 from yearclass.methods.vpa2box.rules import Rules, source_of
-from yearclass.methods.vpa2box.settings import Vpa2boxSettings
+from yearclass.methods.vpa2box.settings import Parameter, Vpa2boxSettings
 from yearclass.methods.vpa2box.tidy import SHARES, SIZES
 from yearclass.stock import Index, Stock
 
@@ -68,16 +68,30 @@ def idle_priors(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
 
 
 def working_rules(stock: Stock, settings: Vpa2boxSettings) -> Rules:
-    """The rules with the stock's M filled in, and with `legacy` no prior on the stock-recruit curve."""
+    """The rules with the stock's M filled in, and with `legacy` no prior on the stock-recruit curve.
+
+    The settings keep the rules of M as they were given. Here `natural_mortality_scale` acts on them; the stock's M has
+    it already.
+    """
     rules = dict(settings.parameters)
     for names, m in zip(by_zone(stock, settings).m, stock.natural_mortality.mean(axis=1)):
         for name, value in zip(names, m.tolist()):
+            rules[name] = _scaled(rules[name], settings.natural_mortality_scale)
             if rules[name].value is None:
                 rules[name] = rules[name].model_copy(update={"value": value})
     for name, rule in rules.items():
         if settings.legacy and rule.sd is not None and split_name(name)[0] in CURVE:
             rules[name] = rule.changed(rule="free", sd=None, of=None)
     return rules
+
+
+def _scaled(rule: Parameter, scale: float) -> Parameter:
+    """The value and the bounds, multiplied. The default upper bound means that there is none, and so it stays."""
+    if scale == 1:
+        return rule
+    value = None if rule.value is None else scale * rule.value
+    upper = rule.upper if rule.upper >= Parameter.model_fields["upper"].default else scale * rule.upper
+    return rule.model_copy(update={"value": value, "lower": scale * rule.lower, "upper": upper})
 
 
 def variance_floors(stock: Stock, settings: Vpa2boxSettings, rules: Rules) -> dict[str, float]:

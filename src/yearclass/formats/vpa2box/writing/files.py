@@ -53,6 +53,8 @@ def _left_out(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         "effort": any(index.effort is not None for index in stock.indices),
         "tags that are not used": stock.tags and not settings.tag_likelihood,
         f"any years before {settings.first_year}": settings.first_year is not None,
+        f"any years after {settings.last_year}": settings.last_year is not None,
+        "M as it was before natural_mortality_scale": settings.natural_mortality_scale != 1,
         "ages above the plus group, which are summed into it": settings.last_age is not None,
         "the indices as they were before scaling": settings.scale_indices,
     }
