@@ -46,6 +46,8 @@ Later sources override earlier ones, key by key: the legacy files, the INPUT's o
 the flags. An unknown key is an error. If you choose another method than the INPUT's own file names, that file's
 options and priors are left out, with a warning. Those under "Every method" are kept, except `legacy`.
 
+The table `[grid]` lists values of these settings to run side by side. It has [a page of its own](grid.md).
+
 An empty default means that the setting is off, or is derived from the data; `yearclass check` says what was derived.
 """
 WORDS = {bool: "true or false", int: "whole number", float: "number", str: "text"}

@@ -38,7 +38,7 @@ def cheaply(tmp_path, monkeypatch):
     monkeypatch.setattr(Plan, "bootstrap_options", lambda plan, **given: bootstrap(plan, **given).changed(replicates=2))
     monkeypatch.setattr(yc.Result, "diagnose", lambda result, *_, **__: diagnose(result, "retro", peels=1, jobs=1))
     monkeypatch.setattr("yearclass.front.results.render", lambda record: "")
-    monkeypatch.setattr("yearclass.report.comparison.render", lambda subjects: "")
+    monkeypatch.setattr("yearclass.report.comparison.render", lambda *subjects: "")
 
 
 @pytest.mark.usefixtures("cheaply")
@@ -64,6 +64,17 @@ def test_the_python_page_runs():
     command("init", "albacore", "--example", "albacore")
     exec("\n".join(blocks("python.md", "python")), names := {})
     assert names["advice"].kobe_matrix().shape == (3, 15)
+
+
+@pytest.mark.usefixtures("cheaply")
+def test_the_page_on_grids_runs(tmp_path):
+    (tmp_path / "grid.toml").write_text(*blocks("grid.md", "toml"))
+    for line in "".join(blocks("grid.md", "console")).splitlines():
+        command(*shlex.split(line)[1:])
+    assert "failed" not in set(yc.compare("grid").runs()["status"])
+    assert (tmp_path / "pooled" / "members.csv").is_file()
+    exec(*blocks("grid.md", "python"), names := {})
+    assert len(names["grid"].results) == 3
 
 
 def test_the_wide_and_the_long_example_are_one_table(tmp_path):

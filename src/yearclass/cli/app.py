@@ -15,6 +15,7 @@ COMMANDS = (
     "sample",
     "bootstrap",
     "diagnose",
+    "grid",
     "project",
     "compare",
     "report",

@@ -62,6 +62,14 @@ def scenarios(tac: str | None, f: str | None, years: int | None) -> dict[str, ob
     return {name: value for name, value in given.items() if value is not None}
 
 
+def weights(text: str | None) -> list[float] | None:
+    """The numbers of `--weights`."""
+    try:
+        return None if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"--weights: expected numbers between commas, found '{text}'") from None
+
+
 def refuse(why: str, **flags: object) -> None:
     """Refuse, by name, the first of these flags that was given."""
     for name, value in flags.items():

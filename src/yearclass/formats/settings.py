@@ -18,7 +18,7 @@ from yearclass.model.uncertainty import as_table
 FILE_NAME = "yearclass.toml"
 TABLES = ("priors", "sample", "bootstrap", "projection")
 _TEXT_KEYS = ("input", "method")
-_TABLE_KEYS = (*TABLES, "stock")
+_TABLE_KEYS = (*TABLES, "stock", "grid")
 RESERVED_KEYS = (*_TEXT_KEYS, *_TABLE_KEYS)
 """Top-level keys that are not options of a method."""
 
@@ -35,12 +35,14 @@ class Choices:
     bootstrap: Mapping[str, Any] = field(default_factory=dict)
     projection: Mapping[str, Any] = field(default_factory=dict)
     stock: Mapping[str, Any] = field(default_factory=dict)
+    grid: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[Path, ...] = ()
 
     def overridden(self, other: "Choices") -> Self:
-        """These choices, with those of `other` winning key by key."""
+        """These choices, with those of `other` winning key by key. A grid is one design, and is replaced whole."""
         tables: dict[str, Any] = {name: {**getattr(self, name), **getattr(other, name)} for name in _TABLE_KEYS}
         tables["options"] = overlaid(*(_in_full(x.options) for x in (self, other)))
+        tables["grid"] = other.grid or self.grid
         files = tuple(dict.fromkeys((*self.files, *other.files)))
         return replace(self, method=other.method or self.method, files=files, **tables)
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import pymc as pm
     import xarray as xr
 
+    from yearclass.front.grid import Grid
     from yearclass.front.results import Bootstrap, Fit, Posterior
     from yearclass.inference.workers import Workers
     from yearclass.results.run import AssessmentRun
@@ -95,7 +96,7 @@ class Assessment:
         `first_year`, `last_year`, `last_age`, `drop_indices` and `natural_mortality_scale` are kept. So are
         `plus_group` and `uncertainty`, if the new method takes them.
         """
-        return _assessment(self._plan.under(method, Choices(options=deepcopy(options))))
+        return assessment_of(self._plan.under(method, Choices(options=deepcopy(options))))
 
     def with_options(self, **options: Any) -> "Assessment":
         """The same assessment with some of the method's settings changed."""
@@ -113,10 +114,10 @@ class Assessment:
         """
         if not isinstance(stock, Stock):
             raise InputError(f"expected a Stock, found {type(stock).__name__}")
-        return _assessment(restocked(self._plan, stock))
+        return assessment_of(restocked(self._plan, stock))
 
     def _with(self, choices: Choices) -> "Assessment":
-        return _assessment(self._plan.with_choices(deepcopy(choices)))
+        return assessment_of(self._plan.with_choices(deepcopy(choices)))
 
     def fit(self, *, at: str | PathLike[str] | None = None, legacy_run: LegacyRun = None, seed: int = 0) -> "Fit":
         """The MAP, which is the legacy answer. With `at`, a VPA-2BOX estimates file, no search: the stock there.
@@ -193,6 +194,47 @@ class Assessment:
         run = bootstrap(fitted, chosen, seed=seed, workers=pool)
         return Bootstrap(run, provenance=self._provenance(seed, bootstrap=chosen.model_dump(mode="json")))
 
+    def grid(
+        self,
+        table: Mapping[str, Any] | None = None,
+        *,
+        sample: bool = False,
+        draws: int | None = None,
+        chains: int | None = None,
+        peels: int = 5,
+        seed: int = 0,
+        jobs: int | None = None,
+        scheduler: Any = None,
+        folder: str | PathLike[str] | None = None,
+        **lists: Any,
+    ) -> "Grid":
+        """Fit every combination of some lists of settings, and any named runs. A run that fails keeps its reason.
+
+        Parameters
+        ----------
+        table, **lists
+            The keys of `[grid]`, such as `last_year=[2014, 2015]` or `runs={"XSA": {"method": "xsa"}}`. The default is
+            the table of the settings file.
+        sample
+            Draw from each run's posterior too.
+        peels
+            The years of each run's retrospective and hindcast. With 0 they are left out.
+        folder
+            An output folder, in which each run is saved as it ends. The same call then resumes after an interruption.
+        """
+        if not isinstance(table, Mapping | None):
+            raise InputError(f"expected a dictionary of lists to vary, found {type(table).__name__}")
+        if not isinstance(sample, bool):
+            raise InputError(f"expected True or False for 'sample', found {sample!r:.60}")
+        if not sample and (draws, chains) != (None, None):
+            raise InputError("'draws' and 'chains' cannot be used without sample=True")
+        from yearclass.front.grid_running import Recipe, run_grid
+
+        design = {**(table or {}), **lists} if table is not None or lists else self._plan.choices.grid
+        recipe = Recipe(seed, peels, {"draws": draws, "chains": chains} if sample else None)
+        pool = workers(jobs, scheduler, None)
+        return run_grid(self._plan, design, recipe, pool, None if folder is None else Path(folder))
+
     def to_pymc(self, kind: Literal["posterior", "point"] = "posterior") -> "pm.Model":
         """The model that `sample` draws from or, for `"point"`, the one whose MAP is the legacy answer."""
         if kind not in ("posterior", "point"):
@@ -263,7 +305,8 @@ def _storable(priors: PriorsByName) -> dict[str, Any]:
     return found
 
 
-def _assessment(plan: Plan) -> Assessment:
+def assessment_of(plan: Plan) -> Assessment:
+    """The front of a plan."""
     assessment = object.__new__(Assessment)
     assessment._plan = plan
     return assessment
@@ -295,4 +338,4 @@ def read(
     plan = base.under(named or default_method(reading, own.overridden(given).options), given)
     plan = replace(plan, as_read=plan.choices, method_is_default=named is None)
     plan.validate()
-    return _assessment(plan)
+    return assessment_of(plan)

@@ -10,15 +10,17 @@ import pandas as pd
 
 from yearclass.common.errors import InputError
 from yearclass.formats.output.comparison import save_comparison
+from yearclass.formats.output.grid import holds_grid
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front import provenance
 from yearclass.front.projecting import overridden
 from yearclass.front.results import Posterior, Result, load
 from yearclass.front.text_tables import aligned
 from yearclass.projection.options import QUESTION, ProjectionOptions
-from yearclass.report.numerals import number
 from yearclass.results.comparison import caveats, side_by_side
+from yearclass.results.differences import from_the_first
 from yearclass.results.ensemble import ensemble, shares, weighted
+from yearclass.results.grid_run import GridRun
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,11 +34,22 @@ type Source = Result | str | PathLike[str]
 class Comparison:
     """Results side by side. `compare` makes one."""
 
-    __slots__ = ("_results", "_runs")
+    __slots__ = ("_grid", "_results", "_runs")
 
     def __init__(self, results: Mapping[str, Result]) -> None:
         self._results = dict(results)
         self._runs = {name: result._run for name, result in results.items()}
+        self._grid: tuple[GridRun, ...] = ()
+
+    @property
+    def results(self) -> dict[str, Result]:
+        """Each result, by its name."""
+        return dict(self._results)
+
+    @property
+    def differences(self) -> dict[str, list[str]]:
+        """How each result differs from the first in its method, data, settings and priors, in whole sentences."""
+        return from_the_first(self._runs)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -52,33 +65,43 @@ class Comparison:
         """SSB, mean F, recruits and apical F by `run`, `zone` and `year`: the content of `comparison.csv`."""
         return side_by_side(self._runs)
 
+    def runs(self) -> pd.DataFrame:
+        """The settings that vary, the last year's SSB and F, and the fit, by `run`: the content of `runs.csv`."""
+        from yearclass.report.run_table import run_table
+
+        return run_table(self._reported(), self._grid)
+
     def figure(self, name: str) -> "Figure":
         """A figure of the page, as a Matplotlib figure. An unknown name is answered with the choices."""
         from yearclass.report import comparison, figures
 
-        return figures.figure_from(comparison.contents(self._reported()), name)
+        return figures.figure_from(comparison.contents(self._reported(), self._grid), name)
 
     def report(self, path: str | PathLike[str] | None = None) -> str:
         """One self-contained HTML page, also written to `path` if that is given."""
         from yearclass.report import comparison
 
-        page = comparison.render(self._reported())
+        page = comparison.render(self._reported(), self._grid)
         if path is not None:
             Path(path).write_text(page, encoding="utf-8")
         return page
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write `report.html`, `comparison.csv` and `summary.json`."""
+        """Write `report.html`, `comparison.csv`, `runs.csv` and `summary.json`."""
+        self._save(Path(folder), {})
+
+    def _save(self, folder: Path, more: Mapping[str, Any]) -> None:
         runs = {
             name: {key: x.summary[key] for key in ("method", "kind", "converged")} for name, x in self._results.items()
         }
         summary = {
             "converged": self.converged,
             "runs": runs,
+            "differences": self.differences,
             "warnings": self.warnings,
             "versions": provenance.versions(),
         }
-        save_comparison(self.table(), summary, self.report(), Path(folder))
+        save_comparison(self.table(), self.runs(), {**summary, **more}, self.report(), folder)
 
     def ensemble(self, weights: Sequence[float] | None = None) -> Posterior:
         """The posteriors as one, which saves, loads, projects and reports like any other.
@@ -149,7 +172,7 @@ class Comparison:
             "seed": lead._seed(None),
             "inputs": {path: digest for x in known for path, digest in x.get("inputs", {}).items()},
             "versions": provenance.versions(),
-            "commands": [command for x in known for command in x.get("commands", ())],
+            "commands": list(dict.fromkeys(command for x in known for command in x.get("commands", ()))),
             "default_framework": lead._default_framework,
             "options": {"projection": {key: x for key, x in lead._projection_options.items() if key in QUESTION}},
         }
@@ -161,30 +184,39 @@ class Comparison:
         return {name: ResultToReport(self._runs[name], x.advice, x.checks, x.provenance) for name, x in records.items()}
 
     def __repr__(self) -> str:
-        table = self.table().query("quantity == 'ssb'").groupby(["run", "zone"], sort=False).tail(1)
-        rows = [["SSB", "units", "zone", "year", "estimate", "5%", "median", "95%"]]
-        for x in table.to_dict("records"):
-            values = (number(x[column]) for column in ("estimate", "q05", "q50", "q95"))
-            rows.append([x["run"], x["units"], str(x["zone"]), str(x["year"]), *values])
-        warnings = [f"Warning: {warning}" for warning in (*self._failures(), *self.warnings)]
-        return "\n".join([f"Comparison of {len(self._runs)} results", *aligned(rows, left=2), *warnings])
+        from yearclass.report.sections import runs
+
+        table = self.runs()
+        columns = runs.shown(table) | {"Failed checks": list(table["failed_checks"].fillna(""))}
+        lines = [*aligned([list(columns), *map(list, zip(*columns.values()))]), *runs.units(table)]
+        warnings = [f"Warning: {warning}" for warning in (*runs.failures(table), *self._failures(), *self.warnings)]
+        if self._grid:
+            return "\n".join([f"Grid of {len(self._grid)} runs", *lines, *warnings])
+        first = next(iter(self._runs))
+        unlike = [f"{name}, against {first}: {' '.join(words)}" for name, words in self.differences.items()]
+        return "\n".join([f"Comparison of {len(self._runs)} results", *lines, *unlike, *warnings])
 
 
-def compare(results: Mapping[str, Source] | Sequence[Source]) -> Comparison:
+def compare(results: Mapping[str, Source] | Sequence[Source] | str | PathLike[str]) -> Comparison:
     """Set fits, posteriors and bootstraps side by side, from any methods.
 
     Parameters
     ----------
     results
         Two or more results or output folders. A dictionary names them; otherwise a folder gives its own name, and a
-        result its method and kind.
+        result its method and kind. The folder of a grid, alone, gives that grid.
 
     Returns
     -------
     Comparison
-        With `report`, `figure`, `table`, `save`, `ensemble` for a weighted mixture of posteriors, and `project` for
-        pooled advice.
+        With `report`, `figure`, `table`, `runs`, `save`, `ensemble` for a weighted mixture of posteriors, and `project`
+        for pooled advice.
     """
+    only = results[0] if isinstance(results, list | tuple) and len(results) == 1 else results
+    if isinstance(only, str | PathLike) and holds_grid(Path(only)):
+        from yearclass.front.grid import load_grid
+
+        return load_grid(Path(only))
     if isinstance(results, Result | str | PathLike):
         raise InputError("expected two or more results to compare, in a list or a dictionary, found one")
     sources = list(results.values() if isinstance(results, Mapping) else results)

@@ -8,6 +8,7 @@ from typing import Any
 
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.options import Options, overlaid
+from yearclass.formats.grid import variants
 from yearclass.formats.reading import Reading
 from yearclass.formats.settings import RESERVED_KEYS, Choices, takes_uncertainty
 from yearclass.front import varying
@@ -208,6 +209,9 @@ class Plan:
         if self.choices.bootstrap:
             self.bootstrap_options()
         _ = self.priors
+        if self.choices.grid:
+            with self.choices.locating("grid"):
+                variants(self.choices.grid)
         if self.choices.projection:
             with self.choices.locating("projection"):
                 ProjectionOptions.parse(self.choices.projection).require_inside(*self.source.stock.years[[0, -1]])

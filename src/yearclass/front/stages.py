@@ -44,12 +44,13 @@ def all_stages(
     if plan.priors:
         get_method(plan.method).posterior(plan.setup, estimate_of(fitted), plan.priors)
     result: Result = Fit(fitted, provenance=assessment._provenance(seed))
-    result = _attempt("posterior", lambda _: assessment._sampled(fitted, options, seed, pool), result)
-    result = _attempt("diagnosis", lambda so_far: so_far.diagnose(peels=peels, **vars(pool)), result)
-    return _attempt("projection", lambda so_far: so_far._projected(seed, projection), result)
+    result = attempt("posterior", lambda _: assessment._sampled(fitted, options, seed, pool), result)
+    result = attempt("diagnosis", lambda so_far: so_far.diagnose(peels=peels, **vars(pool)), result)
+    return attempt("projection", lambda so_far: so_far._projected(seed, projection), result)
 
 
-def _attempt(product: str, stage: Callable[[Result], Result], result: Result) -> Result:
+def attempt(product: str, stage: Callable[[Result], Result], result: Result) -> Result:
+    """The result after a stage, or as it was with a warning if the stage fails."""
     try:
         return stage(result)
     except InputError as error:

@@ -19,12 +19,16 @@ from yearclass.model.priors import Prior, PymcPrior
 _RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Estimate, Block, Prior, PymcPrior)}
 
 
+def fingerprint(work: object) -> str:
+    """A hash of some values and of this program's version."""
+    return hashlib.sha256(json.dumps([version("yearclass"), _encode(work)]).encode()).hexdigest()[:32]
+
+
 class Journal:
     """One file in `folder`, named for everything that decides the results, with a line for each finished piece."""
 
     def __init__(self, folder: Path, work: object) -> None:
-        digest = hashlib.sha256(json.dumps([version("yearclass"), _encode(work)]).encode()).hexdigest()
-        self.path = folder / f"{digest[:32]}.jsonl"
+        self.path = folder / f"{fingerprint(work)}.jsonl"
 
     def read(self) -> dict[int, Any]:
         """The saved results by position. A line that was cut short is done again."""

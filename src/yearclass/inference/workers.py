@@ -65,6 +65,10 @@ class Workers:
             announce(activity, len(results), len(items))
         return [results[position] for position in range(len(items))]
 
+    def as_finished[S, T, R](self, task: Callable[[S, T], R], shared: S, items: Sequence[T]) -> Iterator[tuple[int, R]]:
+        """The position and the result of each item as it ends, for a caller that saves them itself."""
+        return self._run(task, shared, dict(enumerate(items)))
+
     def _run[S, T, R](self, task: Callable[[S, T], R], shared: S, left: dict[int, T]) -> Iterator[tuple[int, R]]:
         jobs = self.jobs or loky.cpu_count()
         if self.scheduler is None and (self.jobs in (None, 1) or len(left) == 1):

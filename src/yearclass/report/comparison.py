@@ -1,44 +1,52 @@
 """Several results on one page."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from yearclass.report.html import fill
 from yearclass.report.numerals import MISSING, chance, interval, number
 from yearclass.report.parts import Item, Notes, Section, Table, sections
 from yearclass.report.result_to_report import ResultToReport
+from yearclass.report.run_table import run_table
 from yearclass.report.sections import overlays
+from yearclass.report.sections import runs as run_section
 from yearclass.report.sections.checks import verdicts
 from yearclass.report.sections.estimation import posterior_differs
 from yearclass.report.sections.repeating import setting
 from yearclass.report.sections.status import past_draws, past_spread, quadrant_shares
 from yearclass.results.comparison import caveats, shared_f_ages, side_by_side
+from yearclass.results.differences import from_the_first
+from yearclass.results.grid_run import GridRun
 
 type Subjects = Mapping[str, ResultToReport]
 _VERDICTS = {True: "✓ passed", False: "✕ failed", None: "no verdict"}
 
 
-def render(results: Subjects) -> str:
-    """One self-contained HTML page."""
+def render(results: Subjects, grid: Sequence[GridRun] = ()) -> str:
+    """One self-contained HTML page. `grid` lists the runs that were asked for, if these are a grid's results."""
     stocks = dict.fromkeys(reported.stock.name for reported in results.values())
-    return fill("base.html", contents(results), title=f"Comparison of {len(results)} results", facts=list(stocks))
+    title = f"Grid of {len(grid)} runs" if grid else f"Comparison of {len(results)} results"
+    return fill("base.html", contents(results, grid), title=title, facts=list(stocks))
 
 
-def contents(results: Subjects) -> list[Section]:
+def contents(results: Subjects, grid: Sequence[GridRun] = ()) -> list[Section]:
     """Every section that has something to show."""
     return sections({
-        "Side by side": _side_by_side(results),
+        "Side by side": _side_by_side(results, grid),
         "Status and advice": [_status(results)],
-        "Checks": _checks(results),
         "What differs": _differences(results),
+        "Checks": _checks(results),
     })  # fmt: skip
 
 
-def _side_by_side(results: Subjects) -> Iterator[Item]:
+def _side_by_side(results: Subjects, grid: Sequence[GridRun]) -> Iterator[Item]:
+    table = run_table(results, grid)
+    yield from run_section.items(table)
     runs, first = {name: reported.run for name, reported in results.items()}, next(iter(results.values()))
     failed = [[x.title for x in verdicts(reported) if x.passed is False] for reported in results.values()]
     columns = {
         "Run": list(results),
         "Method": [reported.method_title for reported in results.values()],
+        **run_section.varied(table),
         "Years": [f"{x.stock.years[0]}–{x.stock.years[-1]}" for x in results.values()],
         "From": [reported.source for reported in results.values()],
         "Failed checks": [
@@ -46,7 +54,8 @@ def _side_by_side(results: Subjects) -> Iterator[Item]:
             for titles, x in zip(failed, results.values())
         ],
     }
-    yield Table.of("The runs", columns, tones={(row, 4): "w bad" for row, titles in enumerate(failed) if titles})
+    tones = {(row, len(columns) - 1): "w bad" for row, titles in enumerate(failed) if titles}
+    yield Table.of("The runs", columns, tones=tones)
     yield Notes("Not like for like", caveats(runs))
     one_age = len({reported.stock.ages[0] for reported in results.values()}) == 1
     names = {
@@ -106,22 +115,19 @@ def _checks(results: Subjects) -> Iterator[Item]:
 
 
 def _differences(results: Subjects) -> Iterator[Item]:
+    found = from_the_first({name: reported.run for name, reported in results.items()})
+    rows = [[name, " ".join(sentences)] for name, sentences in found.items()]
+    note = "Data are compared in the years and ages that both runs have."
+    yield Table(f"How each run differs from {next(iter(results))}", ["Run", "Differences"], rows, note)
     chosen = [
         reported.run.setup.settings.model_dump(mode="json")
         | {f"priors.{name}": prior.model_dump(exclude_none=True) for name, prior in reported.run.priors.items()}
         for reported in results.values()
     ]
-    one_method = len({reported.run.method for reported in results.values()}) == 1
-    yield _differing("Settings and priors that differ", "Setting", results, chosen, folded=not one_method)
-    inputs = [reported.provenance.get("inputs", {}) for reported in results.values()]
-    yield _differing("Input files that differ, by SHA-256", "File", results, inputs, folded=True)
-
-
-def _differing(title: str, key: str, results: Subjects, values: list[dict[str, object]], folded: bool) -> Table:
-    names = dict.fromkeys(name for own in values for name in own)
+    names = dict.fromkeys(name for own in chosen for name in own)
     rows = [
-        [name, *(setting(own[name]) if name in own else MISSING for own in values)]
+        [name, *(setting(own[name]) if name in own else MISSING for own in chosen)]
         for name in names
-        if any(own.get(name) != values[0].get(name) for own in values)
+        if any(own.get(name) != chosen[0].get(name) for own in chosen)
     ]
-    return Table(title, [key, *results], rows, folded=folded)
+    yield Table("Settings and priors that differ", ["Setting", *results], rows, folded=True)

@@ -12,6 +12,7 @@ from yearclass.results.run import QUANTILES, AssessmentRun
 from yearclass.results.tables import QUANTILE_COLUMNS
 
 QUANTITIES = ("ssb", "f_mean", "recruits", "f_apical")
+_MOST_NAMED = 2
 
 
 def with_mean_f(state: xr.Dataset, run: AssessmentRun, ages: tuple[int, int]) -> xr.Dataset:
@@ -59,7 +60,7 @@ def caveats(runs: Mapping[str, AssessmentRun]) -> list[str]:
     ages = shared_f_ages(runs)
     mean_f = "Mean F is over different ages"
     if ages is not None:
-        mean_f = f"Mean F is given over ages {ages[0]}-{ages[1]} for every run, though their own ages differ"
+        mean_f = f"The histories give mean F over ages {ages[0]}-{ages[1]} for every run, though their own ages differ"
     aspects: dict[str, Callable[[AssessmentRun], object]] = {
         "Biomass is in different units, and is not converted": lambda run: run.setup.stock.biomass_unit,
         "Numbers are in different units, and are not converted": lambda run: run.setup.stock.number_unit,
@@ -69,10 +70,19 @@ def caveats(runs: Mapping[str, AssessmentRun]) -> list[str]:
         mean_f: mean_ages,
     }
     unlike = [
-        f"{what}: {'; '.join(f'{aspect(run)} in {name}' for name, run in runs.items())}."
+        f"{what}: {_by_value({name: aspect(run) for name, run in runs.items()})}."
         for what, aspect in aspects.items()
         if len({aspect(run) for run in runs.values()}) > 1
     ]
     if extended := [name for name, run in runs.items() if run.is_extended]:
         unlike.append(f"The draws of {listed(extended)} are from an extended model, but the point estimates are not.")
     return unlike
+
+
+def _by_value(values: Mapping[str, object]) -> str:
+    """Each value with the runs that have it, or with their number if they are many."""
+    names: dict[object, list[str]] = {}
+    for name, value in values.items():
+        names.setdefault(value, []).append(name)
+    runs = {value: listed(own) if len(own) <= _MOST_NAMED else f"{len(own)} runs" for value, own in names.items()}
+    return "; ".join(f"{value} in {which}" for value, which in runs.items())

@@ -12,11 +12,12 @@ from yearclass.cli.terminal import say, showing_progress
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 
+_SOURCES = "Two or more output folders, or that of a grid."
 _WEIGHTS = "One weight for each DIR. Posteriors give their ensemble, which `project` takes; others give pooled advice."
 
 
 def compare(
-    sources: Annotated[list[Path], Argument(metavar="DIR...", help="Two or more output folders.", show_default=False)],
+    sources: Annotated[list[Path], Argument(metavar="DIR...", help=_SOURCES, show_default=False)],
     weights: Annotated[str | None, Option("--weights", metavar="A,B,...", help=_WEIGHTS)] = None,
     out: o.Out = None,
     quiet: o.Quiet = False,
@@ -24,7 +25,7 @@ def compare(
 ) -> None:
     """Set results side by side on one page, or pool them with weights."""
     with showing_progress(quiet):
-        shares = None if weights is None else _numbers(weights)
+        shares = o.weights(weights)
         job = Job.start(out, sources[0], "compare" if shares is None else "ensemble", quiet, strict)
         if any(job.folder.resolve() == (x.parent if x.is_file() else x).resolve() for x in sources):
             raise InputError(
@@ -47,10 +48,3 @@ def compare(
         say(f"{comparison!r}\nResults are in {job.folder}. Open {job.folder / 'report.html'}.")
     if strict and not comparison.converged:
         stop("One of the results failed a convergence check.", NOT_CONVERGED)
-
-
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(word) for word in text.split(",")]
-    except ValueError:
-        raise InputError(f"--weights: expected numbers between commas, found '{text}'") from None

@@ -9,6 +9,7 @@ from yearclass.formats.cells import write_csv
 from yearclass.formats.folder import staged
 from yearclass.formats.lowestoft.printout import has_printout, write_printout
 from yearclass.formats.output import netcdf, tidy
+from yearclass.formats.output.grid import RUNS_FOLDER, holds_grid
 from yearclass.formats.output.manifest import (
     FIGURE_PREFIX,
     REPORT,
@@ -49,6 +50,8 @@ def save(record: StoredResult, folder: Path, report: str | None = None, extra: W
 def load(path: Path) -> StoredResult:
     """Read an output folder, or its `result.nc`."""
     file = path / RESULT if path.is_dir() else path
+    if not file.is_file() and holds_grid(path):
+        raise InputError(f"expected one result, found a grid; each of its runs has a folder in '{RUNS_FOLDER}'", path)
     if not file.is_file():
         found = "a folder without one" if path.is_dir() else "no such folder"
         raise InputError(f"expected an output folder with {RESULT}, found {found}", path)

@@ -78,7 +78,9 @@ def last_years(name: str, series: pd.DataFrame, names: Mapping[str, str]) -> Cha
             panel.plot([x["q05"], x["q95"]], [place] * 2, stroke)
             panel.plot([x["q25"], x["q75"]], [place] * 2, replace(stroke, size=5))
         panel.plot(rows["estimate"], range(len(rows)), Look("Point estimate", looks.INK, "ring", 8))
-        panels.append(panel.plot(rows["q50"], range(len(rows)), looks.BASE.dot(5, "Median")))
+        if rows["q50"].notna().any():
+            panel.plot(rows["q50"], range(len(rows)), looks.BASE.dot(5, "Median"))
+        panels.append(panel)
         columns = {heading: rows[key] for key, heading in _COLUMNS.items() if rows[key].notna().any()}
         tables.append(Table.of(f"{title}: {label}", {"Run": rows["run"], "Year": rows["year"], **columns}))
     when = f"In {series['year'].iloc[0]}" if series["year"].nunique() == 1 else "In each run's last year"

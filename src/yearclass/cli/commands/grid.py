@@ -1,0 +1,51 @@
+"""`yearclass grid`."""
+
+import sys
+from typing import Annotated
+
+from typer import Option
+
+from yearclass.cli import options as o
+from yearclass.cli.failures import NOT_CONVERGED, stop
+from yearclass.cli.job import Job, command_line, read_assessment
+from yearclass.cli.terminal import say, showing_progress
+from yearclass.common.progress import announce
+
+_PEELS = "Years of each run's retrospective and hindcast. With 0 they are left out, which is much faster."
+
+
+def grid(
+    source: o.Input,
+    sample: Annotated[bool, Option("--sample", help="Draw from each run's posterior too.")] = False,
+    draws: o.Draws = None,
+    chains: o.Chains = None,
+    peels: Annotated[int, Option("--peels", metavar="N", min=0, max=100, help=_PEELS)] = 5,
+    out: o.Out = None,
+    method: o.Method = None,
+    settings: o.Settings = None,
+    legacy: o.Legacy = None,
+    uncertainty: o.Uncertainty = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
+    quiet: o.Quiet = False,
+    strict: o.Strict = False,
+) -> None:
+    """Run every combination of the lists in the settings' table [grid], and its named runs."""
+    if not sample:
+        o.refuse("without --sample", draws=draws, chains=chains)
+    with showing_progress(quiet):
+        plan = read_assessment(source, method, settings, legacy, uncertainty)._plan
+        job = Job.start(out, source, "grid", quiet, strict)
+        announce("Loading PyMC")
+        from yearclass.front.grid_running import Recipe, run_grid
+        from yearclass.inference.workers import Workers
+
+        sampling = {"draws": draws, "chains": chains} if sample else None
+        recipe = Recipe(seed, peels, sampling, (command_line(sys.argv[1:]),))
+        runs = run_grid(plan, plan.choices.grid, recipe, Workers(jobs, scheduler), job.folder)
+    if not quiet:
+        say(f"{runs!r}\nResults are in {job.folder}. Open {job.folder / 'report.html'}.")
+        say(f'To pool the runs for advice: yearclass project "{job.folder}"')
+    if strict and not runs.converged:
+        stop("One of the runs failed, or failed a convergence check.", NOT_CONVERGED)
