@@ -177,3 +177,21 @@ def test_observations_saved_without_coordinates_get_them():
     posterior.idata["observed_data"] = saved.drop_vars(["index", "year", "age"])
     assert "year" not in posterior.idata["observed_data"].coords
     assert posterior.to_arviz()["observed_data"].to_dataset().identical(saved)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"distribution": "cauchy"}, "distribution"),
+        ({"distribution": "lognormal", "median": 0.2}, "sd"),
+        ({"distribution": "lognormal", "median": 0.2, "sd": -1}, "sd"),
+        ({"distribution": "lognormal", "median": 0.2, "sdd": 1}, "sdd"),
+        ({}, "distribution"),
+    ],
+)
+def test_a_bad_prior_is_an_input_error(settings, cause):
+    with pytest.raises(yc.InputError, match=cause) as direct:
+        yc.Prior(**settings)
+    with pytest.raises(yc.InputError) as parsed:
+        as_prior(settings)
+    assert str(parsed.value).startswith(str(direct.value))

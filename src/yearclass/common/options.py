@@ -35,11 +35,16 @@ class Options(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            raise InputError("; ".join(_sentence(problem) for problem in error.errors()[:3])) from None
+            raise input_error(error) from None
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some settings changed."""
         return self.parse({name: getattr(self, name) for name in self.model_fields_set} | changes)
+
+
+def input_error(error: ValidationError) -> InputError:
+    """Pydantic's first few complaints, in our words."""
+    return InputError("; ".join(_sentence(problem) for problem in error.errors()[:3]))
 
 
 def _sentence(problem: Mapping[str, Any]) -> str:

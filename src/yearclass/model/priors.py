@@ -1,12 +1,12 @@
 """Priors as users state them."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from yearclass.common.errors import InputError
-from yearclass.common.options import Options
+from yearclass.common.options import Options, input_error
 
 
 class Prior(Options):
@@ -22,6 +22,14 @@ class Prior(Options):
     """Lower bound. The default is the parameter's own."""
     upper: float | None = None
     """Upper bound. The default is the parameter's own."""
+
+    if not TYPE_CHECKING:  # Type checkers keep the signature that pydantic derives from the fields.
+
+        def __init__(self, /, **settings: Any) -> None:
+            try:
+                super().__init__(**settings)
+            except ValidationError as error:
+                raise input_error(error) from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
