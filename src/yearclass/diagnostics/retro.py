@@ -5,6 +5,10 @@ Tables
 retrospective
     `quantity` (`ssb`, `f_mean`, `recruits`, `f_apical`), `zone`, `last_year`, `year`, `estimate`. The base fit is the
     highest `last_year`.
+retrospective_at_age
+    `quantity` (`numbers`, `f`), `zone`, `last_year`, `year`, `age`, `estimate`.
+retrospective_summary, retrospective_tuning_*
+    For the Lowestoft methods: `last_year`, then the columns of table 16 and of each table of tuning diagnostics.
 retrospective_peels
     `last_year`, `status` (`ok`, `failed`, `not converged`, `last year uninformed`), `reason`, `objective`.
 mohn_rho
@@ -16,6 +20,7 @@ import pandas as pd
 
 from yearclass.common.errors import InputError
 from yearclass.common.words import listed
+from yearclass.diagnostics.peel_tables import at_age, lowestoft_tables
 from yearclass.diagnostics.refits import base_fit, flagged, in_zone, peeled_fits, series_table
 from yearclass.diagnostics.result_to_check import Finding, ResultToCheck
 
@@ -26,14 +31,19 @@ _WORDS = {"ssb": "SSB", "f_mean": "mean F", "recruits": "recruits"}
 def retrospective(checked: ResultToCheck) -> Finding:
     """Refit without the last year, the last two, and so on. The verdict is on SSB and mean F."""
     last, peels = int(checked.run.setup.stock.years[-1]), peeled_fits(checked)
-    series = series_table(checked, "last_year", [(last, base_fit(checked)), *peels.items()])
+    fits = {last: base_fit(checked), **peels}
+    series = series_table(checked, "last_year", fits.items())
     rho = mohn_rho(series)
     tables = {
         "retrospective": series,
         "retrospective_peels": pd.DataFrame([{"last_year": year, **x.columns} for year, x in peels.items()]),
         "mohn_rho": rho,
+        "retrospective_at_age": at_age(fits),
+        **lowestoft_tables(checked, peels),
     }
     flags = flagged("the peel to", peels.items()) + _legacy_faults(checked)
+    if checked.run.is_replay:
+        flags += " The base is a replay and the peels are fits, so rho includes any gap between the replay and a fit."
     if rho.empty:
         return False, f"No peel could be fitted, so there is no Mohn's rho.{flags}", tables
     passed, verdict = _verdict(checked, rho)

@@ -185,6 +185,10 @@ class Method[S: Settings](ABC):
         """Add the warnings and tables of a main fit, which refits do without."""
         return estimate
 
+    def implied_parameters(self, setup: StockAndSettings[S], state: Mapping[str, Floats]) -> dict[str, Floats]:
+        """If the fit and the posterior have different parameters: each one's values in these draws of N, F and M."""
+        return {}
+
     def size_profile(self, setup: StockAndSettings[S], estimate: Estimate) -> tuple[Floats, Floats] | None:
         """The last year's SSB and minus a log-likelihood at each point of a scan, if `solve` made one."""
         return None

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from yearclass.formats.output.stored_result import FORMAT_VERSION, StoredResult
+from yearclass.results.parameters import published_parameters
 from yearclass.results.run import QUANTILES, AssessmentRun
 from yearclass.results.tables import QUANTILE_COLUMNS
 
@@ -21,7 +22,7 @@ def tables(record: StoredResult) -> dict[str, pd.DataFrame]:
         found = {
             "by_age": _series(run, ["numbers", "f"], _BY_AGE),
             "by_year": _series(run, yearly, _BY_YEAR),
-            "parameters": run.parameters,
+            "parameters": published_parameters(run),
             "residuals": run.residuals,
             **run.tables,
         }

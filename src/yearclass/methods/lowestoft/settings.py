@@ -115,7 +115,8 @@ class XsaSettings(TuningSettings):
     first_constant_q_age: int | None = None
     """Younger ages follow the power model. The default is the first age, so that none does."""
     q_plateau_age: int | None = None
-    """Older ages take this age's catchability. The default, and the highest allowed, is the last true age but one."""
+    """Older ages take this age's catchability. The default is the last true age but one. The oldest true age makes
+    an exploratory run, with a warning."""
     regression: Literal["calibration", "predictive"] = "calibration"
     """The regression of the power model."""
     shrink_years: int | None = Field(default=None, ge=1)

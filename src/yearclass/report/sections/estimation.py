@@ -11,6 +11,7 @@ from yearclass.report.numerals import precise
 from yearclass.report.parts import Axis, Chart, Item, Notes, Panel, Table
 from yearclass.report.result_to_report import ResultToReport, evenly, quantiles
 from yearclass.report.sections import errors, old_run
+from yearclass.results.parameters import published_parameters
 
 _MOST_UNFOLDED = 20
 _TRACE_POINTS = 250
@@ -102,11 +103,11 @@ def _loss_profile(reported: ResultToReport) -> Chart:
 
 
 def _parameters(reported: ResultToReport) -> Table:
-    table = reported.run.parameters
+    table = published_parameters(reported.run)
     headings = {
         "name": "Parameter", "estimate": "Point estimate", "standard_error": "Standard error", "q05": "5%",
         "q50": "Median", "q95": "95%", "lower": "Lower bound", "upper": "Upper bound", "flag": "Note on the estimate",
-        "posterior_flag": "Note on the posterior",
+        "posterior_flag": "Note on the posterior", "parameter_of": "Parameter of",
     }  # fmt: skip
     filled = [name for name in headings if name in table and (table[name].notna() & (table[name] != "")).any()]
     note = (

@@ -1,9 +1,11 @@
 """XSA as a method."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.methods.base import BootstrapOptions, Priors, StockAndSettings
 from yearclass.methods.estimate import Estimate
@@ -39,18 +41,20 @@ class Xsa(LowestoftMethod[XsaSettings]):
         settle_tuning(draft, self.title, left_out=tuple(name for name, weight in weights.items() if weight == 0))
         ages = draft.true_ages
         draft.default("first_constant_q_age", ages[0], "the first age, so no age follows the power model")
-        draft.default("q_plateau_age", ages[-2], "the last true age but one, the highest allowed")
+        draft.default("q_plateau_age", ages[-2], "the last true age but one")
         draft.count("shrink_years", 5, len(draft.stock.years) - 1, "years before the last")
         draft.count("shrink_ages", 5, len(ages) - 1, "ages below the oldest true age")
         settings = draft.settings
-        if not ages[0] <= settings.q_plateau_age <= ages[-2]:
+        if not ages[0] <= settings.q_plateau_age <= ages[-1]:
             raise InputError(
-                f"setting 'q_plateau_age': expected an age from {ages[0]} to {ages[-2]}, the last true age but one, "
+                f"setting 'q_plateau_age': expected an age from {ages[0]} to {ages[-1]}, the oldest true age, "
                 f"found {settings.q_plateau_age}"
             )
-        if settings.first_constant_q_age > settings.q_plateau_age + 1:
+        if settings.q_plateau_age == ages[-1]:
+            draft.warnings.append(_no_plateau(ages[-1], settings.shrink_f))
+        if settings.first_constant_q_age > (highest := min(settings.q_plateau_age + 1, ages[-1])):
             raise InputError(
-                f"setting 'first_constant_q_age': expected at most {settings.q_plateau_age + 1}, as ages above "
+                f"setting 'first_constant_q_age': expected at most {highest}, as the oldest true age and those above "
                 f"q_plateau_age have constant catchability, found {settings.first_constant_q_age}"
             )
         if settings.regression == "predictive" and settings.first_constant_q_age <= ages[0]:
@@ -79,6 +83,13 @@ class Xsa(LowestoftMethod[XsaSettings]):
 
         return posterior(setup, fit, priors)
 
+    def implied_parameters(
+        self, setup: StockAndSettings[XsaSettings], state: Mapping[str, Floats]
+    ) -> dict[str, Floats]:
+        from yearclass.methods.lowestoft.xsa.implied import implied_parameters
+
+        return implied_parameters(setup, state)
+
     def resample(
         self, setup: StockAndSettings[XsaSettings], fit: Estimate, options: BootstrapOptions, rng: np.random.Generator
     ) -> StockAndSettings[XsaSettings]:
@@ -88,6 +99,16 @@ class Xsa(LowestoftMethod[XsaSettings]):
         from yearclass.methods.lowestoft.xsa.review import review
 
         return review(Tuning.of(setup.stock, setup.settings))
+
+
+def _no_plateau(oldest: int, shrink_f: bool) -> str:
+    """The warning for the exploratory run of the user guide's section 10.3."""
+    anchor = "only the shrinkage of F fixes" if shrink_f else "without shrink_f little but the starting values fixes"
+    return (
+        f"This XSA is exploratory: q_plateau_age is the oldest true age, {oldest}, so every age has its own "
+        f"catchability, and {anchor} the numbers at that age. Use tuning_catchability.csv to choose a younger "
+        "plateau for the assessment."
+    )
 
 
 XSA = Xsa()
