@@ -68,6 +68,12 @@ def test_each_draw_of_an_ensemble_is_projected_as_in_its_member():
     np.testing.assert_allclose(together["ssb_reference"], wanted, rtol=1e-6)
 
 
+def test_an_ensemble_gives_once_a_warning_that_all_members_have():
+    said = {"a": ("Both.", "One."), "b": ("Both.",)}
+    members = {name: yc.Posterior(replace(posterior()._run, warnings=own)) for name, own in said.items()}
+    assert tuple(yc.compare(members).ensemble().warnings[1:]) == ("In every member: Both.", "In a: One.")
+
+
 def test_an_ensemble_has_converged_only_if_every_member_has():
     good = altered(sampler=posterior().summary["sampler"] | {"converged": True})
     assert yc.compare([good, good]).ensemble().converged

@@ -149,8 +149,46 @@ def test_the_headline_says_if_it_is_far_above_the_recent_catch():
     advice = advise(hand.three_age_run(), framework="ices", **settings)
     numbers = hand.a_year_on(hand.a_year_on(hand.NUMBERS, 0.5), 0.5)
     times = hand.catch(numbers, 2) / hand.catch(hand.NUMBERS, 0.5)
-    assert advice.headline.notes[0].startswith(f"That is {times:.1f} times the recent catch.")
+    assert advice.headline.notes[0] == f"The advised catch is {times:.1f} times the recent catch."
 
 
 def test_ices_points_under_iccat_bring_a_warning(run):
     assert warned(advise(run, reference=POINTS, years=2), "[projection.reference] are not used")
+
+
+def by_hand(run=None, default="iccat", **settings):
+    usual = {"reference": POINTS, "recruitment": "geometric_mean", "replicates": 0, "years": 4}
+    return advise(run or hand.three_age_run(), default, **usual | settings)
+
+
+def test_ices_advice_that_rests_on_iccat_s_defaults_says_so_first():
+    advice = by_hand(default="ices", tac=[500])
+    assert advice.headline.notes[0].startswith("This is not the usual ICES forecast")
+    assert warned(advice, "not the usual ICES forecast", "framework = 'ices'")
+    for usual in (by_hand(default="ices"), by_hand(framework="ices", tac=[500]), by_hand(tac=[500])):
+        assert "not the usual" not in " ".join((*usual.headline.notes, *usual.warnings))
+
+
+def test_the_headline_gives_the_f_and_the_catch_of_each_interim_year():
+    first = hand.a_year_on(hand.NUMBERS, hand.CURRENT)
+    catches = hand.catch(first, 0.5), hand.catch(hand.a_year_on(first, 0.5), 0.4)
+    assert f"2021: Current F (mean F 0.50, catch {catches[0]:,.0f})." in by_hand(framework="ices").headline.notes[0]
+    notes = by_hand(framework="ices", interim=["current", {"f_mean": 0.4}]).headline.notes
+    assert f"(mean F 0.50 then 0.40, catch {catches[0]:,.0f} then {catches[1]:,.0f})." in notes[0]
+
+
+@pytest.mark.parametrize("before", [0.0, 0.5])
+def test_the_headline_says_if_ssb_depends_on_the_advised_f(before):
+    notes = by_hand(hand.three_age_run(f_before_spawning=before), framework="ices").headline.notes
+    assert ("fishing precedes spawning" in notes[0]) == bool(before)
+
+
+def test_the_headline_says_that_the_forecast_s_recruitment_is_multiplied():
+    advice = by_hand(framework="ices", forecast_recruitment_years=[2015, 2020], recruitment_multipliers=[0.5])
+    assert "the geometric mean of 2015-2020, times the given multipliers." in " ".join(advice.headline.notes)
+
+
+@pytest.mark.parametrize(("blim", "expected"), [(1.5, True), (1500, False), (1_500_000, True)])
+def test_a_biomass_in_another_unit_brings_a_warning(blim, expected):
+    advice = by_hand(framework="ices", reference=POINTS | {"blim": blim})
+    assert warned(advice, f"Check the unit of blim = {blim} in", "from 2,700 to 2,700") == expected

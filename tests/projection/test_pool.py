@@ -52,6 +52,12 @@ def test_the_highest_tac_of_a_pool_meets_the_goal_over_all_draws(run):
     assert chances.iloc[0] >= 0.6 > chances.iloc[1]
 
 
+def test_the_headline_of_a_pool_gives_the_range_of_its_members(run):
+    low, high = (alone(run, tac=[0], **own).headline.catch for own in (LOW, HIGH))
+    note = pooled((0.5, run, HIGH), (0.5, run, LOW), tac=[0]).headline.notes[0]
+    assert note.endswith(f"advise from {low:,.0f} (b) to {high:,.0f} (a).")
+
+
 def test_fits_of_other_ages_are_pooled_by_their_random_futures():
     members = (0.2, simulated_run("fit"), LOW), (0.8, simulated_run("fit", first_age=0), LOW)
     advice = pooled(*members, replicates=20, f=[0.2], years=2)

@@ -43,3 +43,10 @@ def test_a_fit_and_its_posterior_say_why_they_replace_different_numbers():
     posterior = simulated_run(doubtful=3)
     assert said(advise(posterior).assumptions, "it replaces 1 rather than 3")
     assert said(advise(replace(posterior, kind="fit", draws=None), replicates=0).assumptions, "may replace more")
+
+
+def test_the_figures_of_ices_advice_hold_its_headline_as_that_is_printed():
+    reference = {"blim": 1500, "fmsy": 0.3, "fmsy_lower": 0.2, "fmsy_upper": 0.4, "fpa": 0.6, "flim": 0.9}
+    advice = advise(simulated_run("fit"), framework="ices", reference=reference, replicates=0)
+    printed = advice.headline.sentence.split("no more than ")[1].split()[0]
+    assert said((*advice.warnings, *advice.assumptions), f"{printed} with 1 (used here)")

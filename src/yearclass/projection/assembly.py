@@ -9,7 +9,7 @@ from yearclass.common.progress import announce
 from yearclass.common.words import listed
 from yearclass.dynamics.forward.engine import Future
 from yearclass.projection import assumptions, cautions
-from yearclass.projection.advice import Advice
+from yearclass.projection.advice import Advice, AdvisedCatch
 from yearclass.projection.catch_options import Option, catch_options, standard_options
 from yearclass.projection.iccat.headline import iccat_headline
 from yearclass.projection.iccat.highest_tac import Trials, highest_tac
@@ -20,7 +20,9 @@ from yearclass.projection.members import LADDER
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.outcomes import outcomes
 from yearclass.projection.pool import Pool
-from yearclass.projection.words import rounded
+from yearclass.projection.words import about, rounded
+
+_LARGE_RISE = 2.0
 
 
 def assemble(
@@ -42,13 +44,15 @@ def assemble(
     standard, own = standard_options(pool), list(zip(*scenarios.values()))
     options: list[Option] = [*standard, *own]
     tables: dict[str, pd.DataFrame] = {}
-    notes = pool.sentences(assumptions.recruitment_in_brief)
+    cautious, notes = _large_rise(pool, headline), pool.sentences(assumptions.recruitment_in_brief)
     assumed = pool.sentences(assumptions.assumptions)
     warnings = pool.sentences(lambda member: cautions.warnings(member, scenarios[member], futures[member]))
     if is_ices:
         usual = list(ices_options(pool, ruling))
-        if given.predates_frameworks:  # Such a script may read its rows by their places.
-            options += usual
+        if given.predates_frameworks:
+            options += usual  # Such a script may read its rows by their places.
+            for sentences in (cautious, assumed, warnings):
+                sentences.insert(0, ices_sentences.UNUSUAL_ASSUMPTIONS)
         else:
             options = [*usual, *standard, *(own if given.has_scenarios else ())]
         tables["interim"] = interim_table(pool, standard[1] if ruling is None else ruling.option)
@@ -77,10 +81,16 @@ def assemble(
         seed=pool.lead.projector.seed,
         settings=given.model_dump(mode="json", exclude_unset=True),
         framework="ices" if is_ices else "iccat",
-        headline=replace(headline, notes=(*headline.notes, *notes)),
+        headline=replace(headline, notes=(*cautious, *headline.notes, *notes)),
         further_tables=tables,
     )
     return advice, ladder, list(futures.values())
+
+
+def _large_rise(pool: Pool, headline: AdvisedCatch) -> list[str]:
+    if headline.catch is not None and headline.catch > _LARGE_RISE * pool.recent_catch > 0:
+        return [f"The advised catch is {headline.catch / pool.recent_catch:.1f} times the recent catch."]
+    return []
 
 
 def with_members(advice: Advice, pool: Pool, parts: Sequence[Advice]) -> Advice:
@@ -106,4 +116,19 @@ def with_members(advice: Advice, pool: Pool, parts: Sequence[Advice]) -> Advice:
         f"This advice pools {shares}. Each keeps its own biology, assumptions and reference points. Medians and "
         f"chances are the pool's; the deterministic run, and so each 'estimate', is that of {pool.lead.name} alone."
     )
-    return replace(advice, further_tables=advice.further_tables | tables, assumptions=(what, *advice.assumptions))
+    assert advice.headline is not None
+    return replace(
+        advice,
+        headline=replace(advice.headline, notes=(*_range_of(members), *advice.headline.notes)),
+        further_tables=advice.further_tables | tables,
+        assumptions=(what, *advice.assumptions),
+    )
+
+
+def _range_of(members: pd.DataFrame) -> list[str]:
+    """The lowest and the highest catch that a member advises, if they differ."""
+    catches = members.set_index("member")["catch"].dropna().astype(float)
+    if catches.nunique() < 2:
+        return []
+    lowest, highest = (f"{about(catches[name])} ({name})" for name in (catches.idxmin(), catches.idxmax()))
+    return [f"Each on its own, the members of this pool advise from {lowest} to {highest}."]

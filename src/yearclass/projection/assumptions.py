@@ -35,13 +35,14 @@ def recruitment_in_brief(member: Member) -> Iterator[str]:
     inputs, options = member.inputs, member.inputs.options
     for stock, curve in enumerate(member.projector.curves):
         subject, model = _subject(member.projector, stock), model_in_words(member.projector, stock)
+        multiplied = ", times the given multipliers" * (inputs.multipliers is not None)
         if curve.recent is not None and options.forecast_recruitment_years:
             level = f"{about(float(np.median(random_rows(curve.recent.mean))))} ({inputs.number_unit})"
             last = int(inputs.years[-1]) + member.maker.interim_years + 2
             recent = f"varies around {level}, the geometric mean of {span(options.forecast_recruitment_years)}"
-            yield f"{subject} up to {last} {recent}. In the long term it {model}."
+            yield f"{subject} up to {last} {recent}{multiplied}. In the long term it {model}."
         else:
-            yield f"{subject} {model}{', times the given multipliers' * (inputs.multipliers is not None)}."
+            yield f"{subject} {model}{multiplied}."
 
 
 def model_in_words(projector: Projector, stock: int) -> str:

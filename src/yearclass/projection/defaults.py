@@ -29,12 +29,6 @@ _NEEDS_RECRUITMENT = {
 }
 
 
-_SCENARIOS_KEPT = (
-    "Scenarios were given but no framework, so the ICES defaults for the interim year, the weights and recruitment are "
-    "not used. To use them, set framework = 'ices'."
-)
-
-
 def changed_settings(options: ProjectionOptions) -> list[str]:
     """The names of the settings that are not at their defaults."""
     return [name for name, field in ProjectionOptions.model_fields.items() if getattr(options, name) != field.default]
@@ -75,8 +69,6 @@ def with_defaults(
     derived["recruitment_years"] = options.recruitment_years or _recruitment_years(stock, numbers, count)
     if usual_ices:
         derived |= forecast_recruitment_years(options, derived["recruitment_years"])
-    elif framework == "ices":
-        notes.append(_SCENARIOS_KEPT)
     return options.changed(**derived), notes
 
 

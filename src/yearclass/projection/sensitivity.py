@@ -15,7 +15,7 @@ from yearclass.projection.ices.rule import apply_rule
 from yearclass.projection.members import member_of
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.pool import Member, Pool
-from yearclass.projection.words import amount, rounded
+from yearclass.projection.words import about
 from yearclass.results.ensemble import WeightedRun
 
 _MOST_REPLACED = 6
@@ -33,7 +33,7 @@ def with_sensitivity(
     if headline.catch is None or any(map(_was_chosen, pool.members, sources, options)):
         return advice
     is_highest = advice.framework == "iccat" and (highest.tac is None or headline.catch == highest.tac)
-    figure, own = (_highest, _level(highest)) if is_highest else (_advised, rounded(headline.catch))
+    figure, own = (_highest, _level(highest)) if is_highest else (_advised, headline.catch)
     counts = {member.inputs.options.replace_recruits or 0 for member in pool.members}
     used = dict.fromkeys(counts, own) if len(counts) == 1 else {}
     # An ICES forecast replaces only the latest year classes, so it is tried with at most one more.
@@ -56,16 +56,10 @@ def with_sensitivity(
     )
     return replace(
         advice,
-        headline=replace(headline, notes=_with_reach(headline.notes, reach.strip(), advice.framework)),
+        headline=replace(headline, notes=(reach.strip(), *headline.notes)),
         highest_tac=replace(highest, sentence=highest.sentence + reach * is_highest),
         warnings=(warning, *advice.warnings),
     )
-
-
-def _with_reach(notes: tuple[str, ...], reach: str, framework: str) -> tuple[str, ...]:
-    """Right after the catch, or under ICES after the reason for it."""
-    place = int(framework == "ices")
-    return *notes[:place], reach, *notes[place:]
 
 
 def _was_chosen(member: Member, source: WeightedRun, options: ProjectionOptions) -> bool:
@@ -89,13 +83,13 @@ def _highest(pool: Pool) -> float | None:
 def _advised(pool: Pool) -> float | None:
     if pool.options.framework == "ices":
         ruling = apply_rule(pool)
-        return None if ruling is None else rounded(ruling.safe_catch)
+        return None if ruling is None else ruling.safe_catch
     trials = Trials(pool)
     return iccat_headline(trials, highest_tac(trials)).catch
 
 
 def _tac(level: float) -> str:
-    return {0.0: "none", np.inf: "unlimited"}.get(level) or amount(level)
+    return {0.0: "none", np.inf: "unlimited"}.get(level) or about(level)
 
 
 def _other_tacs(

@@ -201,4 +201,6 @@ def _warnings(members: Sequence[WeightedRun], heaviest: str) -> tuple[str, ...]:
         f"This is an ensemble of {parts}. Medians, intervals and probabilities are the ensemble's. The point estimate, "
         f"the objective and the settings are those of {heaviest} alone."
     )
-    return what, *(f"In {member.name}: {warning}" for member in members for warning in member.run.warnings)
+    shared = [x for x in members[0].run.warnings if all(x in member.run.warnings for member in members)]
+    own = (f"In {member.name}: {x}" for member in members for x in member.run.warnings if x not in shared)
+    return what, *(f"In every member: {warning}" for warning in shared), *own

@@ -6,12 +6,15 @@ import numpy as np
 
 from yearclass.common.words import listed
 from yearclass.dynamics.forward.cohort import HIGHEST_F
+from yearclass.dynamics.forward.year import SSB
 from yearclass.projection.advice import AdvisedCatch
 from yearclass.projection.catch_options import pooled_short_term
 from yearclass.projection.curves import LEVEL
 from yearclass.projection.ices.long_term import ERROR_RHO, ERROR_SIGMA, KEPT_YEARS, YEARS
 from yearclass.projection.ices.points import NAMES
 from yearclass.projection.ices.rule import Ruling, as_tac
+from yearclass.projection.ices.tables import interim_table
+from yearclass.projection.inputs import random_rows
 from yearclass.projection.levels import read_f
 from yearclass.projection.pool import Member, Pool
 from yearclass.projection.tac_search import MOST_COLLAPSED
@@ -19,7 +22,14 @@ from yearclass.projection.words import about, chance, ices_rounded, span
 from yearclass.stock.units import short_unit
 
 _FAR_ABOVE_F01 = 3.0
-_LARGE_RISE = 2.0
+_FAR_FROM_SEEN = 10.0
+"""A given biomass that lies this many times outside the SSB seen is probably in another unit."""
+
+UNUSUAL_ASSUMPTIONS = (
+    "This is not the usual ICES forecast: scenarios were given but no framework, so the interim year, the weights and "
+    "recruitment have ICCAT's defaults. That can change the advised catch greatly. For the usual one, set framework = "
+    "'ices' in [projection]."
+)
 
 
 def ices_headline(pool: Pool, ruling: Ruling | None) -> AdvisedCatch:
@@ -40,7 +50,7 @@ def ices_headline(pool: Pool, ruling: Ruling | None) -> AdvisedCatch:
     sentence = f"Under the ICES advice rule, the catch in {year} should be no more than {about(ruling.catch)} ({unit})."
     if ruling.catch == 0:
         sentence = f"Under the ICES advice rule, there should be no catch in {year}."
-    notes = [_interim(pool), _reason(pool, ruling, target)]
+    notes = [_interim(pool, ruling), _reason(pool, ruling, target), *_at_spawning(pool)]
     if ruling.safe_catch < ruling.catch:
         basis += ", lowered for the risk of collapse"
         sentence = (
@@ -48,8 +58,6 @@ def ices_headline(pool: Pool, ruling: Ruling | None) -> AdvisedCatch:
             f"collapse the stock in over {MOST_COLLAPSED:.0%} of draws."
         )
         notes.insert(0, f"The ICES advice rule alone gives {about(ruling.catch)}.")
-    if ruling.safe_catch > _LARGE_RISE * pool.recent_catch > 0:
-        notes.insert(0, f"That is {ruling.safe_catch / pool.recent_catch:.1f} times the recent catch.")
     if pool.inputs.draws > 1:
         risk = pooled_short_term(pool, [as_tac(pool, ruling.safe_catch)])["below_blim"].mean()
         taken = "If the advised catch is taken" if ruling.safe_catch else "With no catch"
@@ -57,12 +65,22 @@ def ices_headline(pool: Pool, ruling: Ruling | None) -> AdvisedCatch:
     return AdvisedCatch(year, ruling.safe_catch, basis, sentence, (" ".join(notes),))
 
 
-def _interim(pool: Pool) -> str:
+def _interim(pool: Pool, ruling: Ruling) -> str:
+    """What was assumed, and the F and catch that it comes to."""
     if not pool.interim_years:
         return "There is no interim year."
     years = span((pool.advice_year - pool.interim_years, pool.advice_year - 1))
     assumed = pool.either(lambda member: ", then ".join(member.maker.interim_labels))
-    return f"Assumed for {years}: {assumed}."
+    table = interim_table(pool, ruling.option).set_index("quantity")
+    centre = table["q50" if "q50" in table else "estimate"]
+    f, catch = " then ".join(map(ices_rounded, centre[["f_mean"]])), " then ".join(map(about, centre[["catch"]]))
+    return f"Assumed for {years}: {assumed} (mean F {f}, catch {catch})."
+
+
+def _at_spawning(pool: Pool) -> Iterator[str]:
+    """Such an SSB can be far above that of the last years, only because F is lower."""
+    if any(member.inputs.biology.f_before.any() for member in pool.members):
+        yield "Some fishing precedes spawning, so each SSB depends on that year's F."
 
 
 def _reason(pool: Pool, ruling: Ruling, target: str) -> str:
@@ -131,6 +149,7 @@ def ices_assumptions(member: Member) -> Iterator[str]:
 def ices_warnings(member: Member) -> Iterator[str]:
     """Points that are missing, poorly determined, or at odds with each other."""
     points, values = member.points, member.points.values
+    yield from _in_another_unit(member)
     if points.breakpoint is not None and points.breakpoint.end:
         meaning = {"lowest": "no sign of impaired recruitment", "highest": "no plateau of recruitment"}
         yield (
@@ -160,3 +179,18 @@ def ices_warnings(member: Member) -> Iterator[str]:
             yield f"{NAMES[lower][1]} is above {NAMES[higher][1]}. Give both in [projection.reference], or check them."
     if any(read_f(words)[1] == "msy" for words in member.inputs.options.f_words()):
         yield "'fmsy' in a scenario is each draw's equilibrium Fmsy, not that of ICES. For that one, give f_mean."
+
+
+def _in_another_unit(member: Member) -> Iterator[str]:
+    """Advice sheets often give biomass in thousands of tonnes."""
+    seen = np.median(random_rows(member.projector.history[..., 0, SSB]), axis=0)
+    lowest, highest = float(seen.min()), float(seen.max())
+    given = {
+        name: member.points.values[name] for name in ("blim", "bpa", "btrigger") if name not in member.points.derived
+    }
+    far = {name: x for name, x in given.items() if not lowest / _FAR_FROM_SEEN <= x <= highest * _FAR_FROM_SEEN}
+    if far:
+        yield (
+            f"Check the unit of {listed(f'{name} = {x:.12g}' for name, x in far.items())} in [projection.reference]: "
+            f"SSB has been from {about(lowest)} to {about(highest)} ({member.inputs.biomass_unit})."
+        )

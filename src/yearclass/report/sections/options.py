@@ -79,6 +79,8 @@ def options_table(reported: AdviceToReport, rows: pd.DataFrame, title: str) -> T
 def table_note(reported: AdviceToReport) -> str:
     """What the figures of the catch options are."""
     note = "Medians over the draws." if reported.advice.draws else "The deterministic run."
+    if reported.advice.draws:
+        note += " A change in SSB is the median of each draw's own, so it can differ from the change in the medians."
     if reported.is_ices and reported.advice.draws:
         note += (
             " An F is the same in every draw, so its catch varies. A TAC is the same in every draw, so its F varies."
