@@ -105,6 +105,16 @@ def test_a_failed_run_keeps_its_row_and_its_reason(albacore):
     assert not yc.compare(albacore).converged
 
 
+def test_a_grid_s_figures_and_tables_are_exported(albacore, tmp_path):
+    command("report", albacore, "--figures", "svg", "--tables", "--out", tmp_path)
+    rows = pd.read_csv(albacore / "runs.csv")
+    book = pd.read_excel(tmp_path / "tables.xlsx", sheet_name=None, header=3, index_col=0)
+    np.testing.assert_allclose(book["Runs"]["ssb"], rows["ssb"])
+    assert book["SSB"].loc[1998, "M x 1.2, to 1998"] == pytest.approx(rows["ssb"][2])
+    assert "<svg" in (tmp_path / "figure_summary.svg").read_text(encoding="utf-8")
+    assert list(yc.compare(tmp_path).results) == rows["run"][:5].tolist()
+
+
 def test_a_fault_in_one_run_spares_the_others(monkeypatch):
     result = grid_running._result
     monkeypatch.setattr(

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from yearclass.formats.output.store import Writer
     from yearclass.formats.output.stored_result import StoredResult
     from yearclass.front.assessment import Assessment
+    from yearclass.front.comparing import Comparison
     from yearclass.front.results import Result
 
 
@@ -103,6 +104,15 @@ class Job:
                 say(f'Results are in {self.folder}. For the report: yearclass report "{self.folder}"')
         if self.strict and not record.converged:
             stop(f"The result in {self.folder} failed a convergence check.", NOT_CONVERGED)
+
+    def finish_comparison(self, comparison: "Comparison", hint: str = "") -> None:
+        """The same for a comparison or a grid. `hint` is a last line, on what to do next."""
+        if not self.quiet:
+            say(f"{comparison!r}\nResults are in {self.folder}. Open {self.folder / 'report.html'}.")
+            if hint:
+                say(hint)
+        if self.strict and not comparison.converged:
+            stop("One of the results failed a convergence check, or could not be made.", NOT_CONVERGED)
 
 
 def reopen(source: Path) -> "tuple[Result, Writer]":

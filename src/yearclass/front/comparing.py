@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,10 @@ import pandas as pd
 from yearclass.common.errors import InputError
 from yearclass.formats.output.comparison import save_comparison
 from yearclass.formats.output.grid import holds_grid
+from yearclass.formats.output.manifest import WORKBOOK
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front import provenance
+from yearclass.front.exporting import figure_formats, write_figures
 from yearclass.front.projecting import overridden
 from yearclass.front.results import Posterior, Result, load
 from yearclass.front.text_tables import aligned
@@ -86,22 +89,36 @@ class Comparison:
             Path(path).write_text(page, encoding="utf-8")
         return page
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write `report.html`, `comparison.csv`, `runs.csv` and `summary.json`."""
-        self._save(Path(folder), {})
+    def save(
+        self, folder: str | PathLike[str], *, figures: str | Sequence[str] | None = None, tables: bool = False
+    ) -> None:
+        """Write `report.html`, `comparison.csv`, `runs.csv` and `summary.json`.
 
-    def _save(self, folder: Path, more: Mapping[str, Any]) -> None:
+        With `figures`, which is `png`, `pdf` or `svg`, also each figure as a file. With `tables`, also `tables.xlsx`.
+        """
+        export = partial(self._export, figure_formats(figures), tables)
+        save_comparison(self.table(), self.runs(), self._summary(), self.report(), Path(folder), export)
+
+    def _export(self, formats: Sequence[str], tables: bool, folder: Path) -> None:
+        from yearclass.formats.output.excel import write_sheets
+        from yearclass.report import comparison, comparison_workbook
+
+        if formats:
+            write_figures(comparison.contents(self._reported(), self._grid), formats, folder)
+        if tables:
+            write_sheets(folder / WORKBOOK, comparison_workbook.sheets(self.runs(), self.table(), self.warnings))
+
+    def _summary(self) -> dict[str, Any]:
         runs = {
             name: {key: x.summary[key] for key in ("method", "kind", "converged")} for name, x in self._results.items()
         }
-        summary = {
+        return {
             "converged": self.converged,
             "runs": runs,
             "differences": self.differences,
             "warnings": self.warnings,
             "versions": provenance.versions(),
         }
-        save_comparison(self.table(), self.runs(), {**summary, **more}, self.report(), folder)
 
     def ensemble(self, weights: Sequence[float] | None = None) -> Posterior:
         """The posteriors as one, which saves, loads, projects and reports like any other.

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.progress import announce
 from yearclass.formats.output.manifest import FIGURE_PREFIX, WORKBOOK
 from yearclass.formats.output.store import Writer
 from yearclass.formats.output.stored_result import StoredResult
+
+if TYPE_CHECKING:
+    from yearclass.report.parts import Section
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 
@@ -39,16 +43,23 @@ def exporter(record: StoredResult, figures: Sequence[str], tables: bool) -> Writ
 
 
 def _write_figures(record: StoredResult, formats: Sequence[str], folder: Path) -> None:
-    from yearclass.formats.cells import write_csv
     from yearclass.report.contents import advice_contents, contents
-    from yearclass.report.figures import charts_of, save_for_print
     from yearclass.report.result_to_report import ResultToReport
 
     if record.run is not None:
-        charts = charts_of(contents(ResultToReport(record.run, record.advice, record.checks)))
+        sections = contents(ResultToReport(record.run, record.advice, record.checks))
     else:
         assert record.advice is not None
-        charts = charts_of(advice_contents(record.advice, {}))
+        sections = advice_contents(record.advice, {})
+    write_figures(sections, formats, folder)
+
+
+def write_figures(sections: "Sequence[Section]", formats: Sequence[str], folder: Path) -> None:
+    """Every figure of a page in each of these formats, and a table of their captions."""
+    from yearclass.formats.cells import write_csv
+    from yearclass.report.figures import charts_of, save_for_print
+
+    charts = charts_of(sections)
     for name, chart in charts.items():
         save_for_print(chart, [folder / f"{FIGURE_PREFIX}{name}.{suffix}" for suffix in formats])
     captions = ([FIGURE_PREFIX + name, chart.title, chart.caption] for name, chart in charts.items())

@@ -32,13 +32,18 @@ class Grid(Comparison):
         """Whether every run has a result, and converged."""
         return super().converged and len(self._results) == len(self._grid)
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def save(
+        self, folder: str | PathLike[str], *, figures: str | Sequence[str] | None = None, tables: bool = False
+    ) -> None:
         """Write the files of a comparison, and each run's own output folder under `runs`."""
         require_room(folder := Path(folder))
         for run in self._grid:
             if run.name in self._results and not is_saved(folder, run):
                 self._results[run.name].save(folder / run.folder)
-        self._save(folder, {"grid": [asdict(run) for run in self._grid]})
+        super().save(folder, figures=figures, tables=tables)
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"grid": [asdict(run) for run in self._grid]}
 
     def ensemble(self, weights: Sequence[float] | None = None) -> Posterior:
         """The posteriors as one, which saves, loads, projects and reports like any other."""

@@ -58,6 +58,8 @@ def differences(run: AssessmentRun, base: AssessmentRun) -> list[str]:
         found.append(f"The seed is {run.summary['seed']}, not {base.summary['seed']}.")
     if priors := [name for name in {**base.priors, **run.priors} if run.priors.get(name) != base.priors.get(name)]:
         found.append(f"The priors on {listed(priors)} differ.")
+    if run.is_ensemble or base.is_ensemble:
+        found.append("Only the data and settings of an ensemble's heaviest member are compared.")
     return found
 
 

@@ -6,9 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from yearclass.cli import options as o
-from yearclass.cli.failures import NOT_CONVERGED, stop
 from yearclass.cli.job import Job
-from yearclass.cli.terminal import say, showing_progress
+from yearclass.cli.terminal import showing_progress
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 
@@ -41,10 +40,7 @@ def compare(
         else:
             record = comparison._mixed(shares)
             job.save(record, report=True)
-    if shares is not None:
+    if shares is None:
+        job.finish_comparison(comparison)
+    else:
         job.finish(record)
-        return
-    if not quiet:
-        say(f"{comparison!r}\nResults are in {job.folder}. Open {job.folder / 'report.html'}.")
-    if strict and not comparison.converged:
-        stop("One of the results failed a convergence check.", NOT_CONVERGED)

@@ -6,9 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from yearclass.cli import options as o
-from yearclass.cli.failures import NOT_CONVERGED, stop
 from yearclass.cli.job import Job, command_line, read_assessment
-from yearclass.cli.terminal import say, showing_progress
+from yearclass.cli.terminal import showing_progress
 from yearclass.common.progress import announce
 
 _PEELS = "Years of each run's retrospective and hindcast. With 0 they are left out, which is much faster."
@@ -44,8 +43,4 @@ def grid(
         sampling = {"draws": draws, "chains": chains} if sample else None
         recipe = Recipe(seed, peels, sampling, (command_line(sys.argv[1:]),))
         runs = run_grid(plan, plan.choices.grid, recipe, Workers(jobs, scheduler), job.folder)
-    if not quiet:
-        say(f"{runs!r}\nResults are in {job.folder}. Open {job.folder / 'report.html'}.")
-        say(f'To pool the runs for advice: yearclass project "{job.folder}"')
-    if strict and not runs.converged:
-        stop("One of the runs failed, or failed a convergence check.", NOT_CONVERGED)
+    job.finish_comparison(runs, hint=f'To pool the runs for advice: yearclass project "{job.folder}"')

@@ -12,7 +12,7 @@ from yearclass.common.progress import announce
 
 
 def report(
-    source: Annotated[Path, Argument(metavar="DIR", help="An output folder.")],
+    source: Annotated[Path, Argument(metavar="DIR", help="An output folder, or that of a grid.")],
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="Where to write the results with their report. Default: DIR.")
     ] = None,
@@ -27,9 +27,17 @@ def report(
     with showing_progress(quiet):
         announce(f"Reading {source}")
         from yearclass.formats.output import store
+        from yearclass.formats.output.grid import holds_grid
         from yearclass.front.exporting import exporter, figure_formats
 
         formats = figure_formats(figures)
+        if holds_grid(source):
+            from yearclass.front.grid import load_grid
+
+            job, grid = Job.start(out or source, source, "report", quiet, strict), load_grid(source)
+            grid.save(job.folder, figures=formats, tables=tables)
+            job.finish_comparison(grid)
+            return
         record = store.load(source)
         folder = source if source.is_dir() else source.parent
         job = Job.start(out or folder, source, "report", quiet, strict)

@@ -10,6 +10,7 @@ from yearclass.formats.cells import write_csv
 from yearclass.formats.folder import require_free, staged
 from yearclass.formats.output.manifest import REPORT, SUMMARY, require_writable, written_files
 from yearclass.formats.output.plain import cells, strict_json
+from yearclass.formats.output.store import Writer
 from yearclass.formats.output.stored_result import FORMAT_VERSION
 
 _SERIES, _RUNS = "comparison.csv", "runs.csv"
@@ -22,14 +23,15 @@ def require_room(folder: Path) -> None:
 
 
 def save_comparison(
-    series: pd.DataFrame, runs: pd.DataFrame, summary: Mapping[str, Any], report: str, folder: Path
+    series: pd.DataFrame, runs: pd.DataFrame, summary: Mapping[str, Any], report: str, folder: Path, extra: Writer
 ) -> None:
     """Write the page, its tables and a summary. Earlier results in the folder go, once these are whole."""
     require_room(folder)
-    files = [_SERIES, REPORT, _RUNS, SUMMARY]
-    content = {"format_version": FORMAT_VERSION, "kind": "comparison", **summary, "files": files}
     with staged(folder, replacing=written_files(folder)) as scratch:
+        extra(scratch)
         for name, table in ((_SERIES, series), (_RUNS, runs)):
             write_csv(scratch / name, [list(table.columns), *zip(*(cells(column) for _, column in table.items()))])
         (scratch / REPORT).write_text(report, encoding="utf-8")
+        files = sorted([SUMMARY, *(path.name for path in scratch.iterdir())])
+        content = {"format_version": FORMAT_VERSION, "kind": "comparison", **summary, "files": files}
         (scratch / SUMMARY).write_text(strict_json(content), encoding="utf-8")
