@@ -66,6 +66,12 @@ def test_a_cut_or_another_method_is_not_told_as_a_change_of_the_data():
     ]
 
 
+def test_indices_that_are_divided_by_their_means_do_not_differ_for_a_cut():
+    scaled = yc.Assessment(STOCK, "vpa2box", scale_indices=True, f_mean_ages=(3, 5))
+    found = yc.compare({"base": scaled.fit(), "other": scaled.with_options(last_year=2014).fit()}).differences
+    assert found["other"] == ["The years are 2001-2014, not 2001-2016."]
+
+
 def test_a_comparison_has_a_grid_s_columns_and_words_in_place_of_hashes():
     other = XSA.with_options(natural_mortality_scale=1.5, last_year=2014).fit()
     comparison = yc.compare({"base": base(), "other": other})

@@ -25,7 +25,7 @@ _LONGEST_SETTING = 60
 
 def run_table(results: Mapping[str, ResultToReport], grid: Sequence[GridRun] = ()) -> pd.DataFrame:
     """`run`, `method`, the settings that vary, and the findings. A grid's failed runs have a row too."""
-    settings = {name: _settings(reported.run) for name, reported in results.items()}
+    settings = {name: _settings(x.run) for name, x in results.items() if not x.run.is_ensemble}
     varied = [key for run in grid for key in run.varied if key != "method"] if grid else _differing(settings)
     aic, rows = comparable_aic({name: reported.run for name, reported in results.items()}), []
     for run in grid or [GridRun(name, reported.run.method) for name, reported in results.items()]:
@@ -59,6 +59,8 @@ def _settings(run: AssessmentRun) -> dict[str, Any]:
 def _differing(settings: Mapping[str, Mapping[str, Any]]) -> list[str]:
     """The settings that all runs have, in which they differ, and that are short enough for a column."""
     every = list(settings.values())
+    if not every:
+        return []
     shared = [key for key in every[0] if all(key in own for own in every) and key != "f_mean_ages"]
     differing = [key for key in shared if any(own[key] != every[0][key] for own in every)]
     return [k for k in differing if k in VARIATIONS or all(len(str(own[k])) <= _LONGEST_SETTING for own in every)]

@@ -10,9 +10,13 @@ import numpy as np
 from yearclass.common.arrays import Floats, Integers
 from yearclass.common.words import listed
 from yearclass.methods.base import VARIATIONS
+from yearclass.methods.vpa2box.names import CURVE
 from yearclass.results.run import AssessmentRun
 from yearclass.stock import Index, Stock
 from yearclass.stock.cells import runs as spans
+
+type Cells = dict[tuple[int, int], float]
+"""The values of a fleet, by year and first age."""
 
 _TABLES = {
     "catch": "The catch",
@@ -47,7 +51,7 @@ def differences(run: AssessmentRun, base: AssessmentRun) -> list[str]:
     found = [*_in_outline(run, base)]
     if len(ours.zones) == len(theirs.zones):
         found += _in_biology_and_catches(run, base)
-    found += _in_indices(ours, theirs, in_detail=run.method == base.method)
+    found += _in_indices(ours, theirs, in_detail=run.method == base.method, rescaled=_rescales(run) or _rescales(base))
     if ours.tags != theirs.tags:
         found.append(f"The tags differ: there are {len(ours.tags)} releases, against {len(theirs.tags)}.")
     if run.method == base.method:
@@ -128,7 +132,12 @@ def _change(ours: Floats, theirs: Floats) -> str:
     return f"is {lowest if lowest == highest else f'{lowest} to {highest}'} times as high"
 
 
-def _in_indices(ours: Stock, theirs: Stock, in_detail: bool) -> Iterator[str]:
+def _rescales(run: AssessmentRun) -> bool:
+    """Whether each index was divided by its mean, which changes with the years that are kept."""
+    return bool(getattr(run.setup.settings, "scale_indices", False))
+
+
+def _in_indices(ours: Stock, theirs: Stock, in_detail: bool, rescaled: bool) -> Iterator[str]:
     first, second = _values_by_fleet(ours), _values_by_fleet(theirs)
     if left_out := [repr(name) for name in second if name not in first]:
         yield f"It does not use {listed(left_out)}."
@@ -137,7 +146,7 @@ def _in_indices(ours: Stock, theirs: Stock, in_detail: bool) -> Iterator[str]:
     same_cells = in_detail and np.array_equal(ours.ages, theirs.ages)
     for name in (name for name in first if name in second):
         a, b = first[name], second[name]
-        years = {cell[0] for cell in a.keys() & b.keys() if not np.isclose(a[cell], b[cell], rtol=_TOLERANCE, atol=0)}
+        years = _unlike_years(a, b, rescaled)
         if same_cells:
             years |= {year for year, _ in a.keys() ^ b.keys() if year in ours.years and year in theirs.years}
         if years:
@@ -148,9 +157,20 @@ def _in_indices(ours: Stock, theirs: Stock, in_detail: bool) -> Iterator[str]:
             yield f"The index '{index.name}' differs in its {listed(details)}."
 
 
-def _values_by_fleet(stock: Stock) -> dict[str, dict[tuple[int, int], float]]:
-    """By year and first age. Some methods make each age of a fleet an index, which is undone here."""
-    found: dict[str, dict[tuple[int, int], float]] = {}
+def _unlike_years(ours: Cells, theirs: Cells, rescaled: bool) -> set[int]:
+    """Those with another value. Series that were rescaled are first put on one scale."""
+    shared, found = ours.keys() & theirs.keys(), set()
+    for age in {age for _, age in shared}:
+        years = np.array([year for year, own in shared if own == age])
+        a, b = (np.array([values[year, age] for year in years]) for values in (ours, theirs))
+        scale = np.median(a[b != 0] / b[b != 0]) if rescaled and b.any() else 1.0
+        found.update(years[~np.isclose(a, scale * b, rtol=_TOLERANCE, atol=0)].tolist())
+    return found
+
+
+def _values_by_fleet(stock: Stock) -> dict[str, Cells]:
+    """Some methods make each age of a fleet an index, which is undone here."""
+    found: dict[str, Cells] = {}
     for index in stock.active_indices:
         cells = found.setdefault(re.sub(rf" age {index.first_age}$", "", index.name), {})
         for (row, column), value in np.ndenumerate(index.values.reshape(len(index.years), -1)):
@@ -177,12 +197,19 @@ def _in_settings(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> Iterator
         if name in VARIATIONS or value == theirs[name]:
             continue
         if name == "parameters":
-            if rules := [x for x in value if x in theirs[name] and _rule(value[x]) != _rule(theirs[name][x])]:
+            if rules := _unlike_rules(ours, theirs):
                 yield f"The rules of {listed(rules)} differ."
             continue
         texts = ["off" if x is None else json.dumps(x) for x in (value, theirs[name])]
         is_short = max(map(len, texts)) <= _LONGEST_VALUE
         yield f"The setting {name} is {texts[0]}, not {texts[1]}." if is_short else f"The setting {name} differs."
+
+
+def _unlike_rules(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> list[str]:
+    """The parameters of the stock-recruit curve count only where a penalty reads them."""
+    first, second = ours["parameters"], theirs["parameters"]
+    names = [name for name in first if name in second and _rule(first[name]) != _rule(second[name])]
+    return [name for name in names if ours["stock_recruit_penalty"] or not name.startswith(CURVE)]
 
 
 def _rule(rule: Mapping[str, Any]) -> dict[str, Any]:
