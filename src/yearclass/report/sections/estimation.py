@@ -50,7 +50,7 @@ def _last_year(reported: ResultToReport) -> Chart:
     run, year, panels, rows = reported.run, reported.stock.years[-1], [], {}
     assert run.draws is not None
     for zone, where in reported.zones():
-        for name in ("ssb", "f_mean", "recruits"):
+        for name in ("ssb", reported.status_f, "recruits"):
             draws, point = run.draws[name].values[:, zone, -1], run.point[name].values[zone, -1]
             levels = quantiles(draws)
             low, high = np.quantile(draws, [0.002, 0.99])
