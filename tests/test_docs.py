@@ -41,14 +41,31 @@ def cheaply(tmp_path, monkeypatch):
     monkeypatch.setattr("yearclass.report.comparison.render", lambda *subjects: "")
 
 
+def edit(path, changes):
+    """A line with + follows the line above it, or replaces it if that has a -."""
+    content = path.read_text()
+    for above, added in re.findall(r"^([ -].*)\n\+(.*)", changes, re.M):
+        assert content.count(old := above[1:]) == 1
+        content = content.replace(old, added if above[0] == "-" else f"{old}\n{added}")
+    path.write_text(content)
+
+
 @pytest.mark.usefixtures("cheaply")
 def test_the_tutorial_runs(tmp_path):
-    (tmp_path / "uncertain-m.toml").write_text(*blocks("tutorial.md", "toml"))
-    for line in "".join(blocks("tutorial.md", "console")).splitlines():
-        command(*shlex.split(line)[1:])
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text("tutorial.md"), re.M | re.S):
+        first_line = block.partition("\n")[0]
+        if language == "toml":
+            (tmp_path / first_line.removeprefix("# ")).write_text(block)
+        elif language == "diff":
+            edit(tmp_path / first_line.removeprefix("# "), block)
+        else:
+            for line in block.splitlines():
+                command(*shlex.split(line)[1:])
     for path in re.findall(r"`([\w-]+/[\w.]+)`", text("tutorial.md")):
         assert (tmp_path / path).is_file()
-    assert "natural_mortality" in (tmp_path / "uncertain-m" / "parameters.csv").read_text()
+    assert yc.load("last-year").summary["legacy_run"]["verdict"] == "agrees"
+    assert yc.load("run").stock.years[-1] == 2000
+    assert len((tmp_path / "pooled" / "members.csv").read_text().splitlines()) == 1 + 3
 
 
 @pytest.mark.usefixtures("cheaply")
