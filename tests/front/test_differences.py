@@ -66,6 +66,36 @@ def test_a_cut_or_another_method_is_not_told_as_a_change_of_the_data():
     ]
 
 
+def test_a_survey_s_new_plus_group_is_not_told_as_a_change_of_its_values():
+    stock = STOCK.changed(
+        indices=[FIRST.changed(first_age=1, last_age=8, values=base().estimates["numbers"][0].values)]
+    )
+    whole = yc.Assessment(stock, "xsa", q_plateau_age=4, shrink_ages=3, f_mean_ages=(3, 5))
+    found = yc.compare({"base": whole.fit(), "other": whole.with_options(last_age=6).fit()}).differences
+    assert found["other"] == ["The ages are 1-6+, not 1-8+."]
+
+
+def test_a_run_whose_cut_empties_an_index_is_compared_and_projected():
+    ended = with_index(SECOND.select(SECOND.years <= 2006)).with_options(f_mean_ages=(3, 5))
+    late = ended.with_options(first_year=2007).fit()
+    found = yc.compare({"base": ended.fit(), "late": late}).differences["late"]
+    assert found == ["The years are 2007-2016, not 2001-2016.", f"It does not use '{SECOND.name}'."]
+    without = ended.with_options(first_year=2007, drop_indices=[SECOND.name]).fit()
+    ours, theirs = (yc.project(fit, framework="iccat", tac=[100], years=2) for fit in (late, without))
+    assert ours.catch_options.equals(theirs.catch_options)
+
+
+def test_a_setting_that_two_methods_share_is_compared():
+    other = XSA.with_method("laurec-shepherd", shrink_se=1.5).fit()
+    found = yc.compare({"base": base(), "other": other}).differences["other"]
+    assert found == ["The method is laurec-shepherd, not xsa.", "The setting shrink_se is 1.5, not 0.5."]
+
+
+def test_the_figure_of_the_last_shared_year_names_that_year():
+    figure = yc.compare([base(), XSA.with_options(last_year=2014).fit()]).figure("last_year")
+    assert figure.axes[0].get_title("left") == "SSB · in 2014"
+
+
 def test_indices_that_are_divided_by_their_means_do_not_differ_for_a_cut():
     scaled = yc.Assessment(STOCK, "vpa2box", scale_indices=True, f_mean_ages=(3, 5))
     found = yc.compare({"base": scaled.fit(), "other": scaled.with_options(last_year=2014).fit()}).differences

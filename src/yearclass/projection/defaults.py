@@ -162,7 +162,7 @@ def _unseen(stock: Stock) -> int:
     born = [-np.inf]
     for index in stock.active_indices:
         ages = np.broadcast_to(index.ages, (len(index.years), len(index.ages)))
-        seen = np.isfinite(index.values.reshape(len(index.years), -1)) & np.isin(ages, stock.ages)
+        seen = np.isfinite(index.values if index.by_age else index.values[:, None]) & np.isin(ages, stock.ages)
         seen &= ~np.isin(index.years, index.held_out)[:, None] & (index.years <= stock.years[-1] + 1)[:, None]
         if index.selectivity_at_age is not None:
             seen &= index.selectivity_at_age[:, np.clip(index.ages - stock.ages[0], 0, len(stock.ages) - 1)] > 0

@@ -54,8 +54,8 @@ def differences(run: AssessmentRun, base: AssessmentRun) -> list[str]:
     found += _in_indices(ours, theirs, in_detail=run.method == base.method, rescaled=_rescales(run) or _rescales(base))
     if ours.tags != theirs.tags:
         found.append(f"The tags differ: there are {len(ours.tags)} releases, against {len(theirs.tags)}.")
-    if run.method == base.method:
-        found += _in_settings(*(x.setup.settings.model_dump(mode="json") for x in (run, base)))
+    shared = _shared_settings(run, base)
+    found += _in_settings(*(x.setup.settings.model_dump(mode="json", include=shared) for x in (run, base)))
     if run.is_extended or base.is_extended:
         found += _in_extension(run, base)
     if run.summary["seed"] != base.summary["seed"]:
@@ -144,8 +144,9 @@ def _in_indices(ours: Stock, theirs: Stock, in_detail: bool, rescaled: bool) -> 
     if added := [repr(name) for name in first if name not in second]:
         yield f"It also uses {listed(added)}."
     same_cells = in_detail and np.array_equal(ours.ages, theirs.ages)
+    pooled_from = np.inf if ours.ages[-1] == theirs.ages[-1] else min(ours.ages[-1], theirs.ages[-1])
     for name in (name for name in first if name in second):
-        a, b = first[name], second[name]
+        a, b = _below(pooled_from, first[name]), _below(pooled_from, second[name])
         years = _unlike_years(a, b, rescaled)
         if same_cells:
             years |= {year for year, _ in a.keys() ^ b.keys() if year in ours.years and year in theirs.years}
@@ -169,14 +170,18 @@ def _unlike_years(ours: Cells, theirs: Cells, rescaled: bool) -> set[int]:
 
 
 def _values_by_fleet(stock: Stock) -> dict[str, Cells]:
-    """Some methods make each age of a fleet an index, which is undone here."""
+    """Some methods make each age of a fleet an index, which is undone here. A fleet without values is left out."""
     found: dict[str, Cells] = {}
     for index in stock.active_indices:
         cells = found.setdefault(re.sub(rf" age {index.first_age}$", "", index.name), {})
-        for (row, column), value in np.ndenumerate(index.values.reshape(len(index.years), -1)):
+        for (row, column), value in np.ndenumerate(index.values if index.by_age else index.values[:, None]):
             if np.isfinite(value):
                 cells[int(index.years[row]), index.first_age + column] = float(value)
-    return found
+    return {name: cells for name, cells in found.items() if cells}
+
+
+def _below(age: float, cells: Cells) -> Cells:
+    return {(year, own): value for (year, own), value in cells.items() if own < age}
 
 
 def _unlike_details(ours: Index, theirs: Index) -> list[str]:
@@ -189,6 +194,13 @@ def _unlike_details(ours: Index, theirs: Index) -> list[str]:
 
     details = [words for name, words in _INDEX_DETAILS.items() if not alike(getattr(ours, name), getattr(theirs, name))]
     return details + ["ages"] * (not np.array_equal(ours.ages, theirs.ages))
+
+
+def _shared_settings(run: AssessmentRun, base: AssessmentRun) -> set[str]:
+    """Those that mean the same in both runs. Each method has its own default ages of mean F, which a warning tells."""
+    kinds: list[Any] = type(run.setup.settings).mro()
+    names = set(next(kind for kind in kinds if isinstance(base.setup.settings, kind)).model_fields)
+    return names if run.method == base.method else names - {"f_mean_ages"}
 
 
 def _in_settings(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> Iterator[str]:

@@ -69,10 +69,11 @@ def last_years(name: str, series: pd.DataFrame, names: Mapping[str, str]) -> Cha
     styles, ends = _looks(series), series.groupby("run")["year"].transform("max")
     shared = series[series["year"] == ends.min()]
     series = shared if shared["run"].nunique() == len(styles) else series[series["year"] == ends]
+    when = str(series["year"].iloc[0]) if series["year"].nunique() == 1 else "each run's last year"
     panels, tables = [], []
     for title, label, rows in _slices(series, names):
         y = Axis("", limits=(len(rows) - 0.4, -0.6), names=[shortened(run) for run in rows["run"]])
-        panel = Panel(title, Axis(label), y)
+        panel = Panel(title, Axis(label), y, f"in {when}")
         for place, x in enumerate(rows.to_dict("records")):
             stroke = replace(styles[x["run"]], label="", dashes=())
             panel.plot([x["q05"], x["q95"]], [place] * 2, stroke)
@@ -83,6 +84,5 @@ def last_years(name: str, series: pd.DataFrame, names: Mapping[str, str]) -> Cha
         panels.append(panel)
         columns = {heading: rows[key] for key, heading in _COLUMNS.items() if rows[key].notna().any()}
         tables.append(Table.of(f"{title}: {label}", {"Run": rows["run"], "Year": rows["year"], **columns}))
-    when = f"In {series['year'].iloc[0]}" if series["year"].nunique() == 1 else "In each run's last year"
     caption = "Thick bars are 50% intervals, and thin bars 90%." if series["q50"].notna().any() else "No run has draws."
-    return Chart(name, f"{when}: point estimates and intervals", caption, panels, tables)
+    return Chart(name, f"In {when}: point estimates and intervals", caption, panels, tables)
