@@ -1,6 +1,7 @@
 import io
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import matplotlib as mpl
 import numpy as np
@@ -11,6 +12,7 @@ from reported_results import HOSTILE, full, many_hostile_indices, page
 import yearclass as yc
 from yearclass.report import looks
 from yearclass.report.drawing import house_style
+from yearclass.report.figures import figure_from
 from yearclass.report.parts import YEARS, Axis, Chart, Panel
 from yearclass.report.svg import Easel
 
@@ -26,6 +28,20 @@ def test_a_figure_holds_the_result_and_leaves_no_state():
     lines = {line.get_label(): line.get_ydata() for line in ssb.lines}
     np.testing.assert_allclose(lines["Median"], np.median(full().draws["ssb"][:, 0], axis=0))
     np.testing.assert_array_equal(lines[looks.LEGACY.label], full().estimates["ssb"][0])
+
+
+@pytest.mark.parametrize(
+    ("title", "note", "expected"),
+    [
+        ("SSB", "Mohn's rho +0.10", "SSB · Mohn's rho +0.10"),
+        ("Chinese Taipei longline", "p = 0.0307 × failed", "Chinese Taipei longline\np = 0.0307 × failed"),
+        ("", "", "The chart"),
+    ],
+)
+def test_a_panel_s_note_is_set_apart_from_its_title(title, note, expected):
+    panel = Panel(title, YEARS, Axis("F (per year)"), note).plot([2000, 2005], [0.2, 0.4], looks.MEDIAN)
+    section = SimpleNamespace(items=[Chart("chart", "The chart", "", [panel], [])])
+    assert figure_from([section], "chart").axes[0].get_title("left") == expected
 
 
 def test_a_long_upper_tail_does_not_flatten_the_status_plot():

@@ -15,7 +15,7 @@ from yearclass.projection.advice import Advice
 from yearclass.report.contents import contents
 from yearclass.report.drawing import draw, house_style, line_style, wrapped
 from yearclass.report.looks import Look
-from yearclass.report.parts import Chart, Section
+from yearclass.report.parts import Chart, Panel, Section
 from yearclass.report.result_to_report import ResultToReport
 from yearclass.report.svg import size_of
 from yearclass.results.check import Check
@@ -23,6 +23,7 @@ from yearclass.results.run import AssessmentRun
 
 _PRINTED_WIDTH, _PRINTED_DPI = 290, 300
 """Two such panels have letters of 8 points once they are scaled to a text that is 17 cm wide."""
+_TITLE_WIDTH = 38
 
 
 def figure(name: str, run: AssessmentRun, advice: Advice | None = None, checks: Sequence[Check] = ()) -> Figure:
@@ -64,16 +65,20 @@ def _drawn(chart: Chart, columns: int, width: float, height: float) -> Figure:
         for position, panel in enumerate(chart.panels, 1):
             axes = made.add_subplot(rows, columns, position)
             draw(panel, axes)
-            axes.set_title(
-                wrapped(f"{panel.title} {panel.note}".strip() or chart.title, 38),
-                loc="left",
-                fontsize="medium",
-                fontweight="bold",
-            )
+            title = _title(panel) or wrapped(chart.title, _TITLE_WIDTH)
+            axes.set_title(title, loc="left", fontsize="medium", fontweight="bold")
         if chart.legend:
             handles, labels = [_handle(look) for look in chart.legend], [look.label for look in chart.legend]
             made.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False)
     return made
+
+
+def _title(panel: Panel) -> str:
+    """The note follows the title after a dot, as on the page, or has a line of its own if both do not fit on one."""
+    parts = [part for part in (panel.title, panel.note) if part]
+    if len(line := " · ".join(parts)) <= _TITLE_WIDTH:
+        return line
+    return "\n".join(wrapped(part, _TITLE_WIDTH) for part in parts)
 
 
 def _handle(look: Look) -> Artist:

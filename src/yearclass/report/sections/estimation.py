@@ -57,6 +57,7 @@ def _last_year(reported: ResultToReport) -> Chart:
             counts, edges = np.histogram(draws, 24, (low, max(high, low * 1.001)))
             x, share = np.repeat(edges, 2)[1:-1], np.repeat(100 * counts / len(draws), 2)
             panel = Panel(reported.name(name) + where, Axis(reported.label(name), "linear"), Axis("Share of draws (%)"))
+            panel.note = f"in {year}"
             panel.band(x, 0 * share, share, looks.MEDIAN.area(0.3, "Draws"))
             panels.append(panel.upright(levels[2], looks.MEDIAN).upright(point, looks.LEGACY))
             rows[reported.label(name) + where] = [point, *levels]
