@@ -45,7 +45,8 @@ def edit(path, changes):
     """A line with + follows the line above it, or replaces it if that has a -."""
     content = path.read_text()
     for above, added in re.findall(r"^([ -].*)\n\+(.*)", changes, re.M):
-        assert content.count(old := above[1:]) == 1
+        old = above[1:]
+        assert content.count(old) == 1
         content = content.replace(old, added if above[0] == "-" else f"{old}\n{added}")
     path.write_text(content)
 
