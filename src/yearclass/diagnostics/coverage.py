@@ -55,7 +55,8 @@ def coverage(checked: ResultToCheck) -> Finding:
 
 def _sample_peels(checked: ResultToCheck, fits: Mapping[int, Refit]) -> Posteriors:
     run = checked.run
-    options = shortened(SampleOptions.parse(run.summary["sampler"].get("options", {})))
+    given = run.summary["sampler"].get("options") or checked.method.sample_defaults  # Another sampler leaves none.
+    options = shortened(SampleOptions.parse(given))
     seeds = checked.rng("coverage").integers(2**62, size=len(fits)).tolist()
     chains = {
         year: Chains(run.method, fit.setup, fit.estimate, run.priors, options, seed)
