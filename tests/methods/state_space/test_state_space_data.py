@@ -117,6 +117,7 @@ def test_the_words_name_the_parameters():
         ({"shared_f": "2-4, 4+"}, "an age in two groups"),
         ({"shared_f": "4-2"}, "run backwards"),
         ({"shared_f": "7+"}, "shared_f: expected ages from 1 to 5, found 7"),
+        ({"shared_f_sd": "1-4, 5+"}, "shared_f_sd: .* separates ages 4-5, which have one F"),
         ({"shared_catchability": {"sprnig": "all"}}, "did you mean 'spring'"),
         ({"shared_index_sd": {"spring": "5+"}}, "of 'spring': expected ages from 1 to 4"),
         ({"legacy": True}, "no legacy program"),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from yearclass.common.errors import InputError, unknown_name
 from yearclass.common.words import listed
 from yearclass.methods.base import StockAndSettings
-from yearclass.methods.state_space.age_groups import require_ages, up_to
+from yearclass.methods.state_space.age_groups import age_groups, named_spans, require_ages, up_to
 from yearclass.methods.state_space.catches import closed_years, fished, observed_catches, unfished_ages
 from yearclass.methods.state_space.index_values import MEASURES, follows_f, index_values
 from yearclass.methods.state_space.settings import StateSpaceSettings
@@ -35,6 +35,7 @@ def prepare(stock: Stock, settings: StateSpaceSettings) -> StockAndSettings[Stat
         raise InputError(f"{TITLE} needs catches in {_FEWEST_YEARS} years or more, found them in {n_years}")
     stock, pooled = _with_older_ages_pooled(stock)
     _require_known_ages(stock, settings)
+    _require_whole_f_groups(stock, settings)
     notes = []
     if settings.f_mean_ages is None:
         settings = settings.changed(f_mean_ages=mean_f_ages(StockAndSettings(stock, settings)))
@@ -80,6 +81,18 @@ def _require_known_ages(stock: Stock, settings: StateSpaceSettings) -> None:
             if not by_name[name].by_age:
                 raise InputError(f"{setting}: the index '{name}' has one value for all its ages, so none can differ")
             require_ages(words, by_name[name].ages, f"{setting} of '{name}'")
+
+
+def _require_whole_f_groups(stock: Stock, settings: StateSpaceSettings) -> None:
+    """Ages with one F take the same steps, so a named group of `shared_f_sd` cannot hold only some of them."""
+    f_groups = age_groups(settings.shared_f, stock.ages)
+    for first, last in named_spans(settings.shared_f_sd):
+        inside = (stock.ages >= first) & (stock.ages <= last)
+        if split := set(f_groups.group[inside]) & set(f_groups.group[~inside]):
+            raise InputError(
+                f"shared_f_sd: '{settings.shared_f_sd}' separates {f_groups.labels[min(split)]}, which have one F "
+                f"under shared_f = '{settings.shared_f}'"
+            )
 
 
 def _on_catches(stock: Stock) -> Iterator[str]:
