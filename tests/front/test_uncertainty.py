@@ -78,6 +78,8 @@ def test_the_flag_reaches_the_draws_the_folder_and_the_report(tmp_path):
     assert run.setup.settings.added_errors == REALISTIC and run.draws["m_drift"].dims == ("draw", "year")
     reported = ResultToReport(run, None, ())
     assert "allows for survey year effects" in estimation.posterior_differs(reported)
+    assert reported.source == "20 posterior draws with realistic errors"
+    assert "The posterior allows for survey year effects" in repr(yc.load(tmp_path / "out"))
     assert [item.title for item in errors.items(reported)] == ["The prior on scale", "Drifting M"]
 
 

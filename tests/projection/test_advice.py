@@ -1,6 +1,7 @@
 """Settings, tables and the stored form of advice."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from projected_stocks import simulated_run
 
 from yearclass.common.errors import InputError
 from yearclass.projection.advice import Advice, quadrants
+from yearclass.projection.iccat.highest_tac import _risk
 from yearclass.projection.levels import read_f
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.project import project
@@ -93,6 +95,13 @@ def test_the_highest_tac_says_how_often_the_stock_collapses_at_it(run):
     share = float((ssb.min("year") < 0.01 * advice.draws.history["ssb"].max("year")).mean())
     assert share > 0.05 and f"collapses in {share:.0%} of draws" in advice.highest_tac.sentence
     assert "collapses" not in advise(run, probability=0.95).highest_tac.sentence
+
+
+@pytest.mark.parametrize(("collapsed", "words"), [(16, "just over 5%"), (15, "5%"), (18, "6%")])
+def test_a_share_of_collapses_over_the_limit_is_not_rounded_to_it(collapsed, words):
+    pool = SimpleNamespace(inputs=SimpleNamespace(draws=301), basis="F0.1")
+    trial = SimpleNamespace(collapsed=collapsed / 300, first_f=0.7)
+    assert f"collapses in {words} of draws" in _risk(pool, 1000, trial)
 
 
 def test_a_warning_about_many_scenarios_names_the_worst(run):

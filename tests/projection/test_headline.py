@@ -12,6 +12,8 @@ from yearclass.common.errors import InputError
 from yearclass.methods.base import Settings
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.project import project
+from yearclass.report.advice_card import key_table
+from yearclass.report.advice_to_report import AdviceToReport
 
 POINTS = {"blim": 1500, "fmsy": 0.3, "fmsy_lower": 0.2, "fmsy_upper": 0.4, "fpa": 0.6, "flim": 0.9}
 
@@ -72,6 +74,17 @@ def test_an_ices_catch_that_would_collapse_many_draws_is_lowered():
     table = advice.catch_options.set_index("basis")
     assert advice.headline.catch < table.loc["Advice rule", "catch"] / 5
     assert "collapse" in advice.headline.sentence and "collapse" in advice.headline.basis
+
+
+def test_the_first_table_has_the_risk_that_the_advice_quotes():
+    """At the rule's F a small stock gives a small catch, so that row alone understates the risk of the TAC."""
+    run = hand.three_age_run([1.0] * 20)
+    four_halved = run.draws["numbers"].where(run.draws["draw"] >= 4, run.draws["numbers"] / 2)
+    run = replace(run, draws=run.draws.assign(numbers=four_halved))
+    advice = advise(run, framework="ices", reference=POINTS, recruitment="geometric_mean")
+    risk = {row[0]: row[-1] for row in key_table(AdviceToReport(advice)).rows}
+    assert (risk["Advice rule"], risk["Advised catch, as a TAC"]) == ("0%", "20%")
+    assert f"below Blim in {advice.advice_year + 1} is {risk['Advised catch, as a TAC']}." in advice.headline.notes[0]
 
 
 def test_fishing_at_the_reference_is_not_overfishing(run):

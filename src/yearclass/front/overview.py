@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front.text_tables import aligned
+from yearclass.model.uncertainty import in_words
 from yearclass.results.check import Check
 from yearclass.results.run import AssessmentRun
 from yearclass.results.tables import minimum_labels
@@ -95,6 +96,8 @@ def _convergence(run: AssessmentRun) -> list[str]:
     lines = [f"{verdict}. Objective {summary['objective']:.6g} with {summary['n_parameters']} parameters."]
     if not summary["converged"] and not any(summary["convergence"] in warning for warning in run.warnings):
         lines.append(summary["convergence"])
+    if parts := summary.get("added_errors"):
+        lines.append(f"The posterior allows for {in_words(parts)}. The estimate does not.")
     if sampler := summary.get("sampler"):
         size = min(sampler["min_ess_bulk"], sampler["min_ess_tail"])
         lines.append(

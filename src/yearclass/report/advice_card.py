@@ -15,7 +15,7 @@ from yearclass.report.sections.outlook import shade
 from yearclass.stock.units import short_unit
 
 _MOST_SCENARIOS, _SCENARIO_LETTERS = 8, 52
-_KEY_OPTIONS = ("Advice rule", "Mean F = Fmsy", "Current F", "No catch")
+_KEY_OPTIONS = ("Advice rule", "Advised catch, as a TAC", "Mean F = Fmsy", "Current F", "No catch")
 _OLDER = "An earlier release saved this projection, so it has no checked headline. For one, run yearclass project."
 
 

@@ -63,6 +63,7 @@ class ResultToReport:
         if self.run.draws is None:
             return "a point estimate, with no intervals"
         what = "bootstrap replicates" if self.run.kind == "bootstrap" else "posterior draws"
+        what += " with realistic errors" * bool(self.run.summary.get("added_errors"))
         return f"{self.run.draws.sizes['draw']:,} {what}" + " of an ensemble" * self.is_ensemble
 
     def zones(self) -> Iterator[tuple[int, str]]:

@@ -49,6 +49,13 @@ def test_fish_that_vanish_show_as_errors_in_survival():
     assert bars.get_ylim()[0] < float(errors.min())
 
 
+def test_influential_catches_are_not_blamed_on_the_data():
+    checked = posterior().diagnose("loo")
+    assert checked.checks["loo"].passed is False
+    page = checked.report()
+    assert "no reason to drop catches" in page and "try the fit without them" not in page
+
+
 def test_the_chains_mix():
     sampler = posterior().summary["sampler"]
     assert sampler["divergences"] == 0 and sampler["min_ess_bulk"] > 150

@@ -92,7 +92,9 @@ def _risk(pool: Pool, tac: float, trial: Trial) -> str:
     """The goal looks at one year only, and not at how the other draws fail. Nothing, unless many of them collapse."""
     if not tac or pool.inputs.draws == 1 or trial.collapsed < MOST_COLLAPSED:
         return ""
+    share = f"{trial.collapsed:.0%}"
+    over = "just over " * (trial.collapsed > MOST_COLLAPSED and share == f"{MOST_COLLAPSED:.0%}")
     return (
-        f" But at that TAC the stock collapses in {trial.collapsed:.0%} of draws, and the first year's median F is "
+        f" But at that TAC the stock collapses in {over}{share} of draws, and the first year's median F is "
         f"{trial.first_f:.1f} times {pool.basis}."
     )

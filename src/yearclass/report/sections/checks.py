@@ -34,6 +34,10 @@ _REMEDIES = {
     "loo": "Check the influential values, and try the fit without them.",
 }
 """What to try after a failure, for the checks whose own sentences do not say."""
+_LOO_OF_STATES = (
+    "That is usual in this model, where each catch has a state nearly to itself, and is no reason to drop catches. "
+    "Check any influential index values."
+)
 
 
 def items(reported: ResultToReport) -> Iterator[Item]:
@@ -57,11 +61,16 @@ def verdicts(reported: ResultToReport) -> list[Verdict]:
     if sampler := summary.get("sampler"):
         found["mcmc"] = "MCMC", sampler["converged"], _mixing(reported)
     found |= {check.name: (check.title, check.passed, check.sentence) for check in reported.checks}
-    remedies = _REMEDIES if get_method(reported.run.method).searched else _REMEDIES | {"convergence": ""}
+    remedies = _remedies(reported.run.method)
     return [
         Verdict(title, None if ok is None else bool(ok), text, f"check-{name}", remedies.get(name, "") * (ok is False))
         for name, (title, ok, text) in found.items()
     ]
+
+
+def _remedies(method: str) -> dict[str, str]:
+    remedies = _REMEDIES if get_method(method).searched else _REMEDIES | {"convergence": ""}
+    return remedies | {"loo": _LOO_OF_STATES} if method == "state-space" else remedies
 
 
 def not_run(reported: ResultToReport) -> list[str]:
