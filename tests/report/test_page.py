@@ -121,12 +121,12 @@ def test_a_fit_claims_no_probability_of_status():
 
 
 def test_the_legacy_point_and_the_reason_stand_beside_a_posterior_of_another_model():
-    plain, other = reported(posterior()), ResultToReport(replace(posterior()._run, method="xsa"))
+    plain, other = reported(posterior()), ResultToReport(replace(posterior()._run, method="hybrid"))
     point = f"legacy point {posterior().estimates['ssb'].values[0, -1]:,.0f}"
     assert point in headline(other).statuses[0].tiles[0].details
     assert point not in headline(plain).statuses[0].tiles[0].details
     said = [text for part in contents(other) for item in part.items for text in getattr(item, "sentences", ())]
-    assert get_method("xsa").posterior_differs in said
+    assert get_method("hybrid").posterior_differs in said
 
 
 def test_every_check_with_something_to_draw_has_a_figure():
