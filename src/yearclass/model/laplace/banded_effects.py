@@ -10,9 +10,9 @@ such choices give an exact change of variables, and the log of its Jacobian is m
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from yearclass.common.arrays import Floats, Integers
+from yearclass.dynamics.jit import kernel
 from yearclass.model.laplace.marginal import Marginal
 from yearclass.model.laplace.precision import Cholesky
 from yearclass.model.laplace.whitening import Pullback
@@ -23,16 +23,20 @@ _ASTRAY = 25.0
 
 
 class BandedEffects:
-    """A `Conditional`. `order` takes the effects from the order of the precision to that of the blocks."""
+    """A `Conditional`. `order` takes the effects from the order of the precision to that of the blocks.
+
+    U is stored by column, below its diagonal: `unit[column, entry]` is its value in the row `rows[column, entry]`.
+    """
 
     def __init__(self, marginal: Marginal, order: Integers) -> None:
         precision = marginal.mode.precision
-        self.centre, self.mode, self.shift = marginal.hyperparameters, marginal.mode.effects, marginal.shift
-        self.order, self.band_shape = order, precision.factor.band.shape
-        self.log_diagonal, self.unit = np.log(precision.factor.diagonal), _flattened_unit(precision.factor)
+        self.centre, self.mode = marginal.hyperparameters, marginal.mode.effects
+        self.shift = np.ascontiguousarray(marginal.shift)
+        self.order, self.rows = order, _rows(precision.factor)
+        self.log_diagonal, self.unit = np.log(precision.factor.diagonal), _unit(precision.factor)
         neighbours = [neighbour.precision.factor for neighbour in marginal.neighbours(_STEP)]
         self.diagonal_slopes = (np.log([x.diagonal for x in neighbours]) - self.log_diagonal) / _STEP
-        unit_slopes = (np.array([_flattened_unit(x) for x in neighbours]) - self.unit) / _STEP
+        unit_slopes = np.array([(_unit(x) - self.unit).ravel() / _STEP for x in neighbours])
         self.unit_slopes = unit_slopes.astype(np.float32)  # Reading these takes most of the time.
 
         # The part of the precision that touches every effect narrows them along one direction.
@@ -44,17 +48,17 @@ class BandedEffects:
         change = hyperparameters - self.centre
         levelled_off = np.tanh(change)
         log_diagonal = self.log_diagonal + change @ self.diagonal_slopes
-        unit = self._unflattened(self.unit + levelled_off.astype(np.float32) @ self.unit_slopes)
+        unit = self.unit + (levelled_off.astype(np.float32) @ self.unit_slopes).reshape(self.unit.shape)
         spread = np.exp(-log_diagonal)
         scaled = self._narrowed(z) * spread
-        departure = unit.backward(scaled)
+        departure = _back_substitute(unit, self.rows, scaled)
         effects = self.mode + self.shift @ levelled_off + departure
 
         def pullback(gradient: Floats) -> tuple[Floats, Floats]:
             effects_bar = np.empty(len(gradient))
             effects_bar[self.order] = gradient
-            scaled_bar = unit.forward(effects_bar)
-            levelled_bar = effects_bar @ self.shift + self.unit_slopes @ self._unit_bar(scaled_bar, departure)
+            scaled_bar, unit_bar = _back_substitute_pullback(unit, self.rows, departure, effects_bar)
+            levelled_bar = effects_bar @ self.shift + self.unit_slopes @ unit_bar.ravel()
             hyper_bar = levelled_bar * (1 - levelled_off**2) - self.diagonal_slopes @ (scaled_bar * scaled + 1)
             return self._narrowed(scaled_bar * spread), hyper_bar
 
@@ -64,22 +68,46 @@ class BandedEffects:
     def _narrowed(self, z: Floats) -> Floats:
         return z - self.narrowing * float(self.narrowed @ z) * self.narrowed
 
-    def _unflattened(self, flat: Floats) -> Cholesky:
-        n_banded, width = self.band_shape
-        side = flat[n_banded * width :].reshape(len(self.mode), -1)
-        return Cholesky(flat[: n_banded * width].reshape(self.band_shape), side[:n_banded], side[n_banded:].T)
 
-    def _unit_bar(self, scaled_bar: Floats, departure: Floats) -> Floats:
-        """The gradient in the flattened U."""
-        n_banded, width = self.band_shape
-        below = sliding_window_view(np.concatenate([departure[:n_banded], np.zeros(width - 1)]), width)
-        band_bar = -scaled_bar[:n_banded, None] * below
-        side_bar = np.outer(-scaled_bar, departure[n_banded:])
-        return np.concatenate([band_bar.ravel(), side_bar.ravel()], dtype=np.float32)
+def _unit(factor: Cholesky) -> Floats:
+    """The band of U, and then its last rows. An entry that U does not have below its diagonal is 0."""
+    n_banded, n_border = len(factor.band), len(factor.corner)
+    band = np.pad(factor.band[:, 1:], ((0, n_border), (0, 0)))
+    band[np.add.outer(np.arange(len(band)), np.arange(band.shape[1])) + 1 >= n_banded] = 0
+    last_rows = np.vstack([factor.border, np.tril(factor.corner, -1).T])
+    return np.hstack([band, last_rows]) / factor.diagonal[:, None]
 
 
-def _flattened_unit(factor: Cholesky) -> Floats:
-    """The band of U, and then the last columns of its transpose."""
-    band = factor.band / factor.band[:, :1]
-    side = np.vstack([factor.border, factor.corner.T]) / factor.diagonal[:, None]
-    return np.concatenate([band.ravel(), side.ravel()])
+def _rows(factor: Cholesky) -> Integers:
+    """The row of each entry of `_unit`. Where that is 0 for want of an entry, any row will do."""
+    (n_banded, width), n_effects = factor.band.shape, len(factor.diagonal)
+    band = np.minimum(np.add.outer(np.arange(n_effects), np.arange(1, width)), n_effects - 1)
+    last_rows = np.tile(np.arange(n_banded, n_effects), (n_effects, 1))
+    return np.hstack([band, last_rows]).astype(np.uint32)
+
+
+@kernel
+def _back_substitute(unit: Floats, rows: Integers, scaled: Floats) -> Floats:
+    """The departure that solves Uᵀ departure = scaled."""
+    departure = np.zeros(len(scaled))
+    for column in range(len(scaled) - 1, -1, -1):
+        remainder = scaled[column]
+        for entry in range(unit.shape[1] - 1, -1, -1):
+            remainder -= unit[column, entry] * departure[rows[column, entry]]
+        departure[column] = remainder
+    return departure
+
+
+@kernel
+def _back_substitute_pullback(
+    unit: Floats, rows: Integers, departure: Floats, departure_bar: Floats
+) -> tuple[Floats, Floats]:
+    """The gradients in `scaled`, which solves U scaled_bar = departure_bar, and in the entries of U."""
+    scaled_bar, unit_bar = departure_bar.copy(), np.empty(unit.shape, np.float32)
+    for column in range(len(departure)):
+        solved = scaled_bar[column]
+        for entry in range(unit.shape[1]):
+            row = rows[column, entry]
+            scaled_bar[row] -= unit[column, entry] * solved
+            unit_bar[column, entry] = -solved * departure[row]
+    return scaled_bar, unit_bar
