@@ -14,6 +14,6 @@ class SampleOptions(Options):
     chains: int = Field(default=4, ge=1, le=64)
     """Number of chains."""
     tune: int = Field(default=500, ge=10, le=limits.DRAWS)
-    """Draws that tune each chain and are then dropped. For `state-space` the default is 200."""
+    """Tuning steps of each chain, which are not kept. For `state-space` the default is 200."""
     target_accept: float = Field(default=0.85, gt=0, lt=1)
-    """Raise it towards 1 to cure divergences, at the cost of time. For `state-space` the default is 0.9."""
+    """A value closer to 1 gives fewer divergences, but is slower. For `state-space` the default is 0.9."""

@@ -28,15 +28,15 @@ class Settings(Options):
     """The options of a method."""
 
     legacy: bool = False
-    """Follow the conventions of the legacy program. On for input from that program's files."""
+    """Follow the conventions of the legacy program. The default is true for input from that program's files."""
     f_mean_ages: tuple[int, int] | None = None
     """First and last age of the mean F. The default is the ages that make up the middle 80% of the catch."""
     first_year: int | None = None
-    """Leave out earlier years, with the rules of their parameters."""
+    """Leave out earlier years, and any rules for their parameters."""
     last_year: int | None = None
-    """Leave out later years, with the rules of their parameters. Last-year parameters move to this year."""
+    """Leave out later years, and any rules for their parameters. Last-year parameters move to this year."""
     last_age: int | None = None
-    """Sum all older ages into a plus group of this age; with `plus_group = false`, drop them."""
+    """Combine this age and all older ages into a plus group. With `plus_group = false`, drop the older ages."""
     drop_indices: tuple[str, ...] = ()
     """The names of indices to leave out."""
     natural_mortality_scale: float = Field(default=1.0, gt=0, le=100)
@@ -56,7 +56,7 @@ class TunedSettings(Settings):
     """The options of a method that is tuned to indices, and whose posterior can take realistic errors."""
 
     uncertainty: Uncertainty = Uncertainty()
-    """`"realistic"`, or a table `[uncertainty]`: errors that the posterior allows for beyond the method's own."""
+    """`"realistic"`, or a table `[uncertainty]`. It adds sources of error to the posterior."""
 
     @property
     def added_errors(self) -> tuple[str, ...]:

@@ -24,23 +24,23 @@ _REALISTIC = ("year_effects", "sd_by_age", "m_drift", "shared_f_error")
 
 
 class Uncertainty(Options):
-    """Errors that the posterior allows for. The MAP and the bootstrap stay the legacy ones."""
+    """Extra sources of error in the posterior. They do not change the fit or the bootstrap."""
 
     preset: Preset = "default"
-    """`default` keeps the method's own assumptions. `realistic` turns on every part below but `q_drift` and
-    `heavy_tails`. A part that is set here overrides the preset."""
+    """`default` keeps the method's own assumptions. `realistic` turns on all switches below except `q_drift` and
+    `heavy_tails`. A switch that you set overrides the preset."""
     year_effects: bool | None = None
     """The ages of a survey share an error in each year."""
     sd_by_age: bool | None = None
     """Each age of a survey has its own standard deviation, near that of the survey."""
     m_drift: bool | None = None
-    """ln M follows a random walk over the years. It stands for any unexplained loss of fish, unreported catch too."""
+    """ln M follows a random walk over the years. This also absorbs other losses of fish, such as unreported catch."""
     q_drift: bool | None = None
     """The ln catchability of each survey follows a random walk over the years."""
     heavy_tails: bool | None = None
     """The indices have Student-t errors, with `student_t_df` degrees of freedom or else 4."""
     shared_f_error: bool | None = None
-    """What the method assumes of terminal F may be wrong for all ages, or all years, at once."""
+    """The assumption about terminal F may be wrong for all ages or all years together."""
 
     @model_validator(mode="before")
     @classmethod

@@ -10,7 +10,7 @@ class FleetOptions(Options):
     """One fleet of a projection. Each list has one value for all ages, or one for each."""
 
     name: str = Field(min_length=1, max_length=200)
-    """What the parts of a scenario call it."""
+    """The name of the fleet in the `parts` of a scenario."""
     zone: str | int | None = None
     """A name, or a number from 1. The default is every zone."""
     share: Fractions = (1.0,)
@@ -18,6 +18,6 @@ class FleetOptions(Options):
     weight: Amounts | None = None
     """The weight of a fish in its catch. The default is the stock's catch weight."""
     discards: Fractions | None = None
-    """Its own, in place of those of `[projection]`."""
+    """The fleet's own `discards`, in place of the value in `[projection]`."""
     vulnerability: Amounts | None = None
-    """Its own, in place of that of `[projection]`."""
+    """The fleet's own `vulnerability`, in place of the value in `[projection]`."""

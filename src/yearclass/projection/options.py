@@ -43,7 +43,7 @@ Multipliers = Annotated[
 
 
 class GivenReferencePoints(Options):
-    """The ICES reference points that a benchmark has fixed. Those left out are derived, and called provisional."""
+    """ICES reference points from a benchmark. Those that you leave out are estimated, and marked as provisional."""
 
     blim: Positive | None = None
     """The SSB below which recruitment is impaired."""
@@ -56,9 +56,9 @@ class GivenReferencePoints(Options):
     fmsy_lower: MeanF | None = None
     """The lower end of the range of Fmsy."""
     fmsy_upper: MeanF | None = None
-    """Its upper end."""
+    """The upper end of the range of Fmsy."""
     fpa: MeanF | None = None
-    """The precautionary F, which caps a derived Fmsy."""
+    """The precautionary F. An estimated Fmsy is at most this."""
     flim: MeanF | None = None
     """The F that leads to Blim."""
 
@@ -73,7 +73,7 @@ class GivenReferencePoints(Options):
 
 
 class PlusGroupGrowth(Options):
-    """A von Bertalanffy curve that weighs the projected plus group at its mean age."""
+    """A von Bertalanffy curve that gives the weight of the projected plus group from its mean age."""
 
     l_infinity: float = Field(gt=0)
     """Asymptotic length."""
@@ -86,11 +86,13 @@ class PlusGroupGrowth(Options):
     b: float = Field(gt=0)
     """See `a`."""
     time: float = Field(default=0.5, ge=0, le=1)
-    """The fraction of the year at which spawners and the catch are weighed."""
+    """The fraction of the year at which the weights of spawners and of the catch are calculated."""
     mean_age: float | None = Field(default=None, ge=0)
-    """On 1 January of the last data year. The default is the age at which the curve gives its catch weight."""
+    """The mean age of the plus group on 1 January of the last data year. The default is the age at which the curve
+    gives its catch weight."""
     equilibrium_age: Literal["discrete", "continuous"] = "discrete"
-    """Years past the plus group's first age, in reference points: 1/(exp(Z) - 1), or ADAPT's 1/Z."""
+    """In reference points, the mean age of the plus group exceeds its first age by 1/(exp(Z) - 1) (`discrete`), or by
+    1/Z as in ADAPT (`continuous`)."""
     unfished_weights: Literal["recent", "curve"] = "recent"
     """The weights of younger ages in `ssb_unfished`. ADAPT's K takes them from the curve."""
 
@@ -99,18 +101,18 @@ class ProjectionOptions(Options):
     """Scenarios and assumptions. What is left out is derived from the stock, and the advice says how."""
 
     framework: Literal["ices", "iccat"] | None = None
-    """Whose kind of advice leads. The default is `ices` for Lowestoft and SAM files, and `iccat` for the rest."""
+    """The kind of advice. The default is `ices` for Lowestoft and SAM files, and `iccat` for all other input."""
     reference: GivenReferencePoints = GivenReferencePoints()
-    """Under `ices`, the reference points that are given."""
+    """Your own ICES reference points."""
     previous_tac: Positive | None = None
-    """The TAC that changes are measured from. The default is that of the last interim year, if it has one."""
+    """Changes of TAC are relative to this. The default is the catch of the last interim year, if you gave one."""
     previous_advice: Positive | None = None
     """The catch that was advised for the year before, for the column `advice_change` of the catch options."""
     years: int = Field(default=15, ge=1, le=limits.YEARS)
     """How many years to project past the last data year, interim years included."""
     tac: Annotated[tuple[Amounts, ...], BeforeValidator(as_list), Field(max_length=SCENARIOS)] = ()
-    """One scenario for each TAC, in the unit of SSB. An inner list goes year by year, and its last value continues.
-    With no scenario of any kind: no catch, and a ladder of TACs around the recent catch."""
+    """One scenario for each TAC, in the unit of SSB. An inner list goes year by year, and its last value continues. If
+    you give no scenarios at all, you get zero catch and a range of TACs around the recent catch."""
     f: Annotated[tuple[Level, ...], BeforeValidator(as_list), Field(max_length=SCENARIOS)] = ()
     """One scenario for each apical F: a number, or words such as `fmsy`, `80% f0.1`, `spr30` or `current`."""
     rules: tuple[ControlRule, ...] = Field(default=(), max_length=SCENARIOS)
@@ -125,25 +127,26 @@ class ProjectionOptions(Options):
     basis: Annotated[str, AfterValidator(_checked_basis)] | None = None
     """The reference point of stock status. The default is `fmsy` with a Beverton-Holt or Ricker curve, else `f0.1`."""
     probability: float = Field(default=0.6, gt=0, le=1)
-    """The chance of the green quadrant that the highest TAC must give."""
+    """The management goal: the required probability of being in the green Kobe quadrant."""
     target_year: int | None = None
-    """The year in which it must give it. The default is the last."""
+    """The year in which the goal must be met. The default is the last projected year."""
     replicates: int = Field(default=500, ge=0, le=limits.DRAWS)
-    """From a fit, which has no draws: the number of random futures."""
+    """The number of random futures in the projection of a fit."""
 
     legacy: bool | None = None
-    """Follow the conventions of PRO-2BOX. The default is on for its files, and off for an assessment."""
+    """Follow the conventions of PRO-2BOX. The default is true only for PRO-2BOX's files."""
     selectivity_years: Span | None = None
-    """First and last year of the geometric mean F at age that gives selectivity and current F. Default: the last 3.
-    Without `legacy`, closed and nearly closed years are left out."""
+    """First and last year of the geometric mean F at age that gives selectivity and current F. The default is the last
+    three years. Without `legacy`, closed and nearly closed years are left out."""
     biology_years: Span | None = None
-    """First and last year of the mean weights, maturity and M. The default is the last year; under `ices`, three."""
+    """First and last year of the mean weights, maturity and M. The default is the last year, or under `ices` the last
+    three."""
     growth: PlusGroupGrowth | None = None
-    """Without it, the plus group keeps its weight."""
+    """A growth curve for the weight of the plus group. Without it, that weight is constant."""
     spr_targets: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = Field(default=(0.2, 0.3, 0.4), max_length=20)
     """Spawning potential ratios to find reference points for."""
     f_ratio: Annotated[float, Field(gt=0)] | Literal["current", "free"] = "current"
-    """With two zones: the F of zone 2 over that of zone 1, in reference points."""
+    """With two zones: F in zone 2 divided by F in zone 1, in the reference points."""
 
     discards: Fractions | None = None
     """The fraction of the numbers caught that is discarded dead: one for all ages, or one for each. Under `iccat`,
@@ -156,41 +159,44 @@ class ProjectionOptions(Options):
     """In each year of a random future, M is multiplied by a uniform number within this distance of 1."""
 
     recruitment: Literal["hockey_stick", "beverton_holt", "ricker", "geometric_mean", "resample", "model"] | None = None
-    """The default is `model`, the assessment's own curve, if it has one; else `hockey_stick`."""
+    """The recruitment model. The default is the assessment's own curve (`model`), or else `hockey_stick`."""
     recruitment_years: Span | None = None
-    """First and last year of the recruitments that are fitted or resampled. Default: all that are not replaced."""
+    """First and last year of the recruitments that are fitted or resampled. The default is all that are not
+    replaced."""
     forecast_recruitment_years: Span | None = None
-    """Up to the year after the advice year, recruitment is the geometric mean of these years. The default under `ices`
-    is the last ten that are kept, unless `recruitment` or `recruitment_years` is set."""
+    """Up to the year after the advice year, recruitment is the geometric mean of these years. Under `ices` the default
+    is the last ten that are not replaced, unless you set `recruitment` or `recruitment_years`."""
     recruitment_multipliers: Multipliers | None = None
-    """Of the recruits of each projected year; the last continues. A table gives a list for each zone, by its name."""
+    """A factor on recruitment in each projected year; the last value continues. A table gives a list for each zone."""
     hinge: Literal["lowest", "mean", "highest", "estimated"] = "lowest"
-    """Which SSB of `hinge_years` is the hinge of the hockey stick. `estimated`, the default under `ices`, fits it."""
+    """The breakpoint of the hockey stick: an SSB of `hinge_years`, or `estimated`, which is the default under
+    `ices`."""
     hinge_years: Span | None = None
-    """The default is all years."""
+    """First and last year of the SSB values for `hinge`. The default is all years."""
     hinge_limits_msy: bool = True
-    """Whether Fmsy is lowered from Fmax to keep SSB above the hinge. ADAPT's is not."""
+    """Whether Fmsy is reduced below Fmax if that is needed to keep SSB above the hinge."""
     ceiling_years: Span | None = None
     """The mean recruitment of these years is a ceiling on a Beverton-Holt or Ricker curve."""
     ceiling: Literal["penalty", "bound"] = "penalty"
-    """Whether a curve that passes the ceiling is penalised, as in PRO-2BOX, or ruled out, as in ADAPT."""
+    """Whether a curve above the ceiling is penalised, as in PRO-2BOX, or is not allowed, as in ADAPT."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] | Literal["estimate"] = "estimate"
-    """Of log recruitment about the curve, from one year to the next."""
+    """The correlation between the log recruitment deviations of successive years."""
     first_residual: bool = True
-    """Whether the first year's residual counts in the fit of a curve. ADAPT only conditions on it."""
+    """Whether the first year's residual counts in the fit of a curve. If not, it only starts the autocorrelation."""
     sigma: Amount | None = None
     """The marginal standard deviation of log recruitment. The default is to estimate it."""
     min_sigma: Amount = 0.0
-    """A floor on that standard deviation."""
+    """The lowest value allowed for `sigma`."""
     bias_correction: bool = True
     """Whether reference points and the deterministic run use mean recruitment rather than the median."""
     carry_residual: bool = True
-    """Whether the deterministic run carries the last recruitment residual, decaying by the autocorrelation."""
+    """Whether the last recruitment residual continues in the deterministic run, decaying with the autocorrelation."""
     replace_recruits: int | None = Field(default=None, ge=0)
-    """How many of the latest recruitments are replaced from the curve. Default: those that the data do not inform."""
+    """How many of the latest recruitments are replaced from the curve. The default is those that are poorly
+    estimated."""
     too_few_recruits: Literal["redraw", "raise", "redraw_only"] = "redraw"
-    """If a replacement cannot supply its cohort's catches: draw again, and failing that raise it until F is 3;
-    raise it at once; or draw again, and failing that stop."""
+    """What to do if a replaced recruitment is too small for its catches. `raise` increases it until F is 3. `redraw`
+    first tries new draws. `redraw_only` tries new draws, and stops with an error if they all fail."""
 
     @model_validator(mode="after")
     def _above_floor(self) -> Self:

@@ -21,13 +21,13 @@ class Quota(Options):
     """A TAC, an F, or a TAC with a limit on F. A list goes year by year, and its last value continues."""
 
     tac: Amounts | None = None
-    """A catch, in the unit of SSB. A list goes year by year, and its last value continues; so do the lists below."""
+    """A catch, in the unit of SSB. Here and below, a list goes year by year and its last value continues."""
     tac_change: Changes | None = None
-    """A change from the previous TAC, as a fraction. The changes in a list build on each other."""
+    """A change from the previous TAC, as a fraction. The changes in a list accumulate."""
     f: Levels | None = None
-    """An apical F, or words such as `0.8 current` or `f0.1`. Beside a TAC, it is a limit."""
+    """An apical F, or words such as `0.8 current` or `f0.1`. Together with a TAC, it is an upper limit."""
     f_mean: Amounts | None = None
-    """The mean F over `f_mean_ages`. Beside a TAC, it is a limit."""
+    """The mean F over `f_mean_ages`. Together with a TAC, it is an upper limit."""
 
     @property
     def keys(self) -> list[str]:
@@ -57,14 +57,14 @@ class Part(Quota):
 
 
 class ScenarioOptions(Quota):
-    """A scenario or an interim year: limits for the whole stock, or an SSB to reach, or limits in parts."""
+    """A scenario or an interim year: a TAC or F for the whole stock, an SSB to reach, or `parts` by zone and fleet."""
 
     ssb: Amounts | None = None
-    """The median SSB to reach in the following year. All draws are fished at the one F that does it."""
+    """The median SSB to reach in the following year. All draws are fished at the same F."""
     parts: tuple[Part, ...] = Field(default=(), max_length=200)
     """Separate limits for zones or fleets. Each fleet of each zone must be in exactly one part."""
     name: str | None = Field(default=None, min_length=1, max_length=200)
-    """Its label in tables. The default describes it."""
+    """The label of the scenario in tables. The default is a description of it."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -88,14 +88,14 @@ InterimYear = Annotated[
 
 
 class ControlRule(Options):
-    """A hockey-stick harvest control rule, which cuts each year's target by the SSB of the year before."""
+    """A harvest control rule, which reduces each year's target if the previous year's SSB is below a trigger."""
 
     f: Level | None = None
     """The F at or above the trigger, as in `f`. The default is that of `basis`."""
     f_mean: Amount | None = None
     """In place of `f`: a mean F."""
     ssb: Amount | None = None
-    """In place of `f`: the Fs that would hold the median SSB at this value, if they were not cut."""
+    """In place of `f`: in each year, the F that would keep the median SSB at this value without the rule."""
     tac_change: float | None = Field(default=None, ge=-1)
     """In place of `f`: the previous TAC, changed by this fraction."""
     trigger: float = Field(default=1.0, gt=0)
@@ -107,7 +107,7 @@ class ControlRule(Options):
     limit_ssb: Amount | None = None
     """With `trigger_ssb`, in place of `limit`: a biomass. The default is 0."""
     max_change: float | None = Field(default=None, ge=0)
-    """The largest change of catch from one year to the next, as a fraction. It lapses below the trigger."""
+    """The largest relative change in catch from one year to the next. It does not apply below the trigger."""
 
     @property
     def corners(self) -> tuple[float, float]:

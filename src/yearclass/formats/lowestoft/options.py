@@ -9,5 +9,5 @@ class ListOptions(Options):
     tuning_file: str | None = None
     """The tuning file, relative to the index file or SAM's folder. It replaces any that the index file lists."""
     add_discards: bool | None = None
-    """Whether the catch numbers of an index file are landings alone, to which the discards that it lists are added.
-    The default follows the files, with a warning that says which reading was taken."""
+    """Set this to true if the catch numbers are only landings, so that the discards in the index file must be added.
+    The default is chosen from the files, and a warning says which choice was made."""

@@ -27,9 +27,9 @@ class StockOptions(Options):
     catch: str | None = None
     """The table of numbers caught: landings and discards together."""
     natural_mortality: Values = None
-    """One number, one an age, or a table."""
+    """One number, a list with one number for each age, or the name of a table."""
     stock_weight: Values = None
-    """Weight at spawning: one number, one an age, or a table."""
+    """Weight at spawning, in the same forms as `natural_mortality`."""
     catch_weight: Values = None
     """Weight in the catch, in the same forms. The default is `stock_weight`."""
     maturity: Values = None
@@ -37,13 +37,13 @@ class StockOptions(Options):
     f_before_spawning: Values = None
     """The fraction of the year's F before spawning, in the same forms. The default is 0."""
     m_before_spawning: Values = None
-    """The same for M."""
+    """The fraction of the year's M before spawning, in the same forms. The default is 0."""
     landings_at_age: str | None = None
     """The table of numbers landed."""
     discards_at_age: str | None = None
     """The table of numbers discarded."""
     landed_fraction: Values = None
-    """The share of the numbers caught that was landed: one number, one an age, or a table."""
+    """The fraction of the numbers caught that was landed, in the same forms as `natural_mortality`."""
     landed_weight: Values = None
     """Weight of a landed fish, in the same forms."""
     discard_weight: Values = None

@@ -12,9 +12,9 @@ class IndexFile(Options):
     """One entry of `[[stock.indices]]`. A value of 0 or less in its file is missing."""
 
     file: str
-    """A row a year: one column an age, or one value for SSB."""
+    """The file. It has a row for each year, with a column for each age or one value for SSB."""
     measure: Literal["numbers", "ssb"] = "numbers"
-    """What it is proportional to."""
+    """What the index is proportional to."""
     time: float = Field(ge=0, le=1)
     """The fraction of the year at which it is observed."""
     name: str | None = None
@@ -39,9 +39,9 @@ class StockFiles(Options):
     plus_group: bool = True
     """Whether the last column holds all older fish."""
     catch: str
-    """The file of numbers caught. A last row of zeros stands for a year that has only indices."""
+    """The file of numbers caught. A last row of zeros means a year that has only indices."""
     stock_weight: str
-    """The file of weights in the stock: a table like the catches, or one value an age."""
+    """The file of weights in the stock: a table like the catches, or one value for each age."""
     maturity: str
     """The file of fractions mature, in the same forms."""
     natural_mortality: str | None = None

@@ -41,7 +41,7 @@ class LinkedAges(Options):
 
 
 class RatioBlock(Options):
-    """The F of the plus group over that of the age below it, in a block of years (A.5)."""
+    """The F of the plus group divided by the F of the age below it, in a block of years (A.5)."""
 
     years: Span
     """First and last year."""
@@ -67,11 +67,11 @@ class RatioError(Options):
     """Lognormal error in each year's fixed F-ratio (A.13): drawn in a bootstrap, and a prior in the posterior."""
 
     break_year: int = 1975
-    """The first year of `sd`."""
+    """The first year in which `sd` applies."""
     sd_before: float = Field(default=0.4, ge=0, le=2)
     """Standard deviation of the logarithm in earlier years. With 0, their ratios stay fixed."""
     sd: float = Field(default=0.25, ge=0, le=2)
-    """The same, from `break_year` on."""
+    """Standard deviation of the logarithm from `break_year` onwards."""
 
     def sd_in(self, year: int) -> float:
         """The standard deviation of a year."""
@@ -90,9 +90,9 @@ class StockRecruit(Options):
     rho: float = Field(default=0.0, gt=-1, lt=1)
     """Autocorrelation of the residuals."""
     sigma: float = Field(default=0.4, gt=0, le=10)
-    """Their marginal standard deviation in the penalty, and the floor on its estimate in projections."""
+    """The marginal standard deviation of the residuals in the penalty, and its lowest value in projections."""
     ceiling_years: Span | None = None
-    """For Beverton-Holt: alpha cannot pass the mean recruitment of these years."""
+    """For Beverton-Holt: alpha is at most the mean recruitment of these years."""
     critical_years: Span | None = None
     """For the two-line curve: recruitment is constant above the mean SSB of these years."""
 
@@ -112,26 +112,26 @@ class AdaptSettings(TunedSettings):
 
     terminal_ages: tuple[int, ...] | None = Field(default=None, min_length=1)
     """Ages whose numbers are estimated at the start of the year after the last. Age 3 is the parameter `survivors[2]`.
-    The default is the cohorts that an index follows, with the others linked to the nearest."""
+    By default, every cohort in an index is estimated, and each other age is linked to the nearest of them."""
     linked_ages: tuple[LinkedAges, ...] = ()
-    """Groups that give an F to each age whose survivors are not estimated."""
+    """Groups of ages. They set last-year F at the ages whose survivors are not estimated."""
     f_ratios: tuple[RatioBlock, ...] = ()
-    """Blocks of years. In other years the ratio is fixed at 1."""
+    """The F-ratio of the plus group, in blocks of years. In other years it is fixed at 1."""
     f_ratio_error: RatioError = RatioError()
     """How far the fixed ratios vary in the bootstrap and the posterior."""
     selectivity: dict[str, Selectivity] = Field(default_factory=dict)
-    """By the name of an index: `uniform`, from its fleet's `partial_catches` (A.6), or `given`. The default is what
-    its data hold."""
+    """For each index by name: `uniform`, from the fleet's `partial_catches` (A.6), or `given`. The default follows the
+    data."""
     errors: Literal["lognormal", "normal"] | None = None
-    """The errors of all indices (A.7). The default is each one's own."""
+    """The error distribution of all indices (A.7). By default each index keeps its own."""
     weighting: Literal[1, 2, 3, 4, 5] | None = None
-    """The variance of the indices. 1: their sampling variance. 2: that, plus an estimate for each index. 3: that, plus
-    one estimate for all. 4: an estimate for each, alone. 5: one estimate, alone. The default is 3 if every index has
-    sampling errors, else 5; with normal errors, 2 or 4."""
+    """The variance of the indices. 1: the input variance. 2: input plus an estimate for each index. 3: input plus one
+    estimate for all. 4: only an estimate for each index. 5: only one estimate for all. The default is 3 if every index
+    has input errors, and otherwise 5. With normal errors it is 2 or 4."""
     student_t_df: Positive | None = None
     """In the posterior, give the indices Student-t errors with these degrees of freedom."""
     stock_recruit: StockRecruit | None = None
-    """Without it the fit has no such penalty, and projections use their own default curve."""
+    """The stock-recruit curve. Without it, the fit has no such penalty and projections use their default curve."""
     aicc_parameters: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)
     """For the second form of AICc (A.20b): how many of the parameters count against each index, by its name."""
 

@@ -34,11 +34,11 @@ class StateSpaceSettings(Settings):
     shared_f: Shared = LAST_TWO
     """The ages that have the same F. An age that is in no group has its own."""
     shared_catchability: SharedByIndex = LAST_TWO
-    """The ages of an index that have the same catchability: the words for every index, or a table by index name."""
+    """The ages of an index that have the same catchability. Give one value for all indices, or a table by name."""
     shared_catch_sd: Shared = ALL
     """The ages whose catches have the same standard deviation."""
     shared_index_sd: SharedByIndex = ALL
-    """The ages of an index that have the same standard deviation: for every index, or a table by index name."""
+    """The ages of an index that have the same standard deviation, in the same forms as `shared_catchability`."""
     shared_f_sd: Shared = ALL
     """The ages whose yearly steps in ln F have the same standard deviation."""
     correlated_survival: bool = True
@@ -46,7 +46,7 @@ class StateSpaceSettings(Settings):
     input_errors: bool = True
     """Whether any CVs or standard errors that came with an index are added to its estimated variance."""
     student_t_df: float | None = Field(default=None, gt=2)
-    """Degrees of freedom of a Student-t likelihood for catches and indices in the posterior. Normal if absent."""
+    """In the posterior, give the catches and indices Student-t errors with these degrees of freedom."""
 
     def for_index(self, setting: str, index: str) -> str:
         """The words of a setting for one index. One that its table does not name has the default."""

@@ -28,17 +28,17 @@ class TisvpaSettings(TunedSettings):
     """Use the indices of the year after the last catch, with the last year's F, M and weights."""
 
     version: Literal["catch_controlled", "effort_controlled", "mixed", "mixed_by_points"] = "mixed"
-    """Whether cohorts are rebuilt from the catches, from the separable fractions, or from a mixture of the two."""
+    """Whether cohorts are calculated from the catches, from the separable model, or from a mixture of the two."""
     catch_control_weight: float = Field(default=0.5, ge=0, le=1)
     """The weight of the catch-controlled numbers in the `mixed` version."""
     procedure: Procedure = "logarithmic"
     """How effort and selectivity are found at each terminal effort."""
     smoother: float = Field(default=0.5, ge=0, lt=1)
-    """The share of the old value that each iteration keeps. Raise it if the iterations oscillate."""
+    """The weight of the previous value in each iteration. Increase it if the iterations oscillate."""
     iteration_tolerance: float = Field(default=1e-8, gt=0, le=0.01)
     """The inner loop stops when no factor changes by more than this fraction."""
     max_iterations: int = Field(default=20_000, ge=1, le=1_000_000)
-    """The most iterations of the inner loop."""
+    """The iteration limit of the inner loop."""
     selectivity_break_year: int | None = None
     """The last year of the first of two selectivity periods. The default is one period."""
 
@@ -47,14 +47,14 @@ class TisvpaSettings(TunedSettings):
     generation_first_age: int | None = None
     """Youngest age with generation factors. The default is the second age."""
     generation_last_age: int | None = None
-    """Oldest age with generation factors, which must be below the oldest true age. The default is two below it."""
+    """Oldest age with generation factors. It must be below the oldest true age; the default is two ages below."""
     generation_min_points: int = Field(default=2, ge=1)
-    """The fewest cells inside the window that give a cohort its own factor. The legacy value is 2; 4 is safer."""
+    """The fewest years within those ages that a cohort needs for its own factor. We recommend 4."""
 
     mortality_model: Literal["known", "constant", "quadratic"] = "known"
-    """Take M from the input, or estimate it: one value, or a parabola in age."""
+    """Take M from the input, or estimate it as one value or as a quadratic function of age."""
     least_mortality_age: int | None = None
-    """The age at which a quadratic M is least."""
+    """The age at which a quadratic M is lowest."""
 
     catch_loss: Loss = "sse"
     """Sum of squares, median of squares, or absolute median deviation of the log residuals of the catches."""
@@ -74,16 +74,16 @@ class TisvpaSettings(TunedSettings):
     """What is compared for each index by age. The default is `abundance`; proportions cancel year effects."""
 
     terminal_effort_min: float | None = Field(default=None, gt=0)
-    """Start of the scan. Effort is the sum over ages of the fractions caught; the default is 0.01 a true age.
-    Without `legacy`, both ends are scaled down if the last year is nearly closed."""
+    """Start of the scan. Effort is the sum over ages of the fractions caught. The default is 0.01 times the number of
+    true ages. Without `legacy`, the defaults of both ends are reduced if the last year is nearly closed."""
     terminal_effort_max: float | None = Field(default=None, gt=0)
-    """End of the scan. The default is 0.6 a true age."""
+    """End of the scan. The default is 0.6 times the number of true ages."""
     terminal_effort_step: float | None = Field(default=None, gt=0)
     """Step of the scan. The default gives 60 values."""
     terminal_effort_guess: float | None = Field(default=None, gt=0)
-    """Refine the minimum that lies downhill from this value, and not the lowest ones of the scan."""
+    """Refine the minimum that lies downhill from this terminal effort, in place of the lowest minima of the scan."""
     natural_mortality_min: float = Field(default=0.05, gt=0)
-    """Start of the scan over an estimated M. For a quadratic M, this is its least value."""
+    """Start of the scan over an estimated M. For a quadratic M, the scan is over its lowest value."""
     natural_mortality_max: float = Field(default=0.6, gt=0, le=5)
     """End of the scan over an estimated M."""
     natural_mortality_step: float = Field(default=0.025, gt=0)
@@ -92,7 +92,7 @@ class TisvpaSettings(TunedSettings):
     """The M that goes with `terminal_effort_guess`, if M is estimated."""
 
     posterior: Literal["student_t", "robust_loss"] = "student_t"
-    """What `sample` draws from: the Student-t model, or the chosen loss itself, weighted by a bootstrap."""
+    """The model that `sample` uses: Student-t errors, or the loss of the fit with a calibrated weight."""
     student_t_df: float = Field(default=4.0, ge=1)
     """Degrees of freedom of the errors of the catches and the indices in the Student-t posterior."""
 
@@ -131,4 +131,4 @@ class TisvpaBootstrap(BootstrapOptions):
     """The table `[bootstrap]` of `tisvpa`."""
 
     fleet_sds: tuple[Weight, ...] | None = None
-    """Standard deviation of the lognormal noise that is added to each index. The default is that of its residuals."""
+    """For each index, the log standard deviation of the added errors. The default is that of its residuals."""

@@ -15,10 +15,11 @@ class Parameter(Options):
     """How one parameter is treated."""
 
     rule: Literal["fixed", "free", "prior", "near", "same", "multiple"]
-    """`fixed` at `value`; `free` between the bounds; with a lognormal `prior` around `value`; lognormal `near` the
-    parameter `of`, as in a random walk; the `same` as that parameter; or, for a last-year F, a `multiple` of its F."""
+    """`fixed`: equal to `value`. `free`: estimated within the bounds. `prior`: lognormal around `value`. `near`:
+    lognormal around the parameter `of`, as in a random walk. `same`: equal to the parameter `of`. `multiple`: a
+    last-year F that is `value` times the F of the parameter `of`."""
     value: float | None = None
-    """The fixed value, the start, the prior's median or the multiple. For M the default is the stock's."""
+    """The fixed value, starting value, prior median or multiple. For M, the default is the input M."""
     lower: float = 0.0
     """Lower bound."""
     upper: float = 1e20
@@ -71,16 +72,16 @@ class RecruitmentRatioPenalty(Options):
     sd: float = Field(gt=0)
     """Standard deviation of the logarithm of the ratio."""
     ratio: float = Field(default=1.0, gt=0)
-    """Recruits of the first over those of the second."""
+    """Recruits of the first stock divided by recruits of the second."""
 
 
 class StockRecruitPenalty(Options):
     """Departures from a Beverton-Holt curve, with first-order autocorrelation."""
 
     errors: Literal["lognormal", "normal"] = "lognormal"
-    """Their distribution."""
+    """The distribution of the residuals."""
     concentrate_sigma: bool = False
-    """Solve for sigma, in place of the parameter `recruit_sigma`."""
+    """Solve for sigma analytically, and do not use the parameter `recruit_sigma`."""
     first_year: int
     """First year of recruits."""
     last_year: int
@@ -91,13 +92,13 @@ class GrowthCurve(Options):
     """Size at age, for an index of mean length or weight."""
 
     curve: Literal["chapman_richards", "gompertz"] = "chapman_richards"
-    """With `shape` 1, the first is von Bertalanffy's."""
+    """`chapman_richards` with a `shape` of 1 is the von Bertalanffy curve."""
     asymptote: float = Field(gt=0)
     """Largest length; for Gompertz, largest weight."""
     k: float = Field(gt=0)
     """Growth rate, per year."""
     t0: float = 0.0
-    """In years."""
+    """The age t0 of the curve, in years."""
     shape: float = 1.0
     """Chapman-Richards m."""
     weight_factor: float = 1.0
@@ -116,15 +117,15 @@ class Vpa2boxSettings(TunedSettings):
     terminal: Literal["f", "survivors"] = "f"
     """Whether the last year's parameters are `terminal_f[age]`, or the `survivors[age]` at its end."""
     expanded_maturity: tuple[tuple[float, ...], ...] = ()
-    """Track ages inside the plus group: for each zone, the maturity of the plus group's age and each older one."""
+    """Track the ages inside the plus group. For each zone, give the maturity of each of these ages."""
     concentrate_q: bool = True
-    """Solve for each index's q, in place of the parameters `q[index, year]`."""
+    """Solve for each index's q analytically, and do not use the parameters `q[index, year]`."""
     scale_indices: bool = False
     """Divide each index of abundance by its mean."""
     index_cv: float | None = Field(default=None, gt=0)
-    """One CV for all indices of abundance, in place of the data's."""
+    """One CV for all indices of abundance. It replaces the errors in the data."""
     index_sd: float | None = Field(default=None, gt=0)
-    """One standard deviation for all indices of abundance, in place of the data's."""
+    """One standard deviation for all indices of abundance. It replaces the errors in the data."""
     concentrate_variance: bool = False
     """Take each index's variance from its residuals (weighting 999)."""
     variance_scaling: Literal["multiply", "add"] = "multiply"
@@ -132,23 +133,23 @@ class Vpa2boxSettings(TunedSettings):
     student_t_df: float | None = Field(default=None, gt=0)
     """In the posterior, give lognormal and normal indices Student-t errors with these degrees of freedom."""
     vulnerability_penalty: VulnerabilityPenalty | None = None
-    """Keep the last years' selectivity from changing fast."""
+    """A penalty on changes in selectivity in the last years."""
     recruitment_penalty: WalkPenalty | None = None
-    """Keep the last years' recruitment from changing fast."""
+    """A penalty on changes in recruitment in the last years."""
     recruitment_ratio_penalty: RecruitmentRatioPenalty | None = None
-    """Tie the recruits of two stocks together."""
+    """A penalty on departures from a fixed ratio between the recruits of two stocks."""
     stock_recruit_penalty: StockRecruitPenalty | None = None
-    """Draw recruitment towards a Beverton-Holt curve."""
+    """A penalty on departures of recruitment from a Beverton-Holt curve."""
     tag_likelihood: TagLikelihood | None = None
     """The distribution of tag returns. Without it, tags are not used."""
     tag_weight: float = Field(default=1.0, gt=0)
     """Weight of all tag data in the objective."""
     tag_movement_by_month: tuple[float, ...] = Field(default=(1.0,) * 12, min_length=12, max_length=12)
-    """For each month of release, the fraction of the year's transfer that tags still undergo."""
+    """For each month of release, the fraction of that year's transfer that applies to the tagged fish."""
     growth: dict[str, GrowthCurve] = Field(default_factory=dict)
-    """A curve for each index of mean length or weight, by its name."""
+    """A growth curve for each index of mean length or weight, by the name of the index."""
     parameters: dict[str, Parameter] = Field(default_factory=dict)
-    """Rules by parameter name, such as `"f_ratio[1995]"`. Those that are left out get defaults from the data."""
+    """Rules by parameter name, such as `"f_ratio[1995]"`. Other parameters get default rules from the data."""
 
     @model_validator(mode="after")
     def _one_weighting(self) -> Self:
@@ -182,6 +183,6 @@ class Vpa2boxBootstrap(BootstrapOptions):
     kind: Literal["nonparametric", "parametric"] = "nonparametric"
     """Resample each index's standardised residuals, or draw from its fitted distribution."""
     stine: bool = True
-    """Inflate resampled residuals for the parameters fitted to each index."""
+    """Stine's correction: inflate the residuals to allow for the parameters fitted to each index."""
     catch_errors: tuple[CatchError, ...] = ()
-    """One for each zone, to draw the catches too."""
+    """To draw the catches too, give one entry for each zone."""
