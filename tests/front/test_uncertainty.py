@@ -63,7 +63,7 @@ def test_the_fit_stays_the_legacy_one_and_says_so():
     own, realistic = (yc.read(STARTER, uncertainty=x).fit()._run for x in ("default", "realistic"))
     assert own.point.identical(realistic.point)
     assert set(realistic.warnings) - set(own.warnings) == {
-        "The errors in [uncertainty] shape only a posterior, so this result does not allow for them."
+        "The errors in [uncertainty] apply only to a posterior, so this result does not allow for them."
     }
 
 

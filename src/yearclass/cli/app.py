@@ -45,7 +45,7 @@ def _show_version(wanted: bool) -> None:
 def _top(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Virtual population analysis: the legacy answer, a posterior, and catch advice.
+    """Virtual population analysis (VPA): assess a fish stock from catches at age, and give catch advice.
 
     To try it: `yearclass init albacore --example albacore`, then `yearclass run albacore`.
     """

@@ -13,15 +13,23 @@ _INPUT = (
     "A VPA-2BOX control file, a Lowestoft index file, a folder of SAM's files, a workbook, a settings file, or a "
     "folder with yearclass.toml."
 )
-_METHOD = "vpa2box, adapt, xsa, laurec-shepherd, hybrid, separable, vpa, cohort, tisvpa or state-space."
+_METHOD = (
+    "The assessment method: vpa2box, adapt, xsa, laurec-shepherd, hybrid, separable, vpa, cohort, tisvpa or "
+    "state-space."
+)
 
 Input = Annotated[Path, Argument(metavar="INPUT", help=_INPUT, show_default=False)]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Where to write. Default: a new folder under ./out.")]
 Method = Annotated[str | None, Option("--method", metavar="NAME", help=_METHOD)]
-Settings = Annotated[Path | None, Option("--settings", metavar="FILE", help="A settings file that overrides INPUT's.")]
+Settings = Annotated[
+    Path | None, Option("--settings", metavar="FILE", help="A settings file that overrides the settings of INPUT.")
+]
 Legacy = Annotated[
     bool | None,
-    Option("--legacy/--no-legacy", help="The legacy program's conventions. Default: on for that program's files."),
+    Option(
+        "--legacy/--no-legacy",
+        help="Follow the conventions of the legacy (original) program. Default: on for that program's files.",
+    ),
 ]
 LegacyRun = Annotated[
     Path | None,
@@ -34,25 +42,49 @@ LegacyRun = Annotated[
 ]
 Uncertainty = Annotated[
     str | None,
-    Option("--uncertainty", metavar="NAME", help="The posterior's errors: default (the method's own) or realistic."),
+    Option(
+        "--uncertainty",
+        metavar="NAME",
+        help="The sources of error in the posterior: default (the method's own) or realistic (more sources).",
+    ),
 ]
-Seed = Annotated[int, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Seed of every random number.")]
+Seed = Annotated[int, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Seed for the random numbers.")]
 OwnSeed = Annotated[
-    int | None, Option("--seed", metavar="N", min=0, max=limits.SEED, help="Default: the source's own seed, or else 0.")
+    int | None,
+    Option(
+        "--seed",
+        metavar="N",
+        min=0,
+        max=limits.SEED,
+        help="Seed for the random numbers. Default: the seed saved in the source, or else 0.",
+    ),
 ]
 Jobs = Annotated[
-    int | None, Option("--jobs", metavar="N", min=1, help="The most cores to use. Default: all, for long work.")
+    int | None,
+    Option(
+        "--jobs", metavar="N", min=1, help="Maximum number of processor cores. Default: all, for long calculations."
+    ),
 ]
 Scheduler = Annotated[
-    str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to do the long work.")
+    str | None,
+    Option(
+        "--scheduler", metavar="ADDRESS", help="Address of a Dask scheduler, to run long calculations on a cluster."
+    ),
 ]
 Quiet = Annotated[bool, Option("--quiet", help="Print nothing but errors.")]
 Strict = Annotated[bool, Option("--strict", help="Exit with status 3 if the result failed a convergence check.")]
-Draws = Annotated[int | None, Option("--draws", metavar="N", help="Draws kept from each chain.")]
+Draws = Annotated[int | None, Option("--draws", metavar="N", help="Number of draws kept from each chain.")]
 Chains = Annotated[int | None, Option("--chains", metavar="N", help="Number of chains.")]
-Peels = Annotated[int, Option("--peels", metavar="N", min=1, max=100, help="Years of the retrospective.")]
-Tac = Annotated[str | None, Option("--tac", metavar="A,B,...", help="Constant catches, in the units of SSB.")]
-F = Annotated[str | None, Option("--f", metavar="A,B,...", help="Constant apical Fs: numbers, or words such as fmsy.")]
+Peels = Annotated[
+    int, Option("--peels", metavar="N", min=1, max=100, help="Number of years (peels) in the retrospective.")
+]
+Tac = Annotated[
+    str | None, Option("--tac", metavar="A,B,...", help="Constant catches to project, in the units of SSB.")
+]
+F = Annotated[
+    str | None,
+    Option("--f", metavar="A,B,...", help="Constant values of apical F to project: numbers, or words such as fmsy."),
+]
 Years = Annotated[int | None, Option("--years", metavar="N", help="Years to project.")]
 
 
@@ -67,7 +99,7 @@ def weights(text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(word) for word in text.split(",")]
     except ValueError:
-        raise InputError(f"--weights: expected numbers between commas, found '{text}'") from None
+        raise InputError(f"--weights: expected numbers separated by commas, found '{text}'") from None
 
 
 def refuse(why: str, **flags: object) -> None:

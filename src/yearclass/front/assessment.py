@@ -256,7 +256,9 @@ class Assessment:
             from yearclass.formats.vpa2box import old_files, read_estimates
 
             if old_files.role_of(at) == "results":
-                raise InputError("'at' takes an estimates file, found a results file, which 'legacy_run' takes", at)
+                raise InputError(
+                    "'at' takes an estimates file, found a results file; give a results file as 'legacy_run'", at
+                )
             start = read_estimates(at, setup)
         announce("Loading PyMC")
         from yearclass.inference.fit import fit
@@ -276,9 +278,11 @@ class Assessment:
     def _noting_priors(self, run: "AssessmentRun") -> "AssessmentRun":
         notes = []
         if names := ", ".join(self._plan.priors):
-            notes.append(f"The priors on {names} shape only a posterior, so this result does not use them.")
+            notes.append(f"The priors on {names} apply only to a posterior, so this result does not use them.")
         if added_errors(self.settings):
-            notes.append("The errors in [uncertainty] shape only a posterior, so this result does not allow for them.")
+            notes.append(
+                "The errors in [uncertainty] apply only to a posterior, so this result does not allow for them."
+            )
         return replace(run, warnings=(*run.warnings, *notes))
 
     def _provenance(self, seed: int, files: list[Path] | None = None, **options: Any) -> dict[str, Any]:

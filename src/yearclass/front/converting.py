@@ -57,7 +57,7 @@ def _with_framework(plan: Plan, to: str) -> tuple[Mapping[str, Any], list[str]]:
         return projection, []
     if old == "ices" and any(map(projection.get, ("tac", "f", "rules"))):
         loss = (
-            "The new folder gives ICCAT advice. For that of ICES, set framework = 'ices' in [projection]; the "
+            "The new folder gives ICCAT advice. For ICES advice, set framework = 'ices' in [projection]; the "
             "scenarios then take its defaults, such as an interim year."
         )
         return projection, [loss]
@@ -71,8 +71,8 @@ def _for_single_ages(plan: Plan) -> tuple[Plan, list[str]]:
         return plan, []
     whole, losses = _without_gaps(plan)
     change = (
-        f"The new folder's method is vpa2box, not {plan.method}, so its results will differ. These files make each age "
-        f"of a fleet an index of its own, and {plan.method} would give another answer on those. To keep {plan.method}, "
+        f"The new folder's method is vpa2box, not {plan.method}, so its results will differ. In these files each age "
+        f"of a fleet is a separate index, which would change the answer of {plan.method}. To keep {plan.method}, "
         "convert to lowestoft, sam or tables."
     )
     return whole.under("vpa2box", Choices()), [change, *losses]

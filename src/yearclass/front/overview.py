@@ -97,12 +97,12 @@ def _convergence(run: AssessmentRun) -> list[str]:
     if not summary["converged"] and not any(summary["convergence"] in warning for warning in run.warnings):
         lines.append(summary["convergence"])
     if parts := summary.get("added_errors"):
-        lines.append(f"The posterior allows for {in_words(parts)}. The estimate does not.")
+        lines.append(f"The posterior allows for {in_words(parts)}. The point estimate does not.")
     if sampler := summary.get("sampler"):
         size = min(sampler["min_ess_bulk"], sampler["min_ess_tail"])
         lines.append(
-            f"{sampler['draws']} draws: R-hat at most {sampler['max_rhat']:.3f}, effective size at least {size:.0f}, "
-            f"{sampler['divergences']} divergences."
+            f"{sampler['draws']} draws: R-hat at most {sampler['max_rhat']:.3f}, effective sample size at least "
+            f"{size:.0f}, {sampler['divergences']} divergences."
         )
     if bootstrap := summary.get("bootstrap"):
         lines.append(f"{bootstrap['requested']} replicates, of which {bootstrap['failed']} failed.")

@@ -29,7 +29,7 @@ def restocked(plan: Plan, stock: Stock) -> Plan:
     by_method[plan.method] = {**by_method.get(plan.method, {}), **changes}
     idle = [name for name in plan.choices.priors if any(is_of(name, index.name) for index in gone)]
     if idle:
-        warnings.append(f"The priors on {listed(idle)} are left out with their index.")
+        warnings.append(f"The priors on {listed(idle)} are left out, because their index was removed.")
     if reading.files:
         differences = _differences(reading.stock, stock)
         warnings.insert(0, f"The data are not those of the input files: with_stock changed {differences}.")
@@ -49,7 +49,10 @@ def _on_indices(plan: Plan, old: Stock, new: Stock, names: NewNames) -> list[str
     """Warnings about the indices that are renamed, new or in another order."""
     warnings = [f"The index '{a}' is now called '{b}', and keeps its settings and priors." for a, b in names.items()]
     if added := [f"'{index.name}'" for index in only_in(new, old)]:
-        warnings.append(f"These indices are new, so they take the default rules and no other's: {listed(added)}.")
+        warnings.append(
+            "These indices are new, so they take the default rules, and not those of an earlier index: "
+            f"{listed(added)}."
+        )
     if "fleet_sds" in plan.choices.bootstrap and [x.name for x in old.indices] != [x.name for x in new.indices]:
         order = listed(f"'{index.name}'" for index in new.indices)
         warnings.append(f"The bootstrap's fleet_sds stay as they are, and are now read in the order {order}.")

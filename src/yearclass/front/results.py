@@ -235,7 +235,7 @@ class Posterior(_WithDraws):
         default seed is the result's.
         """
         if self._run.is_ensemble:
-            raise InputError("an ensemble has no one model, and so no prior: use to_arviz on each of its members")
+            raise InputError("an ensemble has no single model, and so no prior: use to_arviz on each of its members")
         from yearclass.inference.predictive import completed
 
         return completed(self._run, self._seed(seed))

@@ -53,7 +53,7 @@ def prior_warnings(given: Mapping[str, Any], used: Mapping[str, Prior], options:
     """The priors that went with what was cut, and those that `natural_mortality_scale` does not reach."""
     warnings = []
     if cut := [name for name in given if name not in used]:
-        warnings.append(f"The priors on {listed(cut)} are left out with their years, ages or index.")
+        warnings.append(f"The priors on {listed(cut)} are left out, because their years, ages or index are left out.")
     own = [
         name
         for name, prior in used.items()
@@ -62,6 +62,6 @@ def prior_warnings(given: Mapping[str, Any], used: Mapping[str, Prior], options:
     if own and options.get("natural_mortality_scale", 1) != 1:
         warnings.append(
             f"natural_mortality_scale does not change the priors on {listed(own)}, which are not centred on the "
-            "input's M. Use a lognormal prior without a median to have the posterior follow the scale."
+            "input's M. To make the posterior follow the scale, use a lognormal prior without a median."
         )
     return warnings

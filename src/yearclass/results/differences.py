@@ -63,7 +63,10 @@ def differences(run: AssessmentRun, base: AssessmentRun) -> list[str]:
     if priors := [name for name in {**base.priors, **run.priors} if run.priors.get(name) != base.priors.get(name)]:
         found.append(f"The priors on {listed(priors)} differ.")
     if run.is_ensemble or base.is_ensemble:
-        found.append("Only the data and settings of an ensemble's heaviest member are compared.")
+        found.append(
+            "For an ensemble, only the data and settings of the heaviest member (the one with most weight) are "
+            "compared."
+        )
     return found
 
 

@@ -190,7 +190,7 @@ def _summary(members: Mapping[str, AssessmentRun], draws: int, lead: AssessmentR
         "chains": min(x["chains"] for x in samplers),
         "converged": all(x["converged"] for x in samplers),
     }
-    sentence = f"See the warnings of {listed(stuck)}." if stuck else "That holds for every member."
+    sentence = f"See the warnings of {listed(stuck)}." if stuck else ("Every member passed its convergence check.")
     of_one_member = "extension", "legacy_run", "added_errors"
     shared = {name: value for name, value in lead.summary.items() if name not in of_one_member}
     return {**shared, "converged": not stuck, "convergence": sentence, "sampler": sampler, "seconds": {}}

@@ -23,8 +23,11 @@ def bootstrap(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Run the method's own bootstrap."""
-    o.refuse("with a bootstrap, which keeps the legacy errors: use sample or run", uncertainty=uncertainty)
+    """Estimate uncertainty with the method's own bootstrap."""
+    o.refuse(
+        "with a bootstrap, which has only the legacy program's errors: use the command sample or run",
+        uncertainty=uncertainty,
+    )
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy)
         job = Job.start(out, source, f"{assessment.method}-bootstrap", quiet, strict)

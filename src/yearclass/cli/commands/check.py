@@ -20,7 +20,7 @@ def check(
     uncertainty: o.Uncertainty = None,
     quiet: o.Quiet = False,
 ) -> None:
-    """Say what the input holds, and what looks wrong."""
+    """Describe the input, and list anything that looks wrong. Nothing is fitted."""
     from yearclass.formats.folder import staged
     from yearclass.front import review
     from yearclass.methods.base import added_errors
@@ -41,7 +41,7 @@ def check(
         raise
     lines = [f"Method: {plan.method}, with legacy conventions {'on' if setup.settings.legacy else 'off'}"]
     if parts := added_errors(setup.settings):
-        lines.append(f"Where the data have a place for them, the posterior adds {in_words(parts)}.")
+        lines.append(f"Where they apply to these data, the posterior adds {in_words(parts)}.")
     lines += [f"Note: {note}" for note in setup.notes]
     lines += [f"Warning: {text}" for text in plan.warnings] or ["Nothing looks wrong."]
     if not quiet:

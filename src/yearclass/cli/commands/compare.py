@@ -11,8 +11,11 @@ from yearclass.cli.terminal import showing_progress
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 
-_SOURCES = "Two or more output folders, or that of a grid."
-_WEIGHTS = "One weight for each DIR. Posteriors give their ensemble, which `project` takes; others give pooled advice."
+_SOURCES = "Two or more output folders, or the output folder of a grid."
+_WEIGHTS = (
+    "One weight for each DIR. Posteriors are combined into an ensemble, which you can give to `project`. For other "
+    "results, the advice is pooled."
+)
 
 
 def compare(
@@ -22,7 +25,7 @@ def compare(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Set results side by side on one page, or pool them with weights."""
+    """Compare results side by side on one page, or pool them with weights."""
     with showing_progress(quiet):
         shares = o.weights(weights)
         job = Job.start(out, sources[0], "compare" if shares is None else "ensemble", quiet, strict)

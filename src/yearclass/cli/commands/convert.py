@@ -12,7 +12,9 @@ from yearclass.cli.terminal import say
 
 def convert(
     source: o.Input,
-    to: Annotated[str, Option("--to", metavar="FORMAT", help="tables, xlsx, vpa2box, lowestoft or sam.")],
+    to: Annotated[
+        str, Option("--to", metavar="FORMAT", help="The format to write: tables, xlsx, vpa2box, lowestoft or sam.")
+    ],
     out: o.Out = None,
     method: o.Method = None,
     settings: o.Settings = None,
@@ -28,4 +30,4 @@ def convert(
         say(f"Warning: {loss}", error=True)
     if not quiet:
         warnings = [f"Warning: {text}" for text in (*plan.likely_mistakes, *plan.reading.warnings)]
-        say("\n".join([*warnings, f"Wrote {folder}, which is itself an INPUT."]))
+        say("\n".join([*warnings, f"Wrote {folder}, which you can use as INPUT."]))

@@ -13,7 +13,12 @@ from yearclass.cli.terminal import showing_progress
 def fit(
     source: o.Input,
     at: Annotated[
-        Path | None, Option("--at", metavar="FILE", help="Do not search: evaluate at a VPA-2BOX estimates file.")
+        Path | None,
+        Option(
+            "--at",
+            metavar="FILE",
+            help="Do not search: evaluate the model at the values in this VPA-2BOX estimates file.",
+        ),
     ] = None,
     legacy_run: o.LegacyRun = None,
     out: o.Out = None,
@@ -26,7 +31,7 @@ def fit(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Find the MAP, which is the legacy answer."""
+    """Fit the model to get the point estimate (MAP), as the legacy program does."""
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy, uncertainty)
         job = Job.start(out, source, f"{assessment.method}-fit", quiet, strict)

@@ -10,7 +10,9 @@ from yearclass.cli.job import Job, command_line, read_assessment
 from yearclass.cli.terminal import showing_progress
 from yearclass.common.progress import announce
 
-_PEELS = "Years of each run's retrospective and hindcast. With 0 they are left out, which is much faster."
+_PEELS = (
+    "Number of years in each run's retrospective and hindcast. With 0 these checks are skipped, which is much faster."
+)
 
 
 def grid(
@@ -30,7 +32,7 @@ def grid(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Run every combination of the lists in the settings' table [grid], and its named runs."""
+    """Run each combination of the settings listed in [grid], and each named run."""
     if not sample:
         o.refuse("without --sample", draws=draws, chains=chains)
     with showing_progress(quiet):

@@ -12,12 +12,17 @@ from yearclass.cli.terminal import say
 def init(
     folder: Annotated[Path | None, Argument(metavar="[DIR]", help="Where to write. Default: here.")] = None,
     example: Annotated[
-        str, Option("--example", metavar="NAME", help="starter, albacore, simulated-bluefin or simulated-cod.")
+        str,
+        Option(
+            "--example",
+            metavar="NAME",
+            help="The example to write: starter, albacore, simulated-bluefin or simulated-cod.",
+        ),
     ] = "starter",
     out: Annotated[Path | None, Option("--out", metavar="DIR", help="The same as DIR.")] = None,
     quiet: o.Quiet = False,
 ) -> None:
-    """Write a commented project to start from."""
+    """Write an example project, with comments, to start from."""
     from yearclass.formats.examples import copy_example
 
     if folder is not None:

@@ -10,7 +10,7 @@ from yearclass.cli.job import Job, holds_results, reopen
 from yearclass.cli.terminal import showing_progress
 from yearclass.common.errors import InputError
 
-_SOURCE = "An output folder, that of a grid whose runs are to be pooled, or a PRO-2BOX control file."
+_SOURCE = "An output folder or a PRO-2BOX control file. If the folder holds a grid, its runs are pooled."
 _WEIGHTS = "For a grid: one weight for each row of runs.csv, where 0 leaves the run out. Default: equal weights."
 
 
@@ -22,7 +22,7 @@ def project(
     weights: Annotated[str | None, Option("--weights", metavar="A,B,...", help=_WEIGHTS)] = None,
     out: o.Out = None,
     settings: Annotated[
-        Path | None, Option("--settings", metavar="FILE", help="A settings file, for its table [projection].")
+        Path | None, Option("--settings", metavar="FILE", help="A settings file. Its table [projection] is used.")
     ] = None,
     legacy: o.Legacy = None,
     seed: o.OwnSeed = None,

@@ -12,7 +12,7 @@ from yearclass.common.progress import announce
 
 
 def report(
-    source: Annotated[Path, Argument(metavar="DIR", help="An output folder, or that of a grid.")],
+    source: Annotated[Path, Argument(metavar="DIR", help="An output folder, or the output folder of a grid.")],
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="Where to write the results with their report. Default: DIR.")
     ] = None,
@@ -23,7 +23,7 @@ def report(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Draw report.html from saved results, and export its figures and tables."""
+    """Write report.html from saved results, and export its figures and tables."""
     with showing_progress(quiet):
         announce(f"Reading {source}")
         from yearclass.formats.output import store

@@ -29,7 +29,7 @@ def sample(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Draw from the posterior."""
+    """Draw from the Bayesian posterior, by MCMC."""
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy, uncertainty)
         if vpa2box_files and assessment.method != "vpa2box":

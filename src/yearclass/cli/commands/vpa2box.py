@@ -19,7 +19,7 @@ def vpa2box(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Stand in for VPA-2BOX: write the files that the control file asks for, beside it."""
+    """Run in place of VPA-2BOX: write the files that the control file names, in its folder."""
     with showing_progress(quiet):
         from yearclass.front.standin import stand_in
 
