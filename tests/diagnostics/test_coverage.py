@@ -136,7 +136,7 @@ def test_peels_have_the_users_priors_but_for_those_on_dropped_years():
     found = check(sampled(stock(years=10), draws=100, tune=100, priors=priors), "coverage", peels=1)
     plain = fitted(stock(years=10)).point["ssb"].sel(zone=1, year=2009)
     assert found.tables["coverage"]["q05"].item() > 1.3 * plain
-    assert "no place for the prior on f_ratio[2010] was" in found.sentence
+    assert "The prior on f_ratio[2010] does not apply to some peels" in found.sentence
 
 
 def test_peels_that_cannot_be_fitted_are_flagged_and_not_counted():

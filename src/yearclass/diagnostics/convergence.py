@@ -69,7 +69,11 @@ def jitter(checked: ResultToCheck) -> Finding:
     sentence += f" Others ended at {listed(optima, 4)}." if optima else ""
     sentence += f" {failed} failed." if (failed := (outcome == "failed").sum()) else ""
     if "lower" in outcome:
-        return False, f"{sentence} So the fit is not the lowest minimum: fit again with other seeds.", {"jitter": table}
+        return (
+            False,
+            (f"{sentence} So the fit is not the lowest minimum of the objective: fit again with other seeds."),
+            {"jitter": table},
+        )
     return True, f"{sentence} None found a lower one.", {"jitter": table}
 
 
@@ -104,7 +108,7 @@ def mcmc(checked: ResultToCheck) -> Finding:
         return False, f"The draws may not represent the posterior: {'; '.join(problems)}.", tables
     ess = min(found["min_ess_bulk"], found["min_ess_tail"])
     sentence = (
-        f"The chains agree (R-hat at most {found['max_rhat']:.3f}), none of {found['draws']} draws diverged, and they "
-        f"are worth at least {ess:.0f} independent ones."
+        f"The chains agree (R-hat at most {found['max_rhat']:.3f}), none of {found['draws']} draws diverged, and the "
+        f"effective sample size is at least {ess:.0f}."
     )
     return True, sentence, tables

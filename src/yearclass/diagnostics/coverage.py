@@ -42,7 +42,7 @@ def coverage(checked: ResultToCheck) -> Finding:
     """Sample each peel briefly, and count the intervals for its last year's SSB that hold today's median."""
     today = checked.require_posterior()["posterior"]["ssb"].median(("chain", "draw")).to_numpy()
     if checked.run.is_extended:
-        raise NotApplicable("the model was extended, and what was added to it cannot be cut back to earlier years")
+        raise NotApplicable("the model was extended, and the extension cannot be refitted with fewer years")
     checked.require_estimated()
     fits, years = peeled_fits(checked), checked.run.setup.stock.years
     posteriors = _sample_peels(checked, fits)
@@ -106,14 +106,20 @@ def verdict(checked: ResultToCheck, table: pd.DataFrame) -> tuple[bool, str]:
 
     by_zone = enumerate(held.groupby(rows["zone"]).sum(), 1)
     counts = listed(f"{count} of {peels}{in_zone(checked, zone)}" for zone, count in by_zone)
-    sentence = f"Of the 90% intervals for last-year SSB made with fewer years of data, {counts} held today's estimate."
+    sentence = (
+        f"Each peel (a refit with fewer years of data) gives a 90% interval for its last-year SSB. Of these, {counts} "
+        "held today's estimate, which uses all the data."
+    )
     doubts, remedy = _doubts(rows), for_misses(checked.run)
     if share(held) < _PASSES:
         return False, f"{sentence}{_lean(rows)}{doubts} Today's interval is probably too narrow as well. {remedy}"
     if share(held & ~rows["too_wide"]) < _PASSES:
         return False, f"{sentence}{doubts} The data hardly fix the size of the stock. {for_width(checked.run)}"
     if share(held & ~rows["too_wide"] & rows["mixed"]) < _PASSES:
-        return False, f"{sentence}{doubts} Try more draws and more tuning in [sample], which lengthen these chains too."
+        return False, (
+            f"{sentence}{doubts} Try more draws and more tuning in [sample], which also lengthen the chains of the "
+            "peels."
+        )
     if share(held) < _AMPLE:
         return True, f"{sentence} That is few, though it may be chance.{doubts} {remedy}"
     return True, sentence + doubts
@@ -130,7 +136,10 @@ def _doubts(rows: pd.DataFrame) -> str:
     wide, unmixed = (rows["last_year"][x].unique() for x in (rows["too_wide"], ~rows["mixed"]))
     doubts = ""
     if len(wide):
-        doubts += f" For {listed(wide, 5)} the interval spans over a factor of {WIDEST}, so holding means nothing."
+        doubts += (
+            f" For {listed(wide, 5)} the interval spans over a factor of {WIDEST}, which is too wide to be a useful "
+            "test."
+        )
     if len(unmixed):
         doubts += f" For {listed(unmixed, 5)} the short chains did not mix, so the interval is unreliable."
     return doubts
@@ -138,4 +147,8 @@ def _doubts(rows: pd.DataFrame) -> str:
 
 def _priors_left_out(posteriors: Posteriors) -> str:
     names = dict.fromkeys(name for found in posteriors.values() for name in found.get("left_out", ()))
-    return f" A peel that has no place for the prior on {listed(names, 3)} was sampled without it." if names else ""
+    return (
+        (f" The prior on {listed(names, 3)} does not apply to some peels, which were sampled without it.")
+        if names
+        else ""
+    )

@@ -67,8 +67,8 @@ def _on_extension(name: str, run: AssessmentRun) -> str:
     if not (extension := run.summary.get("extension")) or name == "mcmc":
         return ""
     scope = {
-        "prior": "it has the assessment's own priors alone",
-        "predictive": "it covers the assessment's own data alone",
-        "loo": "it covers the assessment's own data alone",
-    }.get(name, "it examines the legacy fit, which does not have it")
+        "prior": "it covers only the assessment's own priors",
+        "predictive": "it covers only the assessment's own data",
+        "loo": "it covers only the assessment's own data",
+    }.get(name, "it examines the legacy fit, which does not have the extension")
     return f" This check cannot allow fully for the extension of the model ({listed(extension)}): {scope}."

@@ -51,12 +51,12 @@ def hindcast(checked: ResultToCheck) -> Finding:
     joint, each = scores["mase"].iloc[-1], scores.iloc[:-1]
     sentence = (
         f"One year ahead, the model predicts the indices {'better' if joint < 1 else 'no better'} than their previous "
-        f"values do (MASE {joint:.2f} over {len(table)} predictions; below 1 is skill)."
+        f"values do (MASE {joint:.2f} over {len(table)} predictions; a MASE below 1 shows prediction skill)."
     )
     if len(each) > 1 and (poor := [f"'{s}' ({x:.2f})" for s, x in zip(each["series"], each["mase"]) if not x < 1]):
-        sentence += f" It has no skill for {listed(poor)}."
+        sentence += f" The model has no skill for {listed(poor)}."
     if unjudged:
-        sentence += f" It cannot predict {listed(unjudged)}, whose fish are too young for earlier data to have seen."
+        sentence += f" The model cannot predict {listed(unjudged)}, whose fish are too young to appear in earlier data."
     return bool(joint < 1), sentence + flags, {"hindcast": table, "hindcast_mase": scores}
 
 

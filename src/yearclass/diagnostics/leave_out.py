@@ -34,12 +34,16 @@ def leave_out(checked: ResultToCheck) -> Finding:
     }
     flags = flagged("the refit without", ((f"'{name}'", refit) for name, refit in refits.items()))
     if table["ssb_change"].isna().all():
-        return False, f"No refit without an index succeeded.{flags}", tables
+        return False, (f"Every refit that left out an index failed.{flags}"), tables
     name, change = table.loc[table["ssb_change"].abs().idxmax(), ["without", "ssb_change"]]
     sentence = f"Terminal SSB changes most without '{name}', by {change:+.0%}"
     sound = all(refit.status in (OK, base.status) for refit in found)
     if abs(change) > _LARGE_CHANGE:
-        return False, f"{sentence}: over {_LARGE_CHANGE:.0%}, so the result depends on that index.{flags}", tables
+        return (
+            False,
+            (f"{sentence}. That is over {_LARGE_CHANGE:.0%}, so the result depends on that index.{flags}"),
+            tables,
+        )
     return (
         sound,
         f"{sentence}, which is within {_LARGE_CHANGE:.0%}.{flags}",

@@ -72,7 +72,9 @@ def _replicate(checked: ResultToCheck, posterior: xr.Dataset, names: list[str]) 
         stored = idata["posterior_predictive"].to_dataset().sel(draw=posterior["draw"])
         found = {name: stored[name].to_numpy() for name in names}
     else:
-        raise NotApplicable("the extended model is needed to replicate its data, so give it to posterior_from too")
+        raise NotApplicable(
+            "the extended model is needed to replicate its data, so give the model to posterior_from too"
+        )
     return np.hstack([found[name].reshape(-1, found[name].shape[-1]) for name in names])
 
 
@@ -107,19 +109,21 @@ def loo(checked: ResultToCheck) -> Finding:
         influential=("high", "sum"),
     )  # fmt: skip
     sentence = (
-        f"Predicting each value from the others scores {elpd.sum():.1f} ± {np.sqrt(len(elpd) * elpd.var()):.1f} "
-        f"(elpd; higher is better), with {p_loo.sum():.1f} effective parameters. "
+        f"When each value is predicted from all the others, the score is {elpd.sum():.1f} ± "
+        f"{np.sqrt(len(elpd) * elpd.var()):.1f} (elpd; higher is better), with {p_loo.sum():.1f} effective "
+        "parameters. "
     )
     worst = table[high].sort_values("pareto_k", ascending=False).to_dict("records")
     cells = (f"'{x['series']}' in {x['year']}{'' if np.isnan(x['age']) else f' at age {x["age"]:.0f}'}" for x in worst)
     if worst:
         sentence += (
-            f"The fit leans hard on {len(worst)} of {len(table)} values (Pareto k over {_HIGH_K}): {listed(cells, 4)}."
+            f"The fit depends strongly on {len(worst)} of {len(table)} values (Pareto k over {_HIGH_K}): "
+            f"{listed(cells, 4)}."
         )
     else:
-        sentence += f"No single value has a strong hold on the fit (Pareto k is at most {_HIGH_K})."
+        sentence += f"No single value has a strong influence on the fit (Pareto k is at most {_HIGH_K})."
     passed = bool(high.mean() <= _MOST_INFLUENTIAL)
-    sentence += "" if passed else " With so many, the score is unreliable."
+    sentence += "" if passed else (" With so many influential values, the score is unreliable.")
     return passed, sentence, {"loo": table, "loo_by_series": summary}
 
 

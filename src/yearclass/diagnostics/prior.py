@@ -121,5 +121,7 @@ def _verdict(table: pd.DataFrame) -> tuple[bool, str]:
     for chosen, words in ((repeats, "The data do not inform"), (~repeats, "A bound shapes")):
         sentences += [f"{words} {listed(flagged['parameter'][chosen], 5)}."] if chosen.any() else []
     if decisive := list(flagged["parameter"][flagged["ssb_correlation"].abs() > _CORRELATED]):
-        sentences.append(f"Terminal SSB moves with {listed(decisive, 5)}, so that prior or bound needs defending.")
+        sentences.append(
+            f"Terminal SSB is correlated with {listed(decisive, 5)}, so check that you can justify that prior or bound."
+        )
     return bool(sensitivity <= _SENSITIVE and not decisive), " ".join(sentences)

@@ -52,18 +52,29 @@ def profile(checked: ResultToCheck) -> Finding:
     lower, upper = (_crossing(ssb[side], rise[side], threshold) for side in (slice(best, None, -1), slice(best, None)))
     tables = _tables(points, ssb[best], lower, upper, threshold)
     if (gain := centre[TOTAL] - points[TOTAL].min()) > _NOTICEABLE:
-        return False, f"The fit is not the minimum: at an SSB of {ssb[best]:,.0f} it is {gain:.2f} lower.", tables
+        return (
+            False,
+            (f"The fit is not the minimum: at an SSB of {ssb[best]:,.0f} the objective is {gain:.2f} lower."),
+            tables,
+        )
     if np.isnan([lower, upper]).any():
         limit = listed(word for word, end in (("lower", lower), ("upper", upper)) if np.isnan(end))
-        sentence = f"The data set no {limit} 95% limit on terminal SSB within a factor of {_FACTORS[-1]:g} of the fit."
+        sentence = f"The data give no {limit} 95% limit on terminal SSB within a factor of {_FACTORS[-1]:g} of the fit."
     else:
         sentence = (
-            f"Terminal SSB has a 95% interval of {lower / fitted - 1:+.0%} to {upper / fitted - 1:+.0%} about the fit."
+            f"Terminal SSB has a 95% interval of {lower / fitted - 1:+.0%} to {upper / fitted - 1:+.0%} around the "
+            "fitted value."
         )
     if checked.method.has_own_search:
-        sentence += " The standard deviations and correlations are held at the fit's, which understates it a little."
+        sentence += (
+            " The standard deviations and correlations are held at their fitted values, so the interval is a little "
+            "too narrow."
+        )
     elif not checked.method.searched:
-        sentence += " The weights and shrinkage targets are held at the method's fixed point, which understates it."
+        sentence += (
+            " The weights and shrinkage targets are held at the method's fixed point, which understates the "
+            "uncertainty."
+        )
     return not np.isnan([lower, upper]).any(), sentence + _pulls(points, ssb[best], threshold), tables
 
 
@@ -135,11 +146,18 @@ def _from_scan(checked: ResultToCheck, fitted: float) -> Finding:
     if points[TOTAL].min() < checked.base.objective * (1 - 1e-3):
         return False, f"The fit is not the minimum: the loss is lower at an SSB of {best:,.0f}.", tables
     if best in points.index[[0, -1]]:
-        return False, "The loss is least at an end of the scan, so the data do not fix terminal SSB within it.", tables
+        return (
+            False,
+            (
+                "The loss is lowest at an end of the scan, so the data do not determine terminal SSB within the "
+                "scanned range."
+            ),
+            tables,
+        )
     favoured = listed(f"{points[name].idxmin() / fitted - 1:+.0%} for '{name}'" for name in points if name != TOTAL)
     sentence = (
-        f"The loss rises on both sides of the fit. Its parts are least at a terminal SSB, against the fit's, of "
-        f"{favoured}. This loss is no likelihood, so it gives no interval."
+        "The loss rises on both sides of the fit. Each part of the loss is lowest at a terminal SSB that differs from "
+        f"the fit's by {favoured}. This loss is not a likelihood, so it gives no interval."
     )
     return True, sentence, tables
 

@@ -43,7 +43,10 @@ def retrospective(checked: ResultToCheck) -> Finding:
     }
     flags = flagged("the peel to", peels.items()) + _legacy_faults(checked)
     if checked.run.is_replay:
-        flags += " The base is a replay and the peels are fits, so rho includes any gap between the replay and a fit."
+        flags += (
+            " The base run is a replay of given estimates, but the peels are fitted. So rho includes any difference "
+            "between the replay and a fit."
+        )
     if rho.empty:
         return False, f"No peel could be fitted, so there is no Mohn's rho.{flags}", tables
     passed, verdict = _verdict(checked, rho)
@@ -88,5 +91,7 @@ def _verdict(checked: ResultToCheck, rho: pd.DataFrame) -> tuple[bool | None, st
             f"That is outside {accepted}: new data keep revising {revisions}. "
             "Look for a change in catchability, in M or in the reporting of catches."
         )
-    caveat = " Recruits are not, so the last year classes are uncertain." * ("recruits" in set(outside["quantity"]))
+    caveat = (" Recruits are not within that range, so the last year classes are uncertain.") * (
+        "recruits" in set(outside["quantity"])
+    )
     return True, f"SSB and mean F are within {accepted}.{caveat}"

@@ -32,10 +32,15 @@ def runs_test(checked: ResultToCheck) -> Finding:
     if failed := [f"'{name}' (p = {p:.2g})" for name, p in zip(table["series"], table["p"]) if p < _LEVEL]:
         sentence = (
             f"Residuals come in runs of one sign for {len(failed)} of {len(table)} indices: {listed(failed)}. That "
-            "suggests a change in catchability or a conflict in the data, though one sound index in 20 fails by chance."
+            "suggests a change in catchability or a conflict in the data, although one good index in 20 fails this "
+            "test by chance."
         )
         return False, sentence, tables
-    return True, f"No index has residuals in long runs of one sign (the least p is {table['p'].min():.2f}).", tables
+    return (
+        True,
+        (f"No index has residuals in long runs of one sign (the smallest p is {table['p'].min():.2f})."),
+        tables,
+    )
 
 
 def too_few_runs(residuals: Floats) -> tuple[int, float, float]:

@@ -40,6 +40,10 @@ def self_test(checked: ResultToCheck) -> Finding:
         f"In {len(errors)} refits of data simulated from the fit, the median error in terminal SSB is {bias:+.0%} "
         f"(from {errors.min():+.0%} to {errors.max():+.0%}). "
     )
-    sentence += "The method does not recover its own stock." if biased else "That shows no clear bias."
+    sentence += (
+        ("The method is biased: it does not recover the stock that the data were simulated from.")
+        if biased
+        else "That shows no clear bias."
+    )
     counts = table["status"][table["status"] != OK].value_counts()
     return not biased, sentence + "".join(f" Flagged as {status}: {n}." for status, n in counts.items()), tables

@@ -32,7 +32,7 @@ def baseline(run: AssessmentRun, draws: xr.Dataset) -> tuple[Estimate, list[str]
         return base, []
     found = try_refit(method, setup, base)
     if isinstance(found, str) or not found.converged:
-        return base, ["The fit to the replicates' mean data failed, so bias is measured from the estimates."]
+        return base, ["The fit to the replicates' mean data failed, so bias is measured from the point estimates."]
     return replace(found, blocks=tuple(x for x in found.blocks if x.name not in method.variance_blocks)), []
 
 

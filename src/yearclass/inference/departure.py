@@ -6,8 +6,8 @@ from yearclass.common.arrays import Floats
 
 DEPARTED = "The posterior is far from the legacy answer"
 ADDED_ERRORS_REMEDY = (
-    "It allows for errors that the legacy fit does not. Switch the parts of [uncertainty] off one at a time, starting "
-    "with m_drift, to see which one moves it."
+    "The posterior allows for errors that the legacy fit does not. Switch the parts of [uncertainty] off one at a "
+    "time, starting with m_drift, to see which one causes the difference."
 )
 _FACTOR = 2.0
 

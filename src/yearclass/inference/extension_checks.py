@@ -18,7 +18,7 @@ from yearclass.results.series import RESULT_NAMES
 
 _POPULATION = ("numbers", "f", "m", "ssb")
 _EXPECTED = "model: expected an extension of this assessment's to_pymc()"
-_GIVE_BACK = "Give it to the assessment that it came from"
+_GIVE_BACK = "Give the model to the assessment that it came from"
 _SHIFT = 0.1
 """The models are compared a little away from the fit, where no parameter has a special value."""
 
@@ -73,9 +73,9 @@ def require_same_equations(theirs: ModelFunctions, own: BoundModel) -> None:
     outputs = [x.name for x in own.model.deterministics if x.name in model.named_vars and x.name not in parameters]
     if differing := [name for name in outputs if not _agree(found(name), expected[name])]:
         raise InputError(
-            f"model: its '{differing[0]}' is not what this assessment's equations give. That variable only reports, so "
-            "replacing it does not change the fit: replace data, such as data_m, or a parameter. If the model has "
-            "other settings, give it to the assessment that it came from"
+            f"model: its '{differing[0]}' is not what this assessment's equations give. That variable is only an "
+            "output, so replacing it does not change the fit: replace data, such as data_m, or a parameter. If the "
+            "model has other settings, give the model to the assessment that it came from"
         )
     densities = _log_priors(theirs, values)
     kept = {name: values[name] for name in own_values if name in values}

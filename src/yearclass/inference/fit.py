@@ -134,11 +134,16 @@ def _add_standard_errors(parameters: pd.DataFrame, estimate: Estimate, errors: C
 def _parameter_warnings(parameters: pd.DataFrame, errors: Curvature) -> list[str]:
     warnings = []
     if names := list(parameters["name"][parameters["flag"].str.endswith("bound")]):
-        warnings.append(f"On a bound, which therefore decides the estimate: {listed(names)}.")
+        warnings.append(f"On a bound, so the bound and not the data decides the estimate: {listed(names)}.")
     if names := list(parameters["name"][errors.undetermined]):
-        warnings.append(f"The data do not determine {listed(names)}, so whatever depends on that is arbitrary.")
+        warnings.append(
+            f"The data do not determine {listed(names)}, so any result that depends on those values is arbitrary."
+        )
     if not errors.smooth:
-        warnings.append("The objective is not smooth at its minimum, so there are no standard errors: sample it.")
+        warnings.append(
+            "The objective is not smooth at its minimum, so there are no standard errors. Sample the posterior to get "
+            "intervals."
+        )
     elif errors.approximate:
         warnings.append("The minimum lies on a kink of the objective, so the standard errors are approximate.")
     return warnings

@@ -48,5 +48,8 @@ def prior_warnings(flags: dict[str, str]) -> list[str]:
     if names := [name for name, flag in flags.items() if flag == REPEATS_PRIOR]:
         warnings.append(f"The posterior merely repeats the prior for {listed(names)}: the data add little.")
     if names := [name for name, flag in flags.items() if flag != REPEATS_PRIOR]:
-        warnings.append(f"The posterior leans on a bound for {listed(names)}: another bound would change it.")
+        warnings.append(
+            f"The posterior leans on a bound for {listed(names)}: many draws are near the bound, so a different bound "
+            "would change the result."
+        )
     return warnings

@@ -136,6 +136,7 @@ def _on_extension(extension: Sequence[str]) -> list[str]:
     if changed := [name for name in extension if name in _SPAWNING_DATA]:
         warnings.append(
             f"The model has its own {listed(changed)}, but a projection takes the stock's weights, maturity and time "
-            "of spawning, so its SSB does not continue the model's. To change those, use with_stock."
+            "of spawning, so the projected SSB is not consistent with the model's SSB. To change these data in both, "
+            "use with_stock."
         )
     return warnings

@@ -20,7 +20,7 @@ from yearclass.common.words import listed
 from yearclass.methods.base import Priors
 from yearclass.model import scale_prior
 
-LEANS_ON_SCALE = "The size of the stock leans on the prior on scale"
+LEANS_ON_SCALE = "The size of the stock depends on the prior on scale"
 _MOST_CHANGE = 0.1
 _UNFISHED = -20
 """A zone whose s is below this has no catch, and so no prior."""
@@ -62,7 +62,7 @@ class ScaleUse:
             f"The prior {scale_prior.NAME} assumes that F at the oldest true age averages about {self.median:.2g} "
             f"times M (log sd {self.sd:.2g}), and the posterior finds {listed(f'{x:.2g}' for x in self.found)}. "
             f"Last-year SSB would change by about {self.if_halved:+.0%} if the prior's median were halved, and by "
-            f"{self.if_as_found:+.0%} if it were what was found."
+            f"{self.if_as_found:+.0%} if that median were set to the posterior's value."
         )
 
 
@@ -70,4 +70,7 @@ def scale_warning(draws: xr.Dataset, priors: Priors) -> list[str]:
     """One warning, if the result leans on the prior."""
     if (use := ScaleUse.of(draws, priors)) is None or not use.leans:
         return []
-    return [f"{LEANS_ON_SCALE}. {use.sentence} Defend that assumption, or set your own in [priors]."]
+    return [
+        f"{LEANS_ON_SCALE}. {use.sentence} Check that you can justify this assumption, or set your own prior in "
+        "[priors]."
+    ]

@@ -46,7 +46,7 @@ class Search:
         if others := [end.value for end in self.ends if self.best.value + SAME_OBJECTIVE <= end.value < np.inf]:
             text += f" The next lowest ended at {min(others):.3f}."
         if self.is_minimum:
-            return f"{text} No small change in the parameters lowers it."
+            return f"{text} No small change in the parameters lowers the objective."
         return f"{text} The search stopped where it could not confirm a minimum."
 
 

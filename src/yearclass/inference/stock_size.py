@@ -147,7 +147,7 @@ def size_in_words(allowed: Range, fitted: float, year: int) -> str:
     if too_small or too_large:
         return (
             f"The indices favour a {'larger' if too_small else 'smaller'} stock than {this_fit}, and reject that "
-            "figure. Do not rely on it: something else, such as shrinkage or a bound, has set it."
+            "figure. Do not rely on it: it comes from something other than the indices, such as shrinkage or a bound."
         )
     if not allowed.is_wide:
         extreme, beyond = ("largest", "larger") if allowed.open_above else ("smallest", "smaller")
@@ -157,7 +157,8 @@ def size_in_words(allowed: Range, fitted: float, year: int) -> str:
         )
     return (
         f"The data hardly fix the size of the stock. {_limits(allowed, year)}, and this fit gives {_figure(fitted)}. "
-        "Do not rely on that one figure: chance, and any bounds, shrinkage or priors, decide where in the range it is."
+        "Do not rely on that one figure: its place in the range is decided by chance, and by any bounds, shrinkage or "
+        "priors."
     )
 
 

@@ -103,7 +103,10 @@ class Block:
             lower[i] = lower[i] if prior.lower is None or (self.positive and prior.lower == 0) else prior.lower
             upper[i] = upper[i] if prior.upper is None else prior.upper
             if not lower[i] < upper[i]:
-                raise InputError(f"the prior on '{name}' leaves no room: from {lower[i]:g} to {upper[i]:g}")
+                raise InputError(
+                    f"the prior on '{name}' leaves no room between its bounds, which run from {lower[i]:g} to "
+                    f"{upper[i]:g}"
+                )
         return replace(self, priors=tuple(chosen), lower=lower, upper=upper, start=np.clip(self.start, lower, upper))
 
     def _check(self, name: str, prior: Prior) -> None:
@@ -139,7 +142,7 @@ def by_own_names(priors: Mapping[str, Prior], own: Mapping[str, str]) -> dict[st
     for name, prior in priors.items():
         group, bracket, label = name.partition("[")
         if (own_name := own.get(group, group) + bracket + label) in renamed:
-            raise InputError(f"[priors]: '{own_name}' has two priors, under its two names")
+            raise InputError(f"[priors]: '{own_name}' has two priors, one under each of its two names; remove one")
         renamed[own_name] = prior
     return renamed
 

@@ -67,7 +67,10 @@ def _numbers(inputs: Sequence[Tensor]) -> tuple[float, ...]:
         raise InputError(f"expected a distribution with fixed numbers, found one made from other variables. {_EXTEND}")
     values = [evaluated(x) for x in inputs]
     if any(x.size != 1 for x in values):
-        raise InputError("expected one number for each of the distribution's parameters; name each member to vary them")
+        raise InputError(
+            "expected one number for each of the distribution's parameters; for different values, give each member "
+            "its own prior by name"
+        )
     return tuple(float(x.item()) for x in values)
 
 

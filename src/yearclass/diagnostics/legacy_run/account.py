@@ -100,7 +100,9 @@ def account_of(run: AssessmentRun, old: OldRun) -> Account:
     bound = bind(get_method(run.method).point(run.setup))
     replay, difference = _replay(bound, run, old)
     if replay is None or not (np.isfinite(replay.objective) and np.isfinite(replay.ssb).all()):
-        return Account(run, old, Verdict.OTHER_DATA, difference or "this model has no answer at its estimates")
+        return Account(
+            run, old, Verdict.OTHER_DATA, difference or "this model has no finite answer at the old estimates"
+        )
     account = Account(run, old, Verdict.OTHER_DATA, replay=replay)
     is_unexplained = not account.reproduced and not _near(replay, run.summary["objective"], account.fitted_ssb)
     if _meets_a_fault(run) and (account.reproduced is False or is_unexplained):
@@ -138,7 +140,10 @@ def _unlike_a_search(bound: BoundModel, replay: Replay) -> str:
     name, gain = best_single_step(bound, replay)
     if gain < PLAIN_STEP:
         return ""
-    return f"a search of these data would not have stopped there, as {name} alone can lower the objective by {gain:.3g}"
+    return (
+        f"a search on these data would not have stopped at the old estimates, because changing {name} alone can lower "
+        f"the objective by {gain:.3g}"
+    )
 
 
 def _by_descent(account: Account, replay: Replay, end: Minimum) -> Account:

@@ -15,8 +15,8 @@ _OPENINGS = {
     Verdict.LOWER_MINIMUM: "The old run in {files} leads to a lower minimum than this fit found.",
     Verdict.OTHER_DATA: "The old run in {files} {belongs} to other data or settings{because}.",
     Verdict.LEGACY_FAULT: (
-        "The old run in {files} differs from this fit. These inputs meet a fault of VPA-2BOX, which another warning "
-        "names, and that may be the whole cause."
+        "The old run in {files} differs from this fit. These inputs trigger a fault of VPA-2BOX, which is described "
+        "in another warning. That fault may explain the whole difference."
     ),
     Verdict.UNREADABLE: "The old run in {files} could not be compared with this fit.",
 }
@@ -74,8 +74,8 @@ def _reproduction(account: Account) -> str:
         return ""
     if printed is None:
         return (
-            "The old figures are those of this model at the old estimates. Without the old results file, neither they "
-            "nor the old run's data can be checked."
+            "The old figures were computed by this model from the old estimates. Without the old results file, these "
+            "figures and the old run's data cannot be checked."
         )
     where = _WHERE[replay.source]
     gap = f"{abs(largest_change(replay.ssb, printed.ssb)):.2%}"
@@ -83,7 +83,9 @@ def _reproduction(account: Account) -> str:
     if account.reproduced:
         return f"{where}, this model reproduces the old SSB to within {gap}, with an objective of {objective}."
     if replay.gives_ssb(printed):
-        hint = " That points to other indices, weights or penalties." * (account.verdict is Verdict.OTHER_DATA)
+        hint = (" This suggests that the old run had other indices, weights or penalties.") * (
+            account.verdict is Verdict.OTHER_DATA
+        )
         return f"{where}, this model gives the old SSB to within {gap}, but an objective of {objective}.{hint}"
     return f"{where}, this model misses the old SSB by up to {gap}, with an objective of {objective}."
 
@@ -94,10 +96,10 @@ def _descent(account: Account) -> str:
         return ""
     if account.ends_at_fit:
         gain = replay.objective - end.point.value
-        text = f"A search from there goes on down to this fit, which is lower by {gain:.2g}."
+        text = f"A search from there reaches this fit, whose objective is lower by {gain:.2g}."
     else:
         last_ssb = _amount(end.ssb[:, -1].sum())
-        text = f"A search from there ends at {end.point.value:.3f}, with a last-year SSB of {last_ssb}"
+        text = f"A search from there ends at an objective of {end.point.value:.3f}, with a last-year SSB of {last_ssb}"
         text += f", and not at this fit's {account.run.summary['objective']:.3f}."
     if account.verdict is Verdict.LOWER_MINIMUM:
         return f"{text} Do not use this fit: try other seeds, or start from the old estimates."
@@ -107,5 +109,5 @@ def _descent(account: Account) -> str:
 def _hardly_apart(account: Account, old_objective: float) -> str:
     """A rise of 1.92 in a negative log-likelihood bounds a 95% interval."""
     if old_objective - account.run.summary["objective"] < 1.92:
-        return " The data hardly tell the two apart, so report an interval and not one figure."
+        return " The two runs fit the data almost equally well, so report an interval and not one figure."
     return ""
