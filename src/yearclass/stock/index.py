@@ -95,7 +95,7 @@ class Index:
         if self.first_age > self.last_age:
             raise self._error(f"its first age, {self.first_age}, is above its last, {self.last_age}")
         if self.by_age and self.values.shape[1] != len(self.ages):
-            raise self._error(f"expected {len(self.ages)} columns, one an age, found {self.values.shape[1]}")
+            raise self._error(f"expected {len(self.ages)} columns, one for each age, found {self.values.shape[1]}")
         if len(self.timing) != 2 or not 0 <= self.timing[0] <= self.timing[1] <= 1:
             raise self._error(f"timing must be a start and an end between 0 and 1, found {self.timing}")
 

@@ -54,7 +54,7 @@ def complete(stock: Stock, title: str) -> tuple[Stock, tuple[str, ...]]:
         parts = "" if stock.landed_fraction is None else _MISSING_PART
         raise InputError(
             f"{title} is a VPA and needs every catch, but the catch is missing in {cells_in_words(stock, missing)}. "
-            f"{parts}Give those catches{_cuts(stock, missing)}. The method state-space takes missing catches."
+            f"{parts}Give those catches{_cuts(stock, missing)}. The method state-space accepts missing catches."
         )
     return with_biology(stock, title)
 

@@ -88,7 +88,7 @@ def test_other_units_a_changing_maturity_and_an_index_of_ssb_keep_the_fit(tmp_pa
     maturity = stock.maturity * np.linspace(0.5, 1, len(stock.years))[:, None]
     setup = setup_of("basic", stock.changed(maturity=maturity, biomass_divisor=1.0, indices=indices), index_cv=None)
     back, losses = again(setup, tmp_path)
-    assert "one maturity an age" in losses
+    assert "one maturity for each age" in losses
     assert "multiplied by 1000" in losses
     for name in ("objective", "ssb", "predicted"):
         np.testing.assert_allclose(at_the_start(back)[name], at_the_start(setup)[name], rtol=1e-10)

@@ -69,7 +69,11 @@ def _not_added(found: Tables, paths: Mapping[int, Path], has_discards: bool, rea
     taken = f"{paths[c.CATCH].name} is taken to be the whole catch"
     remedy = "If it holds the landings alone, set add_discards = true in [stock]"
     if has_discards:
-        doubt = f" It probably does, because {reason.replace('they', 'the discards', 1)}." if reason else ""
+        doubt = (
+            (f" It probably does hold only the landings, because {reason.replace('they', 'the discards', 1)}.")
+            if reason
+            else ""
+        )
         return [f"{taken}, so the discards in {paths[c.DISCARD_NUMBERS].name} are not added to it. {remedy}.{doubt}"]
     if c.TOTAL_NUMBERS in found and _differs(found[c.TOTAL_NUMBERS], found[c.CATCH]).any():
         return [f"{taken}, although the total in {paths[c.TOTAL_NUMBERS].name} differs from it. {remedy}."]

@@ -39,6 +39,6 @@ def _passed_over(index: Path, reading: Reading) -> list[str]:
     if not others:
         return []
     return [
-        f"The folder is read as SAM's files, without {listed(others)}, which {index.name} lists. To go by that list, "
+        f"The folder is read as SAM's files, without {listed(others)}, which {index.name} lists. To use that list, "
         f"give {index.name} as INPUT."
     ]

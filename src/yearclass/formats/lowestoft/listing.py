@@ -75,8 +75,8 @@ class Listing:
             return []
         names = listed((entry.path.name for entry in moved if entry.path), 20)
         return [
-            f"{self.path.name} names files in a folder that does not hold them, as in '{moved[0].name}'. Those of the "
-            f"same names beside it are used: {names}."
+            f"{self.path.name} names files in a folder that does not hold them, as in '{moved[0].name}'. The files of "
+            f"the same names in its own folder are used: {names}."
         ]
 
 

@@ -47,8 +47,9 @@ def shift(listing: Listing, files: Files, contents: Contents) -> list[str]:
         for later in sorted(content for content in files[entry].votes if place < content <= c.OLDEST_F):
             if not holders.get(later, Evidence()).votes_for_place(later):
                 return [
-                    f"{listing.path.name} is read by its places, but it looks shifted from {entry.name} on. If that "
-                    f"file holds the {c.CONTENTS[later]}, the results are wrong: {_remedy(entry, range(place, later))}."
+                    f"The files in {listing.path.name} are identified by their places in the list, but the list looks "
+                    f"shifted from {entry.name} on. If that file holds the {c.CONTENTS[later]}, the results are "
+                    f"wrong: {_remedy(entry, range(place, later))}."
                 ]
     return []
 
@@ -71,7 +72,9 @@ def doubts(files: Files, contents: Contents, by_place: bool) -> list[str]:
             ]
         if against:
             reason = listed(reasons or ["what the other files hold"])
-            warnings.append(f"{entry.name} is read as {c.CONTENTS[content]}, for {reason}, but {listed(against)}.")
+            warnings.append(
+                f"{entry.name} is read as {c.CONTENTS[content]}, because of {reason}, but {listed(against)}."
+            )
     return warnings
 
 

@@ -78,7 +78,7 @@ class StockTables:
             self.warnings.append(f"{self.catch.path.name} has no catch at any age in {listed(empty)}; F is 0 there.")
         fields = {"number_unit": "thousands", "biomass_unit": "tonnes"} | fields | self._stand_ins(fields, source)
         self.warnings += [
-            f"{listed(dict.fromkeys(names))} {'are' if len(set(names)) > 1 else 'is'} headed {span_text(years)}, and "
+            f"{listed(dict.fromkeys(names))} {'are' if len(set(names)) > 1 else 'is'} headed {span_text(years)}, but "
             f"used for the years of the catches, {span_text(self.catch.years)}."
             for years, names in self._other_years.items()
         ]

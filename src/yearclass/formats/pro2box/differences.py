@@ -19,14 +19,20 @@ def faults(control: Control, inputs: ProjectionInputs, types: list[int]) -> Iter
         yield "Reference points keep the control file's ratio of the two zones' F; PRO-2BOX reads it and ignores it."
     ends_in_last_year = control.recruit_years[1] == control.years[-1]
     if control.replicates and control.estimate_rho and ends_in_last_year and {1, 2, 7, 8, 11, 12} & set(fitted):
-        yield "PRO-2BOX starts the recruitment deviations from the last residual with the wrong sign, so it differs."
+        yield (
+            "PRO-2BOX starts the recruitment deviations from the last residual with the wrong sign, so its results "
+            "differ."
+        )
     if control.stocks == 2 and control.weight_method == ALL_FROM_FILE:
         yield "With two zones and weight method 2, PRO-2BOX's reference points are wrong, and differ from these."
     if control.stocks == 2 and 7 in fitted:
-        yield "With two stocks and type 7 fitted, PRO-2BOX gives stock 2 a steepness of 1, so it differs."
+        yield ("With two stocks and type 7 fitted, PRO-2BOX gives stock 2 a steepness of 1, so its results differ.")
     if control.two_sexes:
         also = ", and it bias-corrects only those of sex 1" if control.bias_correction else ""
-        yield f"PRO-2BOX's equilibrium yields and SSB of sex 2 are wrong, but for MSY{also}; they differ from these."
+        yield (
+            f"PRO-2BOX's equilibrium yields and SSB of sex 2 are wrong, except at MSY{also}; they differ from the "
+            "results here."
+        )
     if 3 in types and control.replicates and not control.lognormal:
         yield "PRO-2BOX has been seen to hang on type 3 with normal errors and replicates."
 

@@ -47,7 +47,8 @@ class IndexGaps:
         gaps |= given & no_catch & partial
         if (no_share := gaps & self._needed()).any():
             self.warnings.append(
-                f"The catch is missing in {self._cells(no_share)}, so index '{self.name}' takes no share of it there."
+                f"The catch is missing in {self._cells(no_share)}, so index '{self.name}' takes no share of the catch "
+                "there."
             )
         return np.where(gaps, 0.0, table)
 

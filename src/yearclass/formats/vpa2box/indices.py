@@ -67,8 +67,14 @@ def read_indices(
         repeated += [f"'{index.name}' in {year}"] if row in index.rows["values"] else []
         index.observations[row], index.rows["values"][row] = values, record
         reference = year if values[0] == 0 and index.fields.get("measure") in RELATIVE else reference
-    warnings += [f"Outside the file's years, and not used: {listed(outside)}."] if outside else []
-    warnings += [f"Given more than once, so the last row counts: {listed(repeated)}."] if repeated else []
+    warnings += (
+        [f"These index values are outside the file's years, and not used: {listed(outside)}."] if outside else []
+    )
+    warnings += (
+        [f"These index values are given more than once, so the last row counts: {listed(repeated)}."]
+        if repeated
+        else []
+    )
     for what, name in (("index vulnerabilities", "selectivity_at_age"), ("index weights", "weight_at_age")):
         for number, record in block(file, what, "the index number"):
             index, year = numbered(number, record), record.integer("the year")
@@ -79,7 +85,10 @@ def read_indices(
     indices = [_index(index, ranges, control, zone, catch, warnings) for index in found]
     for last in [index for index in indices if index.active and index.measure in RELATIVE][-1:]:
         if (own := last.years[last.values == 0][-1]) != reference:
-            cause = f"it measures relative mortality from {reference}, the file's last such row with a 0, in use or not"
+            cause = (
+                f"it measures relative mortality from {reference}, the year of the last 0 in any such index in the "
+                "file, even one that is not used"
+            )
             warnings.append(differs(cause, f"the year is {own}, the last 0 of index '{last.name}'"))
     return indices
 

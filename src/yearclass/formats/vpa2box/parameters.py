@@ -159,7 +159,7 @@ def _rule(
         if other not in names or other == name:
             raise InputError(
                 f"expected as its reference age another age below the plus group, found {line.sd:g}; the plus group "
-                "will do only for younger ages, and where the F-ratio is fixed at one value"
+                "is allowed only for younger ages, and only where the F-ratio is fixed at one value"
             )
         return rule | {"rule": "multiple", "of": other}
     if method in ("walk", "deviation"):

@@ -54,7 +54,8 @@ def changing_plus_group(stock: Stock) -> Iterator[str]:
         lowest = min(age for age, _ in spells)
         yield (
             f"The plus group seems to change age: the catches end {ends}, with many fish there and none older. A VPA "
-            f"takes those zeros as real, which distorts the whole stock. If so, set last_age = {lowest}."
+            "takes those zeros as real, which distorts the whole stock. If the plus group did change, set last_age = "
+            f"{lowest}."
         )
 
 
@@ -97,8 +98,8 @@ def sum_of_products_misfit(stock: Stock) -> Iterator[str]:
     if not 1 / _OTHER_UNITS < (usual := np.nanmedian(ratio[stock.landings > 0])) < _OTHER_UNITS:
         yield (
             f"Check the units: catch numbers times catch weights are about {usual:.4g} times the landings. If the "
-            f"landings are right, SSB, yield and TAC are not in {stock.biomass_unit}, but that many times the true "
-            "figure."
+            f"landings are right, SSB, yield and TAC are not in {stock.biomass_unit}, but are that many times the "
+            "true figure."
         )
     else:
         yield (

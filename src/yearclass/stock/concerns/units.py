@@ -28,10 +28,10 @@ def in_catches(stock: Stock) -> Iterator[str]:
         for odd, factor in _out_of_scale(years, catch.sum(axis=1), _CATCH_JUMP):
             named.update(odd)
             if factor < 1:
-                cause = "Either the fishery was nearly closed, or they are"
+                cause = "Either the fishery was nearly closed, or these catches are"
             elif odd[0] == years[0]:
                 others = [year for year in years.tolist() if year not in odd]
-                cause = f"Either the fishery was nearly closed in {runs(others)}, or they are"
+                cause = f"Either the fishery was nearly closed in {runs(others)}, or these catches are"
             else:
                 cause = "They seem to be"
             yield f"The catches{where} in {_comparison(odd, factor)}. {cause} {_WRONG}"
@@ -39,7 +39,7 @@ def in_catches(stock: Stock) -> Iterator[str]:
             if not named & {before, year}:
                 yield (
                     f"The catches{where} in {year} are about {_size(factor)} those of {before}, and most ages rise "
-                    f"together. Either fishing grew that much at once, or they are {_WRONG}"
+                    f"together. Either fishing grew that much at once, or these catches are {_WRONG}"
                 )
 
 

@@ -38,7 +38,7 @@ def assemble(tables: Mapping[str, Table], others: Mapping[str, Any]) -> tuple[di
         raise InputError(f"expected a table 'catch', or '{LANDED}' and '{DISCARDED}', found none")
     for name in ("natural_mortality", "stock_weight", "maturity"):
         if name not in tables and name not in others:
-            raise InputError(f"expected '{name}' as a table, a number or one value an age, found none")
+            raise InputError(f"expected '{name}' as a table, a number or one value for each age, found none")
     frame = Frame.of(*leading)
     arguments = dict(others)
     by_age = {name: frame.spread(name, arguments.pop(name)) for name in _of_the_split(found, others)}

@@ -95,7 +95,9 @@ class Body:
         year = next((i for i, cell in enumerate(self.header.cells) if key(cell) == "year"), None)
         if other := next((row for row in self.rows if key(row.cell(year)) == "year"), None):
             cause = "expected one header, found a second with other columns"
-            raise self.error(f"{cause}: put all the rows under one header, and leave empty what they lack", other)
+            raise self.error(
+                f"{cause}: put all the rows under one header, and leave a cell empty where a row has no value", other
+            )
 
     def _join_block(self, header: Row, rows: list[Row]) -> None:
         labels, width = blocks.label_columns(header), len(self.header.cells)

@@ -66,7 +66,7 @@ def _without_flr_dimensions(table: Table, others: list[int]) -> list[int]:
     for column in dimensions:
         if len(levels := {text(cell) for cell in table.filled(column)}) > 1:
             cause = f"expected one {table.keys[column]}, found {len(levels)}"
-            raise table.error(f"{cause}: keep the rows of one, or combine them in FLR first", table.header)
+            raise table.error(f"{cause}: keep the rows of only one, or combine them in FLR first", table.header)
     return [i for i in others if i not in dimensions]
 
 

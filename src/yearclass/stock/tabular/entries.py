@@ -127,6 +127,6 @@ def check_not_years(table: Table, column: list[Entry], warnings: list[str]) -> N
         return
     name, span = text(table.header.cells[column[0].column]), f"{min(values):g}-{max(values):g}"
     if not any(entry.year in _LIKELY_YEARS for entry in column):
-        cause = f"expected values under '{name}', found the years {span}: head that column 'year'"
+        cause = f"expected values under '{name}', found the years {span}: name that column 'year'"
         raise table.error(cause, table.header)
     warnings.append(f"The column '{name}' of {table.title} is read as values, but it seems to hold the years {span}.")

@@ -20,7 +20,9 @@ from yearclass.stock.tabular.spelling import (
 
 _MARKS = "the footnote marks are ignored in {}."
 _MISSING = "these cells are taken to be missing, and not 0: {}."
-_FISHING_YEARS = "a fishing year such as 2005/06 is taken as its first year, 2005. All tables must count it so."
+_FISHING_YEARS = (
+    "a fishing year such as 2005/06 is taken as its first year, 2005. All tables must label fishing years in this way."
+)
 _TEXT = "these numbers are stored as text, and are read to match the numbers around them: {}."
 
 

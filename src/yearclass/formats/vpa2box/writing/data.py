@@ -56,7 +56,7 @@ def _fecundity(stock: Stock, settings: Vpa2boxSettings, zone: int, losses: list[
         inside, share[:, -1] = list(settings.expanded_maturity[zone]), 1.0
     if (share != 1).any():
         losses.append(
-            "The files hold one maturity an age, so its changes between years are moved into the stock weights. "
+            "The files hold one maturity for each age, so its changes between years are moved into the stock weights. "
             "That keeps SSB, but not total biomass or yield."
         )
     return [*modifiers[:-1], *inside], weights * share

@@ -66,7 +66,7 @@ def _left_out(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
     }
     sentences: dict[str, Mapping[str, object]] = {
         "The files leave out {}.": data,
-        "A control file cannot say {}, so on its own it may give another answer.": options,
+        "A control file cannot say {}, so the control file alone may give another answer.": options,
     }
     return [
         sentence.format(listed((name for name, lost in found.items() if lost), len(found)))

@@ -42,7 +42,10 @@ def _month(index: Index) -> tuple[int, bool]:
 def _specification(index: Index, stock: Stock, losses: list[str]) -> str:
     units = code_for("biomass" if index.measure == "ssb" else index.measure, codes.MEASURES)
     if index.both_zones and units > 2:
-        losses.append(f"Index '{index.name}' covers only its own zone: the files let only abundance cover both.")
+        losses.append(
+            f"Index '{index.name}' covers only its own zone: in these files only an index of abundance can cover both "
+            "zones."
+        )
     return " ".join([
         numbers(
             code_for(index.likelihood, codes.INDEX_LIKELIHOODS) if index.active else 0,

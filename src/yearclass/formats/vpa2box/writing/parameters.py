@@ -23,7 +23,7 @@ _NARROW = 1e-9
 def parameter_lines(stock: Stock, settings: Vpa2boxSettings, names: Sequence[str], losses: list[str]) -> list[str]:
     """A line for each of `names`, which is the file's order."""
     if np.ptp(stock.natural_mortality, axis=1).max() > 1e-12:
-        losses.append("The files hold one M an age, so M is averaged over the years, which changes the fit.")
+        losses.append("The files hold one M for each age, so M is averaged over the years, which changes the fit.")
     specified = specifications(stock, settings, names, losses)
     lines = ["# lower bound, value, upper bound, method, log-scale SD or reference age"]
     for group, members in groupby(specified.items(), lambda item: split_name(item[0])[0]):
