@@ -108,7 +108,7 @@ def test_own_rules_give_way_at_a_zero_and_are_warned_of_at_a_token(method):
     true = closed_stock(CLOSURES["last year"])
     run = fitted(true.stock, method, **OWN_RULES[method])
     assert_near_truth(run, true)
-    assert says(run, "gives way")
+    assert says(run, "is replaced by the default")
     token = closed_stock(CLOSURES["last year"], 1.0).stock
     assert says(prepared(token, method, **OWN_RULES[method])[1], "overrule the indices")
     assert not says(prepared(token, method)[1], "overrule the indices")

@@ -43,7 +43,8 @@ def restated(index: Index, settings: AdaptSettings, warnings: list[str]) -> Inde
         )
     if index.selectivity == "catch_share_by_year":
         warnings.append(
-            f"ADAPT sums the partial F of index '{index.name}' over the years, which its data do not ask for."
+            f"ADAPT sums the partial F of index '{index.name}' over the years, although its data ask for a separate "
+            "selectivity in each year."
         )
         return index.changed(selectivity="catch_share_pooled")
     return index
@@ -90,5 +91,5 @@ def choose_weighting(stock: Stock, given: int | None, notes: list[str], warnings
         gap = f"index '{name}' has no sampling error in {listed(years)}"
         if given == 1:
             raise InputError(f"setting 'weighting': option 1 needs a CV or sd above 0 for every value, but {gap}")
-        warnings.append(f"The {gap}, so its variance there is the additional one alone.")
+        warnings.append(f"The {gap}, so in those years it has only the additional variance.")
     return given

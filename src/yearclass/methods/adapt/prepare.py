@@ -64,7 +64,7 @@ def _within_limits(stock: Stock, settings: AdaptSettings) -> tuple[Stock, AdaptS
         return shorter, settings, []
     younger = _up_to_age(settings.last_age, settings)
     warning = (
-        f"The plus group is now {settings.last_age}+, so terminal_ages and linked_ages are cut with it. Numbers are "
+        f"The plus group is now {settings.last_age}+, so terminal_ages and linked_ages are cut to match. Numbers are "
         f"estimated at these ages: {listed(younger.terminal_ages or (), 40)}."
     )
     return shorter, younger, [warning] if younger != settings else []
@@ -192,7 +192,7 @@ def _all_years(stock: Stock, given: tuple[RatioBlock, ...], notes: list[str]) ->
         rule = defaults[name_of("f_ratio", year)]
         if rule.estimated and not any(x.years[0] <= year <= x.years[1] for x in given):
             blocks.append(RatioBlock(years=(year, year), rule="estimated", value=rule.value or 1.0, prior_sd=rule.sd))
-            notes.append(f"By default the F-ratio of {year} is estimated, as one of its ages has next to no catch.")
+            notes.append(f"By default the F-ratio of {year} is estimated, as one of its ages has almost no catch.")
     taken = tuple(blocks)
     runs = groupby(stock.years.tolist(), lambda year: any(x.years[0] <= year <= x.years[1] for x in taken))
     for years in (list(run) for covered, run in runs if not covered):

@@ -81,6 +81,6 @@ class LowestoftMethod[S: LowestoftSettings](Method[S]):
 def _note_closures(draft: Draft) -> None:
     if not draft.settings.legacy and (closed := closed_cells(draft.stock)).any():
         draft.notes.append(
-            f"The catch is 0 or only a token in {described(draft.stock, closed)}. Those cells are treated as closed to "
-            "fishing, and their fish are carried on from the years beside them."
+            f"The catch is 0 or only a token (a tiny amount) in {described(draft.stock, closed)}. Those cells are "
+            "treated as closed to fishing, and their numbers are calculated from the neighbouring years."
         )

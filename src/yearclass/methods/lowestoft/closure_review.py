@@ -75,9 +75,9 @@ def _lost_plus_group(stock: Stock, estimate: Estimate, mended: Estimate | None) 
     if not len(years := stock.years[lost]):
         return []
     return [
-        f"The plus group is shown as 0 in {listed(years)}, which understates SSB. The Lowestoft program takes its "
-        f"numbers from its catch and the F at age {stock.ages[-2]}, and one of those is 0. Turn legacy off to carry "
-        "its survivors forward."
+        f"The plus group is shown as 0 in {listed(years)}, which understates SSB. The Lowestoft program calculates "
+        f"the numbers in the plus group from the plus group's catch and the F at age {stock.ages[-2]}, and one of "
+        "these is 0. Turn legacy off to carry the survivors forward."
     ]
 
 
@@ -93,7 +93,7 @@ def _unfished_oldest_age(cohorts: Cohorts, closed: Booleans) -> list[str]:
     if closed[:, oldest].all():
         return [
             f"The fishery is closed or nearly closed at age {stock.ages[oldest]}, the oldest true age, in every year. "
-            "No catch then fixes the numbers of the old fish, so SSB is not reliable. Try a lower last_age."
+            "No catch then determines the numbers of the old fish, so SSB is not reliable. Try a lower last_age."
         ]
     if stock.plus_group and closed[:, oldest:].any(axis=1).all() and not cohorts.legacy:
         return [
@@ -108,8 +108,8 @@ def _carried_cells(cohorts: Cohorts, estimate: Estimate, closed: Booleans) -> li
     if not capped.any():
         return []
     return [
-        f"The catch in {described(cohorts.stock, capped)} is more than the survivors carried there through a closure "
-        f"can supply, so F is set to {F_CAP:g} and those numbers are too low."
+        f"The catch in {described(cohorts.stock, capped)} is more than the survivors of a closure can supply. F is "
+        f"set to {F_CAP:g} there, and those numbers are too low."
     ]
 
 
@@ -119,9 +119,9 @@ def _closed_first_years(cohorts: Cohorts, estimate: Estimate) -> list[str]:
     if not len(years := stock.years[worked_back & _plus_group_matters(stock, estimate)]):
         return []
     return [
-        f"Before {first} the catch of the plus group, or of the age below it, is 0 or only a token. Its numbers are "
-        f"worked back from that year, and errors grow with each step, so SSB in {listed(years)} is uncertain. Setting "
-        f"first_year = {first} leaves those years out."
+        f"Before {first} the catch of the plus group, or of the age below it, is 0 or only a token (a tiny amount). "
+        "The numbers in the plus group are worked back from that year. Errors grow with each step, so SSB in "
+        f"{listed(years)} is uncertain. Setting first_year = {first} leaves those years out."
     ]
 
 

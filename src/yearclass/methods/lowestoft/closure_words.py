@@ -44,6 +44,6 @@ def given_f_in_closure(stock: Stock, cells: Booleans, setting: str) -> list[str]
         return []
     return [
         f"The fishery is nearly closed in {described(stock, cells)}, where {setting} applies. The numbers there are "
-        "about that token catch divided by your F, so an F that suits an open fishery makes the stock far too small, "
-        "and any error in the catch passes to the stock in full."
+        "about N = C / F, where C is the tiny (token) catch and F is your value. An F that suits an open fishery "
+        "therefore makes the stock far too small, and any error in C gives the same relative error in N."
     ]

@@ -30,8 +30,8 @@ def cut_to[S: LowestoftSettings](shorter: Stock, stock: Stock, settings: S) -> t
 
 def _in_words(name: str, value: Any) -> str:
     if name in ("f_mean_ages", "tuning_years"):
-        return f"The setting {name} is cut with the data, to {value[0]}-{value[1]}."
-    return f"The setting {name} is cut with the data{f', to {value}' if isinstance(value, int) else ''}."
+        return f"The setting {name} is cut to match the data, to {value[0]}-{value[1]}."
+    return f"The setting {name} is cut to match the data{f', to {value}' if isinstance(value, int) else ''}."
 
 
 def _of_tables(shorter: Stock, stock: Stock, settings: LowestoftSettings) -> dict[str, Any]:

@@ -38,7 +38,7 @@ class Limits:
 FIXED_POINT = Limits(5000, 1e-11, watch_numbers=True)
 FALSE_STOP = (
     "That meets the Lowestoft program's stop test, but only because last-year F is near 0: the numbers were still "
-    "changing. Turn legacy off to go on until they settle."
+    "changing. Turn legacy off to iterate until the numbers converge."
 )
 
 
@@ -93,12 +93,12 @@ def meaning_of_stop(legacy: bool, tables: Mapping[str, Columns]) -> str:
     """How much it matters that a run stopped at its limit, and what to do. `tables` holds any that `compare` gave."""
     cause = "With legacy on, the default limit is the Lowestoft program's. " * legacy
     if "fixed_point" not in tables:
-        return f"{cause}More iterations would not settle it: see the warnings for what to try."
+        return f"{cause}More iterations would not make the run converge: see the warnings for what to try."
     stopped, fixed = (tables["fixed_point"][name][-1] for name in ("ssb", "ssb_at_fixed_point"))
     change = fixed / stopped - 1 if stopped > 0 else 0.0
     return (
-        f"{cause}Going on to convergence changes last-year SSB by {change:+.2%}: "
-        f"for that, try max_iterations = {FIXED_POINT.iterations}."
+        f"{cause}Going on to convergence changes last-year SSB by {change:+.2%}. To do that, try max_iterations = "
+        f"{FIXED_POINT.iterations}."
     )
 
 
@@ -128,6 +128,7 @@ def compare(
     advice = "Lower convergence_tolerance" if ending.converged else "Raise max_iterations"
     advice = "Turn legacy off" if ending.false_stop else advice
     return {"fixed_point": table}, [
-        f"{stopped}, short of its fixed point, which differs by up to {np.abs(fixed['f'] - state['f']).max():.2g} in F "
-        f"and {in_numbers} in numbers, and by {ssb:+.2%} in last-year SSB. {advice} to reach it."
+        f"{stopped}, short of its fixed point (the fully converged answer). The fixed point differs by up to "
+        f"{np.abs(fixed['f'] - state['f']).max():.2g} in F and {in_numbers} in numbers, and by {ssb:+.2%} in "
+        f"last-year SSB. {advice} to reach it."
     ]

@@ -33,7 +33,7 @@ def restocked[S: Settings](settings: S, old: Stock, new: Stock) -> tuple[S, list
         by_year = {int(year): values[np.clip(year - before[0], 0, len(values) - 1)] for year in after}
         changes[name] = tuple(by_year.values())
         taken = [f"{value:g} for {year}" for year, value in by_year.items() if year not in before]
-        more = f", and takes the nearest one for a new year: {listed(taken)}" if taken else ""
+        more = (f", and a new year takes the value of the nearest year: {listed(taken)}") if taken else ""
         warnings.append(f"The setting {name} keeps each year's value{more}.")
     return settings.changed(**changes), warnings
 

@@ -56,7 +56,7 @@ def at_start(model: Model) -> LaplaceFit:
     except (NoMode, np.linalg.LinAlgError):
         raise InputError(
             "the state-space model found no stock that fits these data. Look for a catch or an index value that is "
-            "far out of line, or start later with first_year"
+            "very different from the others, or start later with first_year"
         ) from None
 
 

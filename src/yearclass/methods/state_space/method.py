@@ -29,8 +29,8 @@ class StateSpace(Method[StateSpaceSettings]):
     searched: ClassVar[bool] = False
     has_own_search: ClassVar[bool] = True
     bootstrap_warning = (
-        "Every replicate has the fitted stock as its truth, which is smoother than a real one. So these intervals and "
-        "the errors in survival are too small. Use the posterior for advice."
+        "Every replicate is simulated from the fitted stock, which is smoother than a real stock. So these intervals "
+        "and the errors in survival are too small. Use the posterior for advice."
     )
     variance_blocks = ("process_sd", "observation_sd")
 

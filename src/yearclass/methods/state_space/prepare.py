@@ -79,7 +79,9 @@ def _require_known_ages(stock: Stock, settings: StateSpaceSettings) -> None:
             if name not in by_name:
                 raise InputError(f"{setting}: {unknown_name('index', name, by_name)}")
             if not by_name[name].by_age:
-                raise InputError(f"{setting}: the index '{name}' has one value for all its ages, so none can differ")
+                raise InputError(
+                    f"{setting}: the index '{name}' has one value for all its ages, so its ages cannot be put in groups"
+                )
             require_ages(words, by_name[name].ages, f"{setting} of '{name}'")
 
 
@@ -124,12 +126,12 @@ def _on_indices(stock: Stock) -> Iterator[str]:
     if others := [f"'{index.name}' ({index.likelihood})" for index in fitted if index.likelihood != "lognormal"]:
         yield f"{TITLE} gives every index lognormal errors, although the data ask for others for {listed(others)}."
     if not fitted:
-        yield "No index is fitted. Catches alone say little of the last years, so do not rely on their F or SSB."
+        yield ("No index is fitted. Catches alone say little about the last years, so do not rely on their F or SSB.")
 
 
 def _index_notes(stock: Stock) -> Iterator[str]:
     at_last_age = [f"'{x.name}'" for x in stock.active_indices if x.by_age and x.last_age == stock.ages[-1]]
     if stock.plus_group and at_last_age:
-        yield f"At age {stock.ages[-1]}, {listed(at_last_age)} count the whole plus group."
+        yield (f"At age {stock.ages[-1]}, the values of {listed(at_last_age)} count the whole plus group.")
     if following := [f"'{index.name}'" for index in stock.active_indices if follows_f(index)]:
         yield f"The selectivity of {listed(following)} is that fleet's share of the model's F."

@@ -47,7 +47,11 @@ def estimate_from(fit: LaplaceFit) -> Estimate:
     """The states are not listed among the parameters: they are the results' numbers and F."""
     model, values = fit.problem.model, fit.values
     blocks = tuple(replace(block, start=values[block.name]) for block in model.blocks if block.name not in STATES)
-    outcome = "ended where the objective is level" if fit.converged else "stopped where the objective is not level"
+    outcome = (
+        ("ended where the gradient of the objective is near 0")
+        if fit.converged
+        else ("stopped where the gradient of the objective is not near 0")
+    )
     return Estimate(
         state=state_of(fit.mode),
         blocks=blocks,

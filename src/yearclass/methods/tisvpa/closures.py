@@ -25,11 +25,11 @@ def without_tokens(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, list[
     harmful = starts | closures.years[:, :, None] | (closures.effort < _OUTLIER)
     if not (tokens := closures.tokens & harmful & (stock.catch > 0)).any():
         return stock, []
-    opening = f"The fishery seems closed in {cells_in_words(stock, tokens)}: the catch is only a token."
+    opening = f"The fishery seems closed in {cells_in_words(stock, tokens)}: the catch is only a token (a tiny amount)."
     if settings.legacy:
         return stock, [
             f"{opening} TISVPA takes numbers and selectivity from such catches, which can overrule the indices and "
-            "make SSB and the plus group far wrong. With legacy off they count as no fishing."
+            "give large errors in SSB and the plus group. With legacy off these catches count as no fishing."
         ]
     return stock.changed(catch=np.where(tokens, 0.0, stock.catch)), [f"{opening} It is taken as 0."]
 
@@ -91,9 +91,12 @@ def closure_warnings(stock: Stock, settings: TisvpaSettings) -> Iterator[str]:
     if zero.all(axis=1).any():
         yield f"There is no catch in {listed(stock.years[zero.all(axis=1)])}: that counts as no fishing."
     if (sampled := closures.years[0] & ~closures.tokens[0].all(axis=1)).any():
-        remedy = "If they are only tokens, give them as 0."
+        remedy = "If they are only tokens that stand for no catch, give them as 0."
         if settings.legacy and sampled[-1]:
-            remedy = "Unless terminal_effort_min is as small, the scan overrules the indices and SSB is far too low."
+            remedy = (
+                "Unless terminal_effort_min is small enough for a nearly closed fishery, the scan overrules the "
+                "indices and SSB is far too low."
+            )
         yield (
             f"The fishery is nearly closed in {runs(stock.years[sampled].tolist())}. Those small catches are taken "
             f"as a true sample of the ages. {remedy}"

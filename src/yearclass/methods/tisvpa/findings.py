@@ -29,7 +29,7 @@ def convergence(surface: Surface, settings: TisvpaSettings, inner: InnerFit) -> 
     sentences = [
         f"The scan of {counts.total()} points has "
         + ("one minimum, which was refined." if minima == 1 else f"{minima} minima, and {chosen} refined."),
-        f"At the answer the inner loop {reached} to {settings.iteration_tolerance:g}.",
+        f"At the answer the inner loop {reached} to a tolerance of {settings.iteration_tolerance:g}.",
     ]
     if inner.status != "converged":
         sentences.append(_REMEDY)
@@ -48,7 +48,10 @@ def fit_warnings(
     """Each reason to doubt the minimum."""
     counts, settings = _statuses(surface), setup.settings
     if inner.status != "converged":
-        yield f"The inner loop did not converge in {settings.max_iterations} iterations, so this is no fit. {_REMEDY}"
+        yield (
+            f"The inner loop did not converge in {settings.max_iterations} iterations, so the result is not a valid "
+            f"fit. {_REMEDY}"
+        )
     elif counts["not converged"]:
         yield (
             f"The inner loop did not converge at {counts['not converged']} of the {counts.total()} points of the scan. "
@@ -57,12 +60,15 @@ def fit_warnings(
     for name, axis, value in zip(surface.names, surface.axes, best):
         if np.abs(np.log(axis[[0, -1]] / value)).min() < 1e-3:
             yield (
-                f"The minimum is on the edge of the scan, at {name} = {value:.4g}, so the range decides the answer "
-                "and the data do not."
+                f"The minimum is on the edge of the scan, at {name} = {value:.4g}, so the range of the scan decides "
+                "the answer, and the data do not."
             )
     place = tuple(int(np.abs(axis - x).argmin()) for axis, x in zip(surface.axes, best))
     if any(np.isinf(surface.loss(point_at(surface.axes, p))) for p in neighbours(surface.axes, place)):
-        yield "The minimum borders on values at which the inner loop has no solution, so they may decide the answer."
+        yield (
+            "The minimum is next to values at which the inner loop has no solution, so that limit may decide the "
+            "answer."
+        )
     if (lowest := surface.scan().min()) < inner.parts.sum() * (1 - 1e-9):
         yield f"The minimum near the guess has a loss of {inner.parts.sum():.5g}, but the scan reaches {lowest:.5g}."
     yield from _generation_warnings(setup, inner)
@@ -95,6 +101,6 @@ def _generation_warnings(setup: StockAndSettings[TisvpaSettings], inner: InnerFi
         found = [f"{born} ({g:.3g})" for born, g in zip(year_classes[extreme], factors[extreme])]
         yield (
             f"Extreme generation factors, over {_EXTREME_FACTOR:g} times above or below the other cells: year class "
-            f"{listed(found)}. A young cohort's factor trades against its size, so raise generation_min_points "
-            "(4 is advised) or narrow the window."
+            f"{listed(found)}. The data cannot separate a young cohort's factor from its size, so raise "
+            "generation_min_points (4 is advised) or narrow the window."
         )

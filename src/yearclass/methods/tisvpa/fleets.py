@@ -15,7 +15,9 @@ _DEFAULTS = {
     "fleet_stocks": "whole",
     "fleet_comparisons": "abundance",
 }
-_CATCH_ALONE = "No index is fitted, and catches alone barely fix terminal effort: look at the scan before you trust it."
+_CATCH_ALONE = (
+    "No index is fitted, and catches alone barely determine terminal effort: look at the scan before you trust the fit."
+)
 
 
 def prepare_fleets(stock: Stock, settings: TisvpaSettings) -> tuple[Stock, TisvpaSettings, list[str]]:
@@ -64,7 +66,9 @@ def require_one_each(name: str, values: tuple[Any, ...] | None, stock: Stock) ->
     """Refuse a list that does not have one entry an index."""
     if values is not None and len(values) != len(stock.indices):
         names = listed(f"'{index.name}'" for index in stock.indices) or "there are none"
-        raise InputError(f"{name}: expected {len(stock.indices)} entries, one an index ({names}), found {len(values)}")
+        raise InputError(
+            f"{name}: expected {len(stock.indices)} entries, one for each index ({names}), found {len(values)}"
+        )
 
 
 def _by_age_if_possible(index: Index, stock: Stock) -> Index:

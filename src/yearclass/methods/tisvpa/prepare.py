@@ -88,7 +88,7 @@ def _cut_to(shorter: Stock, stock: Stock, settings: TisvpaSettings) -> tuple[Tis
     oldest = int(shorter.ages[true_ages(shorter) - 1])
     if last is not None and shorter.ages[-1] < stock.ages[-1] and oldest <= last < stock.ages[true_ages(stock) - 1]:
         settings = settings.changed(generation_last_age=oldest - 1)
-        warnings.append(f"The setting generation_last_age is cut with the data, to {oldest - 1}.")
+        warnings.append(f"The setting generation_last_age is cut to match the data, to {oldest - 1}.")
     return settings, warnings
 
 
@@ -110,8 +110,8 @@ def _check_catches(stock: Stock, settings: TisvpaSettings) -> None:
         raise InputError(f"TISVPA needs 3 years and 3 true ages or more, found {len(years)} and {n_true}")
     if not stock.catch[0, -1, :n_true].any():
         raise InputError(
-            f"there is no catch in {years[-1]}, or only a token one, and TISVPA starts from that year's catches: set "
-            "last_year to the last year with a fishery, or use the method vpa2box or adapt"
+            f"there is no catch in {years[-1]}, or only a token (a tiny amount), and TISVPA starts from that year's "
+            "catches: set last_year to the last year with a fishery, or use the method vpa2box or adapt"
         )
     if settings.mortality_model == "known" and not stock.natural_mortality.any():
         raise InputError("M is 0 everywhere: give it, or set mortality_model to 'constant' or 'quadratic'")

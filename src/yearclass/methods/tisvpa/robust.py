@@ -71,8 +71,8 @@ def loss_weight(setup: StockAndSettings[TisvpaSettings], fit: Estimate) -> float
     enough = covered >= _LEVEL * _REPLICATES
     if not enough.any():
         raise InputError(
-            "no weight of the loss gives intervals that cover the fit's SSB in 90% of bootstrap replicates, as when "
-            "the fit is near an edge of the scan: widen the scan, or use posterior = 'student_t'"
+            "no weight of the loss gives intervals that cover the fit's SSB in 90% of bootstrap replicates, which can "
+            "happen when the fit is near an edge of the scan: widen the scan, or use posterior = 'student_t'"
         )
     return float(weights[enough][-1])
 

@@ -113,7 +113,7 @@ class TisvpaSettings(TunedSettings):
             if getattr(self.uncertainty, part) is False:
                 raise ValueError(f"'uncertainty.{part}' cannot be false: TISVPA's own posterior has that part")
         if self.uncertainty.shared_f_error:
-            raise ValueError("'uncertainty.shared_f_error' cannot be true: TISVPA assumes nothing of terminal F")
+            raise ValueError("'uncertainty.shared_f_error' cannot be true: TISVPA makes no assumption about terminal F")
         if self.procedure == "direct" and self.generation_model != "none":
             raise ValueError("procedure 'direct' cannot estimate generation factors: choose another procedure")
         if (self.mortality_model == "quadratic") != (self.least_mortality_age is not None):
@@ -121,8 +121,8 @@ class TisvpaSettings(TunedSettings):
         guess_needed = self.terminal_effort_guess is not None and self.mortality_model != "known"
         if guess_needed != (self.natural_mortality_guess is not None):
             raise ValueError(
-                "'natural_mortality_guess' is given when M is estimated and there is a 'terminal_effort_guess', "
-                "and only then"
+                "'natural_mortality_guess' is needed if M is estimated and 'terminal_effort_guess' is given; "
+                "otherwise leave it out"
             )
         return self
 

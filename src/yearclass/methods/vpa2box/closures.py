@@ -33,16 +33,16 @@ def closure_warnings(stock: Stock, settings: Vpa2boxSettings, zeros: Booleans) -
         yield from _token_warnings(stock, settings, closures, tokens & ~is_negligible(stock.catch))
     elif tokens.any():
         yield (
-            f"The fishery seems closed in {cells_in_words(stock, tokens)}: the catch is 0 or a token. VPA-2BOX takes "
-            "the numbers of the last year and of the two oldest ages from such catches and the rules on F, which can "
-            "overrule the indices and make SSB and the plus group far wrong. With legacy off and those catches given "
-            "as 0, the indices decide these numbers."
+            f"The fishery seems closed in {cells_in_words(stock, tokens)}: the catch is 0 or a token (a tiny amount). "
+            "VPA-2BOX calculates the numbers in the last year and at the two oldest ages from such catches and the "
+            "rules on F. This can overrule the indices, and give large errors in SSB and the plus group. With legacy "
+            "off and those catches given as 0, the indices decide these numbers."
         )
     if (sampled := (closures.years & ~closures.tokens.all(axis=2)).any(axis=0)).any():
         yield (
-            f"The fishery is nearly closed in {runs(stock.years[sampled].tolist())}. Those small catches are taken "
-            "as a true sample of the ages, and any bounds or priors that you set on F must allow for them. If they "
-            "are only tokens, give them as 0."
+            f"The fishery is nearly closed in {runs(stock.years[sampled].tolist())}. Those small catches are taken as "
+            "a true sample of the ages, and any bounds or priors that you set on F must allow for them. If they are "
+            "only tokens that stand for no catch, give them as 0."
         )
 
 
@@ -52,8 +52,9 @@ def _zero_warnings(stock: Stock, settings: Vpa2boxSettings) -> Iterator[str]:
     sentence = f"There is no catch in {cells_in_words(stock, zeros)}: that counts as no fishing."
     if names := ruled_by(zeros, stock, settings):
         sentence += (
-            " An F of 0 says nothing about the numbers of fish, so there they rest on the indices and on the cohorts' "
-            f"other catches. Any rule that ties or bounds the F of {listed(names)} gives way to the default."
+            " An F of 0 says nothing about the numbers of fish, so those numbers depend on the indices and on the "
+            f"cohorts' other catches. Any rule that ties or bounds the F of {listed(names)} is replaced by the "
+            "default."
         )
     yield sentence
 
@@ -66,16 +67,20 @@ def _token_warnings(stock: Stock, settings: Vpa2boxSettings, closures: Closures,
     effort = dict(zip(terminal, closures.effort[:, -1, :-1].ravel().tolist()))
     marked = ruled_by(tokens, stock, settings)
     marked += [name for name in effort if name not in marked and rules[name].of in marked]
-    opening = f"The fishery seems closed in {cells_in_words(stock, tokens)}: the catch is only a token."
+    opening = f"The fishery seems closed in {cells_in_words(stock, tokens)}: the catch is only a token (a tiny amount)."
     if trusting := [name for name in marked if _trusts(name, rules[name], defaults[name], effort.get(name, 1.0))]:
         yield (
-            f"{opening} The rules for {listed(trusting)} take numbers of fish from it, which can overrule the indices "
-            "and make SSB and the plus group far wrong. Give those catches as 0, or leave those rules to the defaults."
+            f"{opening} The rules for {listed(trusting)} calculate numbers of fish from that catch. This can overrule "
+            "the indices, and give large errors in SSB and the plus group. Give those catches as 0, or leave those "
+            "rules to the defaults."
         )
     elif settings.vulnerability_penalty and (tokens & ~closures.years[:, :, None]).any():
-        yield f"{opening} The vulnerability penalty may take numbers of fish from it, and so overrule the indices."
+        yield (
+            f"{opening} The vulnerability penalty may make the numbers of fish depend on that catch, and so overrule "
+            "the indices."
+        )
     else:
-        yield f"{opening} The numbers of fish there rest on the indices and on the cohorts' other catches."
+        yield (f"{opening} The numbers of fish there depend on the indices and on the cohorts' other catches.")
 
 
 def default_rules(stock: Stock, settings: Vpa2boxSettings) -> Rules:

@@ -104,7 +104,7 @@ CONVENTIONS = (
     Convention(
         "vulnerability_maximum",
         "the largest F of the vulnerability penalty leaves out the plus group",
-        "it is over all ages",
+        "the largest F is taken over all ages",
     ),
     Convention(
         "lognormal_sd",

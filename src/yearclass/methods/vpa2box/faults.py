@@ -51,7 +51,10 @@ def input_faults(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
         and any(x.stock == 0 for x in stock.tags)
     ):
         found.append(
-            differs("it expects no returns from tags of unknown stock", "they are shared by the stocks' abundance")
+            differs(
+                "it expects no returns from tags of unknown stock",
+                "such tags are shared between the stocks by their abundance",
+            )
         )
     for index in stock.active_indices:
         if index.measure in SHARES and (index.values == 0).any():

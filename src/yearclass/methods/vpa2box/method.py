@@ -28,9 +28,10 @@ class Vpa2box(Method[Vpa2boxSettings]):
     settings = Vpa2boxSettings
     bootstrap_options = Vpa2boxBootstrap
     departure_remedy = (
-        "The fit is the highest point of the likelihood, and that can be a narrow peak beside a broad region that fits "
-        "almost as well and holds most of the probability. Or priors and bounds may decide the stock's size. Look for "
-        "a shelf in the profile of terminal SSB, and try other priors on terminal F and the F-ratios."
+        "The fit is the highest point of the likelihood. That point can be a narrow peak, while most of the "
+        "probability is in a broad region that fits almost as well. Priors and bounds may also decide the stock's "
+        "size. Look for a flat part in the profile of terminal SSB, and try other priors on terminal F and the "
+        "F-ratios."
     )
     variance_blocks = ("variance_scale",)
 

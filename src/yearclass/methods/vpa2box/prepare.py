@@ -57,7 +57,8 @@ def _unused(stock: Stock, settings: Vpa2boxSettings) -> list[str]:
     free_m = [name for name in m_names if rules[source_of(name, rules)].rule == "free"]
     if free_m and settings.natural_mortality_scale != 1:
         warnings.append(
-            f"natural_mortality_scale moves only the start and bounds of what is estimated freely: {listed(free_m)}."
+            "natural_mortality_scale changes only the starting values and bounds of these parameters, because they "
+            f"are estimated freely: {listed(free_m)}."
         )
     if stock.tags and not settings.tag_likelihood:
         warnings.append("The tags are not used, because tag_likelihood is not set.")

@@ -100,7 +100,7 @@ def _check_link(name: str, rules: Rules) -> None:
     if rule.of is not None and rule.of not in rules:
         raise InputError(f"parameters: '{name}' refers to an {unknown_name('parameter', rule.of, rules)}")
     if rule.rule == "multiple" and split_name(name)[0] not in _TERMINAL:
-        raise InputError(f"parameters: only a last-year F can be a multiple, and '{name}' is none")
+        raise InputError(f"parameters: only a last-year F can be a multiple, and '{name}' is not a last-year F")
     if rule.rule == "near" and rule.of == name:
         raise InputError(f"parameters: '{name}' cannot be near itself")
 
@@ -219,7 +219,7 @@ def _notes(derived: Rules) -> list[str]:
     if free := [name for name, rule in derived.items() if rule.estimated]:
         notes.append(f"Estimated by default: {listed(free, 40)}.")
     if multiples := [f"{name} is {x.value:g} × {x.of}" for name, x in derived.items() if x.rule == "multiple"]:
-        notes.append(f"No index follows some last-year cohorts, so by default the F of {listed(multiples, 40)}.")
+        notes.append(f"Some last-year cohorts have no index, so by default the F of {listed(multiples, 40)}.")
     if any(split_name(name)[0] == "f_ratio" and rule == _ONE for name, rule in derived.items()):
         notes.append("By default the plus group has the F of the age below it.")
     return notes

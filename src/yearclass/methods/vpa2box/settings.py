@@ -156,7 +156,7 @@ class Vpa2boxSettings(TunedSettings):
         if (self.index_cv is not None) + (self.index_sd is not None) + self.concentrate_variance > 1:
             raise ValueError("give only one of index_cv, index_sd and concentrate_variance")
         if any(len(row) > limits.AGES or min(row, default=-1) < 0 for row in self.expanded_maturity):
-            raise ValueError(f"expanded_maturity: expected from 1 to {limits.AGES} values of 0 or more a zone")
+            raise ValueError(f"expanded_maturity: expected from 1 to {limits.AGES} values of 0 or more for each zone")
         return self
 
 

@@ -113,11 +113,17 @@ def _check_last_year(draft: Draft, tuning: Tuning) -> None:
     terminal[tuning.counted] = 1
     cohorts.require_positive(terminal)
     if draft.settings.last_year_f is not None:
-        where = f"only at ages {listed(lacking)}" if len(lacking) else "at no age, as fleets or shrinkage inform all"
+        where = (
+            f"only at ages {listed(lacking)}"
+            if len(lacking)
+            else ("at no age, because fleets or shrinkage give F at every age")
+        )
         draft.warnings.append(f"last_year_f is used {where}.")
     in_last_year = tuning.last & (rows.year == cohorts.n_years - 1)
     if len(idle := np.delete(rows.labels, rows.series[in_last_year])):
-        draft.warnings.append(f"These have no value in {year}, so they do not tune that year's F: {listed(idle)}.")
+        draft.warnings.append(
+            f"These series have no value in {year}, so they do not tune that year's F: {listed(idle)}."
+        )
     if len(untuned := ages[tuning.shrunk & caught & ~np.isin(np.arange(len(ages)), rows.age[in_last_year])]):
         draft.warnings.append(f"No fleet tunes ages {listed(untuned)}: their F in {year} is the mean of earlier years.")
 
@@ -133,8 +139,8 @@ def _check_closures(draft: Draft, tuning: Tuning) -> None:
         draft.warnings += given_f_in_closure(draft.stock, cohorts.token_ends(given), "oldest_f")
     if len(borrowing := np.intersect1d(cohorts.recent, tuning.borrowed.cohorts)):
         draft.warnings.append(
-            f"The year classes {listed(cohorts.year_classes[borrowing])} end in a closure in which no fleet sees them, "
-            "so the last F of each before it is borrowed from the years and ages beside it."
+            f"The year classes {listed(cohorts.year_classes[borrowing])} end in a closure, where no fleet observes "
+            "them. For each, the last F before the closure is borrowed from the neighbouring years and ages."
         )
 
 

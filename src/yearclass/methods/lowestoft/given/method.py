@@ -55,8 +55,8 @@ class Given(LowestoftMethod[GivenSettings]):
         ends_in_zero[terminal.borrowed.cohorts] = False
         if len(early := cohorts.year_classes[ends_in_zero]):
             draft.warnings.append(
-                f"The year classes {listed(early)} end with a catch of 0, so each one's terminal F is applied at its "
-                "last age with a catch, which it may not suit."
+                f"The year classes {listed(early)} end with a catch of 0, so the terminal F of each is applied at its "
+                "last age with a catch. That F may not suit the younger age."
             )
 
     def peeled_settings(self, setup: StockAndSettings[GivenSettings], years: int) -> dict[str, Any]:

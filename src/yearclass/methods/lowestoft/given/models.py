@@ -116,7 +116,10 @@ def solve(setup: StockAndSettings[GivenSettings], exact: bool) -> Estimate:
     convergence = "Nothing is iterated: the terminal F values are given."
     if parameters.borrows:
         outcome = "settled" if parameters.settled else "did not settle, so do not rely on the result"
-        convergence = f"The terminal F values are given, but for those borrowed before a closure, which {outcome}."
+        convergence = (
+            "The terminal F values are given, except those borrowed before a closure. The iteration for the borrowed "
+            f"values {outcome}."
+        )
     return estimate_at_start(parameters.point(setup.stock), parameters.settled, convergence)
 
 

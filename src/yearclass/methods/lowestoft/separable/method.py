@@ -61,14 +61,17 @@ class Separable(LowestoftMethod[SeparableSettings]):
         draft.iterations(150)
         if closed_cells(draft.stock)[-1, : len(ages)].all() and catch[-1].any():
             draft.warnings.append(
-                f"The fishery is nearly closed in {years[-1]}, where terminal_f applies. The stock is about that token "
-                "catch divided by your F, and the fit takes its spread over the ages as exact, so the result is not "
-                "reliable. Set last_year to the last open year, or use a method that reads the surveys, such as xsa."
+                f"The fishery is nearly closed in {years[-1]}, where terminal_f applies. The stock is about N = C / "
+                "F, where C is the tiny (token) catch and F is your value. The fit also takes the age composition of "
+                "that catch as exact, so the result is not reliable. Set last_year to the last open year, or choose a "
+                "method that uses the surveys, such as xsa."
             )
         if not draft.settings.legacy:
             _check_closures(draft)
         elif zeros := [f"{years[y]} at age {ages[a]}" for y, a in np.argwhere(catch == 0)]:
-            draft.warnings.append(f"The separable fit takes a catch of 0 as a tenth of the smallest: {listed(zeros)}.")
+            draft.warnings.append(
+                f"The separable fit takes a catch of 0 as a tenth of the smallest catch: {listed(zeros)}."
+            )
 
     def peeled_settings(self, setup: SeparableSetup, years: int) -> dict[str, Any]:
         return {"year_weights": (setup.settings.year_weights or ())[years:]}
@@ -113,8 +116,8 @@ def _check_closures(draft: Draft) -> None:
     if len(cut_off := years[:-1][open_years[:-1] & ~cells.paired.any(axis=1)]) or not open_years[-1]:
         last = cut_off[0] if len(cut_off) else years[open_years][-1]
         raise InputError(
-            f"the fishery is closed after {last}, so no catch ties the years up to then to terminal_f, which is F in "
-            f"{years[-1]}: set last_year = {last}, or use a method that reads the surveys, such as xsa"
+            f"the fishery is closed after {last}, so no catch links the years before the closure to terminal_f, which "
+            f"is F in {years[-1]}: set last_year = {last}, or choose a method that uses the surveys, such as xsa"
         )
     if not open_ages[-1]:
         raise InputError(f"terminal_s is the selection at age {ages[-1]}, which is hardly fished: lower last_age")

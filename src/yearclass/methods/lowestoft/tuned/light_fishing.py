@@ -18,7 +18,7 @@ def light_fishing_warnings(cohorts: Cohorts, f: Floats) -> list[str]:
     if not np.exp(-summed_f) > _MOST_ERROR_KEPT:
         return []
     return [
-        f"The stock is too lightly fished for the catches to fix its size: no year class has an F that sums to more "
-        f"than {summed_f:.2f} over its true ages. SSB then rests on M, any shrinkage and the F assumed at the oldest "
-        "age, and may be several times too high or too low. Compare runs with other such settings."
+        "The stock is too lightly fished for the catches to fix its size: no year class has an F that sums to more "
+        f"than {summed_f:.2f} over its true ages. SSB then depends on M, any shrinkage and the F assumed at the "
+        "oldest age, and may be several times too high or too low. Compare runs with other values of these settings."
     ]

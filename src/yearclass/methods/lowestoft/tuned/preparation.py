@@ -14,9 +14,9 @@ from yearclass.stock import Index
 from yearclass.stock.by_age import as_numbers_at_age
 
 DEPARTURE_REMEDY = (
-    "The indices may hardly fix the size of this stock, which then rests on F at the oldest age. More draws will not "
-    "help, and its status and advice are unsafe. Try priors on f_over_m and on oldest_f_ratio (oldest_f, if you give "
-    "that) in [priors], such as a lognormal with sd 0.5, and compare the results under several."
+    "The indices may hardly fix the size of this stock, which then depends on F at the oldest age. More draws will "
+    "not help, and the stock status and advice are unsafe. Try priors on f_over_m and on oldest_f_ratio (oldest_f, if "
+    "you give that) in [priors], such as a lognormal with sd 0.5, and compare the results under several priors."
 )
 
 
@@ -33,7 +33,7 @@ def settle_tuning(draft: Draft, title: str, left_out: tuple[str, ...] = ()) -> N
         indices.append(fleet if isinstance(fleet, Index) else index.changed(active=False))
     draft.stock = stock.changed(indices=indices)
     if not draft.stock.active_indices or settings.fleets == ():
-        found = " ".join(draft.warnings) or "The methods separable, vpa and cohort need none."
+        found = " ".join(draft.warnings) or ("The methods separable, vpa and cohort need no index.")
         raise InputError(f"{title} needs an index of numbers at age, and found none to use. {found}")
     if own := [f"'{x.name}'" for x in draft.stock.active_indices if x.cv is not None or x.sd is not None]:
         draft.warnings.append(f"{title} estimates each series' error, and ignores the CVs given for {listed(own)}.")
@@ -85,7 +85,9 @@ def report_unused(draft: Draft, title: str, rows: TuningRows, why: str) -> None:
     if later:
         draft.warnings.append(f"{title} does not use data later than the catches: {'; '.join(later)}.")
     if outside:
-        draft.warnings.append(f"{title} uses only the true ages {ages[0]}-{ages[-1]}, so not {'; '.join(outside)}.")
+        draft.warnings.append(
+            f"{title} uses only the true ages {ages[0]}-{ages[-1]}, so it does not use {'; '.join(outside)}."
+        )
     if not (rows.weight > 0).any():
         raise InputError(f"{title} found no tuning data that it can use. {' '.join(draft.warnings)}")
 

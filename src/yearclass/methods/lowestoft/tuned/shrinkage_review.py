@@ -33,8 +33,8 @@ def shrinkage_warnings(setup: StockAndSettings[Any], estimate: Estimate, refit: 
             cause = f"the fishery is closed or nearly closed in {described(stock, closed)}"
             remedy += ", or turn legacy off" * settings.legacy
         return [
-            f"Shrinkage to the mean F overrules the surveys: {found}. It assumes that F is near its recent mean, but "
-            f"{cause}. {remedy}."
+            f"Shrinkage to the mean F overrules the surveys: {found}. Shrinkage assumes that F is near its recent "
+            f"mean, but {cause}. {remedy}."
         ]
     if settings.legacy or not closed[-1].any() or (old := refit(legacy=True)) is None:
         return []

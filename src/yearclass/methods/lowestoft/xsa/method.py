@@ -30,8 +30,9 @@ class Xsa(LowestoftMethod[XsaSettings]):
 
     name, title, settings = "xsa", "XSA", XsaSettings
     posterior_differs = (
-        "XSA holds its weights and shrinkage targets fixed, weights each fleet and age apart, and often stops short of "
-        "its fixed point. The posterior lets the targets move with the stock, and estimates one error for each fleet."
+        "XSA holds its weights and shrinkage targets fixed, weights each fleet and age separately, and often stops "
+        "short of its fixed point. The posterior lets the targets move with the stock, and estimates one error for "
+        "each fleet."
     )
     departure_remedy = DEPARTURE_REMEDY
 
@@ -41,7 +42,7 @@ class Xsa(LowestoftMethod[XsaSettings]):
         settle_tuning(draft, self.title, left_out=tuple(name for name, weight in weights.items() if weight == 0))
         ages = draft.true_ages
         draft.default("first_constant_q_age", ages[0], "the first age, so no age follows the power model")
-        draft.default("q_plateau_age", ages[-2], "the last true age but one")
+        draft.default("q_plateau_age", ages[-2], "the second oldest true age")
         draft.count("shrink_years", 5, len(draft.stock.years) - 1, "years before the last")
         draft.count("shrink_ages", 5, len(ages) - 1, "ages below the oldest true age")
         settings = draft.settings
@@ -103,7 +104,11 @@ class Xsa(LowestoftMethod[XsaSettings]):
 
 def _no_plateau(oldest: int, shrink_f: bool) -> str:
     """The warning for the exploratory run of the user guide's section 10.3."""
-    anchor = "only the shrinkage of F fixes" if shrink_f else "without shrink_f little but the starting values fixes"
+    anchor = (
+        ("only the shrinkage of F determines")
+        if shrink_f
+        else ("without shrink_f the starting values largely determine")
+    )
     return (
         f"This XSA is exploratory: q_plateau_age is the oldest true age, {oldest}, so every age has its own "
         f"catchability, and {anchor} the numbers at that age. Use tuning_catchability.csv to choose a younger "

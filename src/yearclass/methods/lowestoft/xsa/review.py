@@ -56,12 +56,12 @@ def _warnings(tuning: Tuning, step: Step) -> list[str]:
     usual, span = np.median(f, axis=0), tuning.settings.shrink_ages
     if tuning.settings.shrink_f and span and (share := usual[-1 - span : -1].mean() / max(usual[-2], 1e-300)) < 0.8:
         warnings.append(
-            f"F at the oldest true age is shrunk to a mean over {span} ages that is {share:.0%} of "
-            "the F just below it. Unless selectivity really falls there, lower shrink_ages. That tends to lower SSB, "
-            "though this alone does not show that SSB is too high."
+            f"F at the oldest true age is shrunk to the mean F over {span} ages. That mean is only {share:.0%} of the "
+            "F at the second oldest true age. Unless selectivity really falls at the oldest age, lower shrink_ages. A "
+            "lower value tends to lower SSB, but this warning alone does not show that SSB is too high."
         )
     if len(failed := rows.labels[rows.by_series(fitted.sigma) == OVERFLOW_SE]):
-        warnings.append(f"The power model's regression fails, and is weighted out, for {listed(failed)}.")
+        warnings.append(f"The power model's regression fails, and gets almost no weight, for {listed(failed)}.")
     if len(falling := rows.labels[fitted.slope < 0]):
         warnings.append(f"In the power model the index falls as abundance rises for {listed(falling)}.")
     return warnings
