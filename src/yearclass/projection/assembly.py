@@ -61,7 +61,9 @@ def assemble(
         assumed += pool.sentences(ices_sentences.ices_assumptions)
         warnings = pool.sentences(ices_sentences.ices_warnings) + warnings
     else:
-        notes.append(f"{pool.basis} and its SSB are provisional: they are derived here, and rest on that assumption.")
+        notes.append(
+            f"{pool.basis} and its SSB are provisional: they are derived here, and depend on the assumed recruitment."
+        )
 
     advice = Advice(
         name=inputs.name,
@@ -113,8 +115,9 @@ def with_members(advice: Advice, pool: Pool, parts: Sequence[Advice]) -> Advice:
     tables |= {f"member_{table}": stacked(table) for table in ("kobe", "catch_options", "reference_points")}
     shares = listed((f"{member.name} ({100 * member.weight:.3g}%)" for member in pool.members), most=len(names))
     what = (
-        f"This advice pools {shares}. Each keeps its own biology, assumptions and reference points. Medians and "
-        f"chances are the pool's; the deterministic run, and so each 'estimate', is that of {pool.lead.name} alone."
+        f"This advice pools {shares}. Each member keeps its own biology, assumptions and reference points. Medians "
+        "and chances come from the whole pool. The deterministic run, and so each 'estimate', is that of "
+        f"{pool.lead.name} alone."
     )
     assert advice.headline is not None
     return replace(
@@ -131,4 +134,4 @@ def _range_of(members: pd.DataFrame) -> list[str]:
     if catches.nunique() < 2:
         return []
     lowest, highest = (f"{about(catches[name])} ({name})" for name in (catches.idxmin(), catches.idxmax()))
-    return [f"Each on its own, the members of this pool advise from {lowest} to {highest}."]
+    return [f"Taken separately, the members of this pool advise from {lowest} to {highest}."]

@@ -85,7 +85,11 @@ def assumptions(member: Member) -> Iterator[str]:
     yield from _scenarios(projector, maker)
     values = zip(points.values["f_reference"][0], points.values["ssb_reference"][0])
     found = "; ".join(f"apical F {f:.3g} and SSB {amount(rounded(ssb, 4))}" for f, ssb in values)
-    why = "" if options.basis or points.basis == "msy" else ", which unlike Fmsy does not rest on the shape of a curve"
+    why = (
+        ""
+        if options.basis or points.basis == "msy"
+        else (", which unlike Fmsy does not depend on the shape of a spawner-recruit curve")
+    )
     status = "In the Kobe tables, status" if member.ices else "Status"
     yield (
         f"{status} is measured against {f_title(points.basis)}{why}, and the equilibrium SSB at that F: {found} "
@@ -144,7 +148,7 @@ def _recruitment(projector: Projector, stock: int) -> str:
         )
     how = model_in_words(projector, stock)
     if inputs.source == "posterior" and model.given is None and curve.form != GEOMETRIC_MEAN:
-        how += "; its parameters are drawn given each draw's own series"
+        how += "; each draw has its own parameters, drawn given its own SSB and recruitment"
     alpha, beta = (amount(rounded(values[0], 4)) for values in (curve.alpha, curve.beta))
     kind = "mean" if (curve.bias != 1).any() or not curve.lognormal else "median"
     return (
@@ -159,7 +163,7 @@ def _recruitment_limits(projector: Projector) -> Iterator[str]:
     if any(model.capped and model.given is None for model in projector.inputs.recruitment):
         years = options.ceiling_years
         ceiling = f"the mean recruitment of {span(years)}" if years else "the largest recruitment"
-        verb = "cannot pass" if options.ceiling == "bound" else "is penalised for passing"
+        verb = ("cannot exceed") if options.ceiling == "bound" else ("is penalised for exceeding")
         yield f"The peak of a fitted curve {verb} {ceiling}."
     if options.sigma is not None:
         yield f"The marginal standard deviation of log recruitment is fixed at {options.sigma:g}."
@@ -174,7 +178,7 @@ def _replacement(projector: Projector) -> Iterator[str]:
         return
     yield (
         f"Recruitment in {span(projector.inputs.years[-count:])} was replaced from the spawner-recruit relationship, "
-        "and F was found again from those cohorts' catches."
+        "and F was recalculated from those cohorts' catches."
     )
     if which := runs(projector.replaced.redrawn):
         yield f"In {which}, a replacement was too small for its cohort's catches and was drawn again."

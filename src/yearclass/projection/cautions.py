@@ -53,7 +53,10 @@ def warnings(member: Member, scenarios: Sequence[Scenario], future: Future) -> I
     yield from _curve_warnings(projector)
     settled = 0 if member.maker.in_words else member.maker.interim_years
     if settled and (where := _by_scenario(scenarios, missed[:, :, :settled] > 0)):
-        yield f"In the quota file, a limit on F already holds back the settled catch before the advice year: {where}."
+        yield (
+            "In the quota file, a limit on F already reduces the catch that is fixed for the years before the advice "
+            f"year: {where}."
+        )
     if where := _by_scenario(scenarios, missed[:, :, settled:] > 0):
         yield f"The F limit keeps landings below the TAC in at least one year, as the shortfall table shows: {where}."
     if where := _by_scenario(scenarios, missed < 0):
@@ -84,9 +87,9 @@ def _likely_slips(maker: Scenarios) -> Iterator[str]:
     given = [*(tac for scenario in options.tac for tac in scenario), *(x for x in interim if x not in like_f)]
     if tiny := [tac for tac in given if is_tiny(tac)]:
         yield (
-            f"Some TACs are tiny beside the recent catch of {amount(rounded(maker.recent_catch))} "
-            f"({unit}): {listed(f'{tac:g}' for tac in dict.fromkeys(tiny))}. The likely cause is "
-            "a thousands comma, which splits a number in two: write 20500, not 20,500. Otherwise check their unit."
+            f"Some TACs are tiny compared with the recent catch of {amount(rounded(maker.recent_catch))} ({unit}): "
+            f"{listed(f'{tac:g}' for tac in dict.fromkeys(tiny))}. The likely cause is a thousands comma, which "
+            "splits a number in two: write 20500, not 20,500. Otherwise check their unit."
         )
     for trigger in dict.fromkeys(rule.trigger for rule in options.rules if rule.trigger > _LARGE_TRIGGER):
         yield (
@@ -113,9 +116,9 @@ def _oldest_age_warnings(projector: Projector) -> Iterator[str]:
     peaked = f[..., -2:].max(axis=-1) > 2 * f[..., :-2].max(axis=-1)
     if (marked := (peaked & ~peaked[0]).any(axis=1))[1:].mean() >= _NOTABLE_SHARE:
         yield (
-            f"In {runs(marked)}, but not in the fit, F in {inputs.years[-1]} at the two oldest ages is over twice that "
-            "at any other. That raises apical F and its ratio to the reference, and shapes the projected selectivity. "
-            "Compare mean F, and consider a narrower prior on F at the oldest age."
+            f"In {runs(marked)}, but not in the fit, F in {inputs.years[-1]} at the two oldest ages is over twice the "
+            "F at any other age. That raises apical F and its ratio to the reference, and affects the projected "
+            "selectivity. Compare mean F, and consider a narrower prior on F at the oldest age."
         )
 
 
@@ -139,7 +142,7 @@ def _reference_warnings(projector: Projector) -> Iterator[str]:
     if which := runs(points.no_equilibrium):
         yield (
             f"In {which}, the spawner-recruit curve has no equilibrium at {basis} or at MSY: the stock cannot replace "
-            "itself. Its reference SSB is given as 0, and it counts as overfished."
+            "itself. The reference SSB is given as 0, and the stock counts as overfished."
         )
     if which := runs(points.unsustainable):
         yield f"In {which}, the stock has no equilibrium at {basis}, so status there is measured against MSY instead."
@@ -163,7 +166,7 @@ def _not_found(member: Member, scenarios: Sequence[Scenario]) -> Iterator[str]:
         if name in (points.asked, points.basis):
             sentence += " Choose another basis." if name == "01" else " Status there is measured against F0.1 instead."
         if name in in_use:
-            sentence += " The scenario that names it fishes at that limit there, and is no basis for advice."
+            sentence += " In those runs, a scenario that uses this F fishes at the limit, so it is no basis for advice."
         yield sentence
 
 
@@ -185,7 +188,10 @@ def _far_reference(member: Member) -> Iterator[str]:
 def _missed_targets(maker: Scenarios) -> Iterator[str]:
     for label in dict.fromkeys(label for label, _ in maker.missed):
         years = cells.runs(sorted({year for own, year in maker.missed if own == label}))
-        yield f"The target '{label}' cannot be met by the fishing of {years}. There F is 0, or at its limit."
+        yield (
+            f"The target '{label}' cannot be met by the fishing of {years}. In those years F is set to 0, or to its "
+            "limit."
+        )
 
 
 def _curve_warnings(projector: Projector) -> Iterator[str]:

@@ -60,21 +60,22 @@ def closure_warnings(inputs: ProjectionInputs) -> Iterator[str]:
     if (inside := closed & used).any():
         yield (
             f"The fishery was closed or nearly so in {years_in_words(inputs.years, inside)}, and that sets current F "
-            "and selectivity, on which the reference points rest. For those of an open fishery, choose other "
-            "selectivity_years."
+            "and selectivity. The reference points depend on both. To get the values for an open fishery, choose "
+            "other selectivity_years."
         )
     elif (left_out := closed & since_first).any():
         yield (
             f"The fishery was closed or nearly so in {years_in_words(inputs.years, left_out)}. Current F and "
-            f"selectivity leave that out, and are those of {years_in_words(inputs.years, used)}. So 'current' means an "
-            "open fishery; for a closure that goes on, give a catch of 0."
+            f"selectivity leave the closure out, and are those of {years_in_words(inputs.years, used)}. So 'current' "
+            "means an open fishery. If the closure continues, give a catch of 0."
         )
     apical = inputs.past.f[0].max(axis=2)
     lowest = used & ~closed & (_UNEVEN * apical < (apical * used).max(axis=0))
     if lowest.any():
         yield (
             f"F in {years_in_words(inputs.years, lowest)} is under 1/{_UNEVEN:g} of that in another of the "
-            "selectivity_years, so current F, their geometric mean, is like neither. Choose the years that you mean."
+            "selectivity_years, so current F, their geometric mean, is typical of neither year. Choose "
+            "selectivity_years that represent the current fishery."
         )
 
 

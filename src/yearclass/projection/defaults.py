@@ -129,7 +129,7 @@ def _uninformed(stock: Stock, numbers: Floats, has_draws: bool) -> tuple[int, li
         earlier = logs[:, :-most]
         natural = np.minimum(_spread(earlier, axis=1), _spread(np.diff(earlier, axis=1), axis=1))
         wider = _spread(logs, axis=0) > np.median(natural, axis=0)
-        reason = "from the first of them, the draws of a recruitment vary more than recruitment does between years"
+        reason = "the draws of the earliest one vary more than recruitment varies between years"
         reasons[reason] = _reach(wider.any(axis=1), most)
     reason = max(reasons, key=lambda key: reasons[key])
     count = reasons[reason]

@@ -56,7 +56,10 @@ def _in_some_framework(sources: Sequence[WeightedRun], given: ProjectionOptions,
         if asked or default != "ices":
             raise
         advice = _advice(sources, given, seed, "iccat")
-        warning = f"ICES advice is the default for these files, but this is ICCAT's, since that failed: {error.cause}."
+        warning = (
+            "ICES advice is the default for these files, but it failed, so this is ICCAT advice. The cause: "
+            f"{error.cause}."
+        )
         return replace(advice, warnings=(warning, *advice.warnings))
 
 

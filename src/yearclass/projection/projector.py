@@ -171,7 +171,7 @@ def run_engine(inputs: ProjectionInputs, start: Start, recruits: Recruits, plan:
     project(inputs.rules, start, recruits, plan, inputs.new_year(fleets), tac, limit, out)
     if not np.isfinite(out.measures).all():
         raise InputError(
-            "the projected stock grew past any number that can be held; check the spawner-recruit parameters, "
-            "the weights and their units"
+            "the projected stock grew too large to compute; check the spawner-recruit parameters, the weights and "
+            "their units"
         )
     return out

@@ -77,7 +77,7 @@ def _tacs(quota: Quota, shares: Floats, previous: Floats | None) -> Floats:
     if quota.tac_change is None:
         return np.full((1, len(shares)), np.inf)
     if previous is None:
-        raise InputError("tac_change needs a TAC to change: set previous_tac, or give the year before as a catch")
+        raise InputError("tac_change needs a TAC to change: set previous_tac, or give a catch for the year before")
     return np.outer(np.cumprod(1 + np.array(quota.tac_change)), previous)
 
 

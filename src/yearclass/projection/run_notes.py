@@ -22,7 +22,7 @@ _EXTENDED = (
 def run_notes(run: AssessmentRun, options: ProjectionOptions, share: Floats) -> Iterator[str]:
     """What the future takes from the assessment. `share` is that of the recruits, `[stock, group]`."""
     years = options.biology_years or run.setup.stock.years[-1:]
-    growing = ", but the plus group is weighed at its mean age" if options.growth else ""
+    growing = (", but the weight of the plus group is calculated from its mean age") if options.growth else ""
     yield f"Weights, maturity and M are those of {span(years)}{growing}."
     if run.draws is not None and "m_drift" in run.draws:
         yield (

@@ -46,13 +46,13 @@ def with_sensitivity(
     figures = f"the {'highest TAC' if is_highest else 'advised catch'} is {each}"
     low, high = min(tacs.values()), max(tacs.values())
     if (1 - _NOTABLE) * own <= low and high <= (1 + _NOTABLE) * own:
-        sentence = f"By the number of recruitments replaced, {figures}."
+        sentence = f"Depending on the number of recruitments replaced, {figures}."
         return replace(advice, assumptions=(*advice.assumptions, sentence))
     what = "TAC" if advice.framework == "iccat" else "catch"
     reach = f" With 0 to {max(tacs)} recent recruitments replaced, the {what} ranges from {_tac(low)} to {_tac(high)}."
     warning = (
         f"The advice depends on how many recent recruitments are replaced: {figures}. The number used is only a "
-        "default; decide which recruitments you believe, and set replace_recruits."
+        "default; decide which recruitment estimates are reliable, and set replace_recruits."
     )
     return replace(
         advice,

@@ -16,7 +16,10 @@ from yearclass.stock.units import short_unit
 
 _MOST_SCENARIOS, _SCENARIO_LETTERS = 8, 52
 _KEY_OPTIONS = ("Advice rule", "Advised catch, as a TAC", "Mean F = Fmsy", "Current F", "No catch")
-_OLDER = "An earlier release saved this projection, so it has no checked headline. For one, run yearclass project."
+_OLDER = (
+    "An earlier release saved this projection, so it has no checked headline advice. To get that advice, run "
+    "yearclass project."
+)
 
 
 def advice_lines(advice: Advice) -> list[str]:
@@ -37,7 +40,11 @@ def _set_aside(headline: AdvisedCatch, highest: list[str]) -> list[str]:
     """The sentence on the highest TAC, if that is not the headline. One that rests on a missing F is left out."""
     if headline.catch is None:
         return []
-    return [f"The goal alone is not enough here. {x}" for x in highest if not x.startswith(headline.sentence)]
+    return [
+        f"Meeting the goal is not enough to make a TAC safe here. {x}"
+        for x in highest
+        if not x.startswith(headline.sentence)
+    ]
 
 
 def _at_basis(advice: Advice) -> list[str]:

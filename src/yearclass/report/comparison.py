@@ -56,7 +56,7 @@ def _side_by_side(results: Subjects, grid: Sequence[GridRun]) -> Iterator[Item]:
     }
     tones = {(row, len(columns) - 1): "w bad" for row, titles in enumerate(failed) if titles}
     yield Table.of("The runs", columns, tones=tones)
-    yield Notes("Not like for like", caveats(runs))
+    yield Notes("Not directly comparable", caveats(runs))
     one_age = len({reported.stock.ages[0] for reported in results.values()}) == 1
     names = {
         "ssb": "SSB",

@@ -63,7 +63,9 @@ def headline(reported: ResultToReport) -> Headline:
     warnings = dict.fromkeys((*reported.run.warnings, *(advice.warnings if advice else ())))
     without_draws = "The 90% intervals come from standard errors." * ("standard_errors" in reported.run.tables)
     note = without_draws if reported.run.draws is None else _INTERVALS
-    note += " The legacy point is of another model: see Estimates." * bool(posterior_differs(reported))
+    note += (" The legacy point estimate comes from a different model: see Estimates.") * bool(
+        posterior_differs(reported)
+    )
     if advice is not None:
         same = np.allclose(advice.point.history["recruits"], reported.run.point["recruits"])
         used = ["apical F"] * (advice.framework == "iccat") + ["the projection's replaced recruitments"] * (not same)

@@ -139,7 +139,7 @@ def _reference_points(reported: AdviceToReport, zone: int) -> Sheet:
     if status.past_draws(advice) is not None:
         columns |= {heading: table[name].to_numpy() for name, heading in levels.items()}
     formats = [TEXT, *["[>=100]#,##0;0.000"] * (len(columns) - 1), TEXT]
-    note = "Those of ICES come first, and then those of the Kobe tables." if reported.is_ices else ""
+    note = ("The ICES reference points come first, and then those of the Kobe tables.") if reported.is_ices else ""
     return Sheet(
         "Reference points",
         "Reference points",

@@ -35,14 +35,14 @@ def iccat_headline(trials: Trials, highest: HighestTac) -> AdvisedCatch:
         return AdvisedCatch(year, highest.tac, HIGHEST, highest.sentence)
     if not is_safe(0.0):
         sentence = (
-            f"No catch is advised from {year}: even with none, the stock collapses in {trials.at(0.0).collapsed:.0%} "
-            "of draws."
+            f"No catch is advised from {year}: even with no catch, the stock collapses in "
+            f"{trials.at(0.0).collapsed:.0%} of draws."
         )
         return AdvisedCatch(year, 0.0, "the stock collapses even with no catch", sentence)
     tac = highest_passing(is_safe, 0.0, highest.tac)
     collapse = f"in at most {MOST_COLLAPSED:.0%} of draws" if pool.inputs.draws > 1 else "in no year"
     sentence = (
-        f"A constant TAC of {amount(tac)} ({unit}) from {year} is the highest that gives {trials.aim}, starts at no "
-        f"more than twice {pool.basis}, and collapses the stock {collapse}."
+        f"A constant TAC of {amount(tac)} ({unit}) from {year} is the highest that gives {trials.aim}, has a "
+        f"first-year F of no more than twice {pool.basis}, and collapses the stock {collapse}."
     )
     return AdvisedCatch(year, tac, f"{HIGHEST} and the limits on risk", sentence)

@@ -27,8 +27,8 @@ _FAR_FROM_SEEN = 10.0
 
 UNUSUAL_ASSUMPTIONS = (
     "This is not the usual ICES forecast: scenarios were given but no framework, so the interim year, the weights and "
-    "recruitment have ICCAT's defaults. That can change the advised catch greatly. For the usual one, set framework = "
-    "'ices' in [projection]."
+    "recruitment have ICCAT's defaults. That can change the advised catch greatly. For the usual forecast, set "
+    "framework = 'ices' in [projection]."
 )
 
 
@@ -128,7 +128,10 @@ def ices_assumptions(member: Member) -> Iterator[str]:
             f"{span(points.breakpoint.years)} on SSB{median}."
         )
     if "bpa" in points.derived:
-        yield f"Bpa is Blim × exp(1.645 σ). σ, {points.sigma:.2f}, is the sd of the last ln SSB, and at least 0.2."
+        yield (
+            f"Bpa is Blim × exp(1.645 σ). Here σ is {points.sigma:.2f}: the sd of ln SSB in the last year, with a "
+            "minimum of 0.2."
+        )
     if "btrigger" in points.derived:
         yield "MSY Btrigger is Bpa."
     if points.runs:
@@ -153,18 +156,22 @@ def ices_warnings(member: Member) -> Iterator[str]:
     if points.breakpoint is not None and points.breakpoint.end:
         meaning = {"lowest": "no sign of impaired recruitment", "highest": "no plateau of recruitment"}
         yield (
-            f"Blim is at the {points.breakpoint.end} SSB seen: the data show {meaning[points.breakpoint.end]}, so they "
-            "do not locate it. The advice rests on Blim; choose it, and give it in [projection.reference]."
+            f"Blim is at the {points.breakpoint.end} SSB seen: the data show {meaning[points.breakpoint.end]}, so "
+            "they do not determine Blim. The advice depends on Blim: choose a value, and give it in "
+            "[projection.reference]."
         )
     if missing := [NAMES[name][1] for name, value in values.items() if np.isnan(value)]:
-        stand_in = " F0.1 stands in for Fmsy in the advice rule." if not points.has_fmsy and points.target >= 0 else ""
+        stand_in = (
+            (" F0.1 is used in place of Fmsy in the advice rule.") if not points.has_fmsy and points.target >= 0 else ""
+        )
         yield f"Not found below an apical F of {HIGHEST_F:g}: {listed(missing)}.{stand_in}"
     if values["fpa"] == 0:
         yield "Even with no fishing, the long-term chance of SSB below Blim is over 5%, so Fpa is 0. Check Blim."
     if "fmsy" in points.derived and values["fmsy"] > _FAR_ABOVE_F01 * points.f_01 > 0:
         yield (
-            f"The derived Fmsy, {ices_rounded(values['fmsy'])}, is over three times F0.1, {ices_rounded(points.f_01)}. "
-            "Yield changes little over a wide range of F, so Fmsy rests on the spawner-recruit relationship."
+            f"The derived Fmsy, {ices_rounded(values['fmsy'])}, is over three times F0.1, "
+            f"{ices_rounded(points.f_01)}. Yield changes little over a wide range of F, so Fmsy depends on the "
+            "spawner-recruit relationship."
         )
     if points.runs and member.projector.curves[0].form in LEVEL:
         yield "Recruitment does not fall with SSB in the long term, so the derived Fs understate the risk of fishing."
@@ -178,7 +185,10 @@ def ices_warnings(member: Member) -> Iterator[str]:
         if values[lower] > values[higher]:
             yield f"{NAMES[lower][1]} is above {NAMES[higher][1]}. Give both in [projection.reference], or check them."
     if any(read_f(words)[1] == "msy" for words in member.inputs.options.f_words()):
-        yield "'fmsy' in a scenario is each draw's equilibrium Fmsy, not that of ICES. For that one, give f_mean."
+        yield (
+            "'fmsy' in a scenario is each draw's equilibrium Fmsy, not that of ICES. To fish at the ICES Fmsy, give "
+            "its value as f_mean."
+        )
 
 
 def _in_another_unit(member: Member) -> Iterator[str]:

@@ -35,8 +35,8 @@ _REMEDIES = {
 }
 """What to try after a failure, for the checks whose own sentences do not say."""
 _LOO_OF_STATES = (
-    "That is usual in this model, where each catch has a state nearly to itself, and is no reason to drop catches. "
-    "Check any influential index values."
+    "That is usual in this model, because each catch almost alone determines one state (its F). It is no reason to "
+    "drop catches. Check any influential index values."
 )
 
 

@@ -50,7 +50,7 @@ def _history(reported: ResultToReport, zone: int, where: str, ends: pd.DataFrame
 
 def _ratios(where: str, ends: pd.DataFrame) -> Panel:
     x = Axis("Year", "whole", (ends["last_year"].min() - 0.6, ends["last_year"].max() + 0.6))
-    panel = Panel(f"Against today{where}", x, Axis("Over today's SSB (ratio)", "log"))
+    panel = Panel(f"Against today{where}", x, Axis("Relative to today's SSB (ratio)", "log"))
     panel.note = f"{(ends['outcome'] == 'held').sum()} of {len(ends)} held"
     ratios = {name: ends[name] / ends["today"] for name in ("q05", "q50", "q95")}
     return _with_bars(panel.across(1, _TODAY), ends.assign(**ratios))

@@ -25,7 +25,10 @@ def items(reported: ResultToReport) -> Iterator[Item]:
         )
         panel = fan(Panel("Drift in natural mortality", YEARS, Axis(label)), years, None, levels)
         panel.plot(years, [1.0] * len(years), looks.GUIDE.named("No drift"))
-        caption = "It stands for any loss of fish that the reported catches do not explain, so it may not be natural."
+        caption = (
+            "The drift includes any loss of fish that the reported catches do not explain, so its cause may not be "
+            "natural mortality."
+        )
         yield Chart(
             "m_drift", "Drifting M", caption, [panel], [Table.of(label, {"Year": years, **fan_columns(None, levels)})]
         )

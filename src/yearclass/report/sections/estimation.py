@@ -76,7 +76,7 @@ def _trace(reported: ResultToReport) -> Chart:
     for look, values in zip(looks.ordered(chains, 0.7), ssb):
         panel.plot(shown + 1, values[shown], look)
     table = Table.of(f"{label}, by chain", {"Chain": chains, **fan_columns(None, quantiles(ssb.T))})
-    return Chart("trace", "The chains", "Chains that have mixed cover one band, with no drift.", [panel], [table])
+    return Chart("trace", "The chains", "Chains that have mixed overlap, and show no trend.", [panel], [table])
 
 
 def _loss_profile(reported: ResultToReport) -> Chart:
@@ -92,14 +92,19 @@ def _loss_profile(reported: ResultToReport) -> Chart:
         losses = scan.merge(best).pivot_table("loss", name, "part", sort=False).reindex(np.unique(scan[name]))
         losses = losses.loc[:, (losses.fillna(0) != 0).any() | (losses.columns == "total")]
         rises = losses - losses.min()
-        panel = Panel(f"Along {name.replace('_', ' ')}", Axis(label, "linear"), Axis("Loss above its least (no units)"))
+        panel = Panel(
+            f"Along {name.replace('_', ' ')}", Axis(label, "linear"), Axis("Loss above its minimum (no units)")
+        )
         parts = [part for part in rises if part != "total"]
         panel.plot(rises.index, rises["total"], looks.BASE.named("Total"))
         for look, part in zip(looks.distinct(parts), parts):
             panel.plot(rises.index, rises[part], look)
         panels.append(panel.upright(estimates.get(name, np.nan), looks.GUIDE.named("The estimate")))
         tables.append(Table.crossed("Weighted loss (no units)", losses.map(precise), label))
-    caption = "Parts whose minima lie apart disagree about the stock. A gap is where there is no solution."
+    caption = (
+        "If two parts of the loss have their minima far apart, they disagree about the stock. A gap in a line means "
+        "that there is no solution."
+    )
     return Chart("loss_profile", "The loss profile", caption, panels, tables)
 
 

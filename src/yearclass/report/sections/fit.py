@@ -138,8 +138,8 @@ def _survival_errors(reported: ResultToReport) -> Chart:
     table = _crossed("Errors in survival (standard deviations)", rows, "standardised")
     caption = (
         "How far the point estimate's numbers are from the survivors of the year before. The legend's circles are 1 "
-        f"standard deviation, which is {float(point['survival_sd']):.2f}. A block of one sign points to a wrong M, "
-        "unreported catch or migration."
+        f"standard deviation, which is {float(point['survival_sd']):.2f}. A block of errors of one sign suggests a "
+        "wrong M, unreported catch or migration."
     )
     return Chart("survival_errors", "Errors in survival", caption, [at_age, mean], [table], in_pairs=True)
 

@@ -135,4 +135,6 @@ def _selectivity(reported: ResultToReport) -> Chart:
         panels += [latest, earlier]
         for panel, columns in ((latest, fan_columns(*spread)), (earlier, by_period)):
             tables.append(Table.of(f"{panel.title}: share of apical F", {"Age": reported.age_names(), **columns}))
-    return Chart("selectivity", "Selectivity", "Mean F at each age, over the highest of those means.", panels, tables)
+    return Chart(
+        "selectivity", "Selectivity", "Mean F at each age, divided by the highest of those means.", panels, tables
+    )

@@ -67,7 +67,7 @@ def _points(reported: AdviceToReport) -> Table:
     note = f"Each F is the {reported.name('f_mean').replace('Mean F,', 'mean over')}."
     if advice.draws and advice.source != "fit" and "breakpoint" in advice.draws.reference_points:
         levels = quantiles(advice.draws.reference_points["breakpoint"].values[:, 0])
-        note += f" In 90% of the draws, the breakpoint behind Blim is from {interval(levels[0], levels[4])}."
+        note += f" In 90% of the draws, the breakpoint that gives Blim is from {interval(levels[0], levels[4])}."
     return Table("ICES reference points", ["Reference point", "Value", "Basis"], rows, note, half=True)
 
 
@@ -81,5 +81,8 @@ def _yield_curve(reported: AdviceToReport) -> Chart:
         for value in point_values(advice, name):
             panel.upright(value, Look(_TITLES[name], colour, size=1.3, dashes=looks.DASHED * (name == "fbar_msy")))
     table = Table.of("Long-term yield", {x: curve["f_mean"], y: curve["landings"]})
-    caption = "With advice error, and without the rule. Yield is landings where discards are known."
+    caption = (
+        "Simulated at constant target F, with advice error and without the ICES advice rule. Yield is landings where "
+        "discards are known."
+    )
     return Chart("long_term_yield", "Long-term yield", caption, [panel], [table])

@@ -80,10 +80,14 @@ def table_note(reported: AdviceToReport) -> str:
     """What the figures of the catch options are."""
     note = "Medians over the draws." if reported.advice.draws else "The deterministic run."
     if reported.advice.draws:
-        note += " A change in SSB is the median of each draw's own, so it can differ from the change in the medians."
+        note += (
+            " The change in SSB is calculated in each draw, and its median is shown. It can differ from the change in "
+            "the medians."
+        )
     if reported.is_ices and reported.advice.draws:
         note += (
-            " An F is the same in every draw, so its catch varies. A TAC is the same in every draw, so its F varies."
+            " In an option that sets F, the catch varies between draws. In an option that sets a TAC, F varies "
+            "between draws."
         )
     return note
 

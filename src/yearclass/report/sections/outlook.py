@@ -53,7 +53,7 @@ def kobe_table(advice: Advice, name: str, zone: int, where: str) -> Table:
     """One of the three, for one zone."""
     matrix = advice.kobe_matrix(name, zone + 1)
     tones = {(row, column + 1): shade(p) for (row, column), p in np.ndenumerate(matrix.to_numpy())}
-    note = kobe_note(advice, name) + " Shading deepens from 50%." * (name == "p_green")
+    note = kobe_note(advice, name) + (" From 50% upwards, darker shading means a higher chance.") * (name == "p_green")
     percentages = matrix.map(lambda p: chance(p).removesuffix("%"))
     return Table.crossed(KOBE_TITLES[name] + where, percentages, "Scenario", tones=tones, note=note)
 
@@ -61,7 +61,10 @@ def kobe_table(advice: Advice, name: str, zone: int, where: str) -> Table:
 def kobe_note(advice: Advice, name: str) -> str:
     """What one of the three counts."""
     notes = {
-        "p_green": f"SSB and F meet their references. TACs are in {short_unit(advice.biomass_unit)}.",
+        "p_green": (
+            "SSB is at least its reference point, and F is at most its reference point. TACs are in "
+            f"{short_unit(advice.biomass_unit)}."
+        ),
         "p_not_overfishing": f"Apical F is at most {advice.basis}.",
         "p_not_overfished": f"SSB is at least the equilibrium SSB at {advice.basis}.",
     }

@@ -79,7 +79,9 @@ def hindcast(reported: ResultToReport, check: Check) -> Iterator[Item]:
         _table("MASE", summary, {"series": "Series", "predictions": "Predictions", "mase": "MASE (ratio)"}),
         _table("Predictions (units of each series)", predictions, headings | {"naive": "No change"}),
     ]
-    caption = "A MASE below 1 beats the guess of no change." + _of(predictions["series"].nunique())
+    caption = ("A MASE below 1 means that the model predicts better than a forecast of no change.") + _of(
+        predictions["series"].nunique()
+    )
     yield Chart("hindcast", "Predictions of values that were held back", caption, panels, tables)
 
 
@@ -114,7 +116,13 @@ def loo(reported: ResultToReport, check: Check) -> Iterator[Item]:
     panel.plot(values["year"], values["pareto_k"], Look("One observation", looks.BLUE, "dot", 3.8, 0.6))
     headings = {"series": "Series", "year": "Year", "age": "Age", "pareto_k": "Pareto k"}
     twin = _table("Pareto k (no units), highest first", values.sort_values("pareto_k", ascending=False), headings)
-    yield Chart("loo", "Influence of each observation", "The higher, the more it moves the posterior.", [panel], [twin])
+    yield Chart(
+        "loo",
+        "Influence of each observation",
+        "An observation with a higher Pareto k has more influence on the posterior.",
+        [panel],
+        [twin],
+    )
     headings = {"series": "Series", "values": "Values", "elpd": "ELPD (log density)", "elpd_se": "Standard error"}
     headings |= {"p_loo": "Effective parameters", "influential": "Influential values"}
     yield _table("Cross-validation by series", summary, headings, half=True, folded=len(summary) > 15)
@@ -131,7 +139,7 @@ def prior(reported: ResultToReport, check: Check) -> Iterator[Item]:
     }
     headings |= {"q05": "5%", "q50": "Median", "q95": "95%", "prior_sensitivity": "Sensitivity to the prior"}
     headings |= {
-        "likelihood_sensitivity": "To the likelihood",
+        "likelihood_sensitivity": "Sensitivity to the likelihood",
         "ssb_correlation": "Correlation with SSB",
         "flag": "Note",
     }
@@ -148,5 +156,7 @@ def prior(reported: ResultToReport, check: Check) -> Iterator[Item]:
         panel = Panel(x["parameter"], across, Axis("Density (area of 1)"), x["flag"])
         panel.band(value, 0 * value, rows["posterior"], looks.MEDIAN.area(0.4, "Posterior"))
         panels.append(panel.plot(value, rows["prior"], Look("Prior", looks.RED, dashes=looks.DASHED)))
-    caption = "Where the two are alike, the data say little." + _of(len(summary), "parameters")
+    caption = ("Where the prior and the posterior are alike, the data say little about the parameter.") + _of(
+        len(summary), "parameters"
+    )
     yield Chart("prior", "Priors and posteriors", caption, panels, [table])

@@ -44,7 +44,7 @@ def retrospective(reported: ResultToReport, check: Check) -> Iterator[Item]:
             panel.plot(frame.index, frame[year], look).plot(year, frame[year][year], look.dot())
         panels.append(panel.plot(frame.index, frame[base], looks.BASE))
         tables.append(_twin(panel, frame, "Year \\ last year of data"))
-    caption = "Point estimates. Dots that keep to one side of the black line are a retrospective pattern."
+    caption = "Point estimates. Dots that are all on one side of the black line show a retrospective pattern."
     yield Chart("retro", "Refits without the last years", caption, panels, tables)
 
 
@@ -62,7 +62,7 @@ def leave_out(reported: ResultToReport, check: Check) -> Iterator[Item]:
             panel.plot(frame.index, frame[name], styles[name])
         panels.append(panel.plot(frame.index, frame["none"], looks.BASE))
         tables.append(_twin(panel, frame, "Year \\ without"))
-    caption = "Point estimates. A line that leaves the black one shows an index that the answer rests on."
+    caption = "Point estimates. If a line is far from the black one, the result depends on the index that was left out."
     yield Chart("leave_out", "Refits without each index", caption, panels, tables)
 
 
@@ -92,7 +92,7 @@ def jitter(reported: ResultToReport, check: Check) -> Iterator[Item]:
     if not starts["outcome"].isin(["lower", "higher"]).any():
         yield table
         return
-    panel, rise = Panel("", Axis(label), Axis("Objective less the fit's (no units)", "linear")), starts["objective"]
+    panel, rise = Panel("", Axis(label), Axis("Objective minus the fit's (no units)", "linear")), starts["objective"]
     rise, ssb = rise - rise.iloc[0], starts["terminal_ssb"]
     panel.plot(ssb.iloc[:1], [0], Look("The fit", looks.INK, "ring", 10))
     panel.plot(ssb.iloc[1:], rise.iloc[1:], Look("Another start", looks.BLUE, "dot", 5.5, 0.7))
@@ -105,7 +105,7 @@ def profile(reported: ResultToReport, check: Check) -> Iterator[Item]:
     rises = rows.pivot_table("rise", "terminal_ssb", "component", sort=False).sort_index()
     x, y = Axis(_terminal_ssb(reported), "linear"), Axis("Rise in the objective (no units)")
     total = Panel("In total", x, y).plot(rises.index, rises["total"], looks.BASE.named("Total"))
-    total.across(found["threshold"], looks.REFERENCE.named("The rise that marks 95%"))
+    total.across(found["threshold"], looks.REFERENCE.named("Limit of the 95% interval"))
     ranked = rises.drop(columns="total").max().sort_values(ascending=False)
     parts, names = Panel("By component", x, y), ranked[ranked > 1e-6].index.tolist()
     for name in names[_MOST_LINES:]:
@@ -113,9 +113,12 @@ def profile(reported: ResultToReport, check: Check) -> Iterator[Item]:
     for name, look in zip(names, looks.distinct(names[:_MOST_LINES])):
         parts.plot(rises.index, rises[name], look)
     panels = [
-        panel.upright(found["best"], Look("The least total", looks.GREY, size=0.8, dashes=looks.DASHED))
+        panel.upright(found["best"], Look("Minimum of the total", looks.GREY, size=0.8, dashes=looks.DASHED))
         for panel in (total, parts)
     ]
-    caption = "Each line is measured from its own least value. Components whose minima lie apart disagree."
+    caption = (
+        "Each line is measured from its own minimum. If two components have their minima far apart, they disagree "
+        "about SSB."
+    )
     table = Table.crossed(y.label, rises.replace(np.inf, np.nan), x.label)
     yield Chart("profile", "The objective along terminal SSB", caption, panels, [table])

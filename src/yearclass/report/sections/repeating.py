@@ -39,7 +39,7 @@ def of_advice(advice: Advice, known: Mapping[str, Any]) -> Iterator[Item]:
 def setting(value: Any) -> str:
     """A value as JSON has it, cut short if it is long."""
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
-    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}… (whole in summary.json)"
+    return text if len(text) <= _LONGEST else (f"{text[:_LONGEST]}… (in full in summary.json)")
 
 
 def _pairs(title: str, key: str, value: str, values: Mapping[str, Any], **others: Any) -> Table:

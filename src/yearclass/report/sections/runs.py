@@ -98,7 +98,7 @@ def _note(table: pd.DataFrame) -> str:
     if _has_groups(table):
         sentences.append("Such runs share a group.")
     if table["mohn_rho"].notna().any():
-        sentences.append("Rho is Mohn's.")
+        sentences.append("Rho is Mohn's rho.")
     if table["hindcast_mase"].notna().any():
         sentences.append("A hindcast has skill if its MASE is below 1.")
     return " ".join(sentences)

@@ -81,7 +81,7 @@ def _kobe_plot(reported: AdviceToReport, advice: Advice) -> Chart:
         tables.append(Table.of("The track" + where, columns))
     caption = "Lower right is green: neither overfished nor overfishing. Upper left is red: both."
     caption += " Each draw has its own reference points; the most extreme are off the plot." * (draws is not None)
-    caption += " These are the points of the Kobe tables, and not those of ICES." * reported.is_ices
+    caption += (" These are the reference points of the Kobe tables, and not those of ICES.") * reported.is_ices
     return Chart("kobe", "Kobe plot", caption, panels, tables, square=True)
 
 
@@ -108,7 +108,9 @@ def _ratios(reported: AdviceToReport, advice: Advice) -> Chart:
             panels.append(panel.across(1, looks.REFERENCE.named("Reference")))
             tables.append(Table.of(f"{label}{where} (ratio)", {"Year": years, **fan_columns(*spread)}))
     caption = "F is apical F. Any recruitments that the projection replaces are replaced here too."
-    caption += " Intervals that leave a plot are whole in the table." * any(panel.y.limits for panel in panels)
+    caption += (" Where a plot cuts off an interval, the table gives it in full.") * any(
+        panel.y.limits for panel in panels
+    )
     return Chart("status", "Status over time", caption, panels, tables)
 
 
