@@ -75,7 +75,12 @@ def test_a_jump_in_catchability_fails():
         ([HOLDS] * 2 + [LOW] * 3, (), False, "2 of 5 held today's estimate. Each miss was too low."),
         ([HOLDS] * 2 + [LOW, HIGH, HIGH], (), False, "2 of 5 held today's estimate. Today's interval"),
         ([HOLDS] * 4 + [WIDE], (), True, "For 2015 the interval spans over a factor of 10"),
-        ([HOLDS] * 2 + [WIDE] * 3, (), False, "holding means nothing. The data hardly fix the size of the stock"),
+        (
+            [HOLDS] * 2 + [WIDE] * 3,
+            (),
+            False,
+            "too wide to be a useful test. The data hardly fix the size of the stock",
+        ),
         ([HOLDS] * 5, (0,), True, "For 2019 the short chains did not mix"),
         ([HOLDS] * 5, (0, 1, 2), False, "Try more draws"),
         ([HOLDS] * 3 + [None] * 2, (), True, "3 of 3 held"),

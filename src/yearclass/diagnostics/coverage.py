@@ -107,8 +107,8 @@ def verdict(checked: ResultToCheck, table: pd.DataFrame) -> tuple[bool, str]:
     by_zone = enumerate(held.groupby(rows["zone"]).sum(), 1)
     counts = listed(f"{count} of {peels}{in_zone(checked, zone)}" for zone, count in by_zone)
     sentence = (
-        f"Each peel (a refit with fewer years of data) gives a 90% interval for its last-year SSB. Of these, {counts} "
-        "held today's estimate, which uses all the data."
+        "Each peel (a refit with fewer years of data) gives a 90% interval for its last-year SSB. Today's estimate "
+        f"uses all the data. Of these intervals, {counts} held today's estimate."
     )
     doubts, remedy = _doubts(rows), for_misses(checked.run)
     if share(held) < _PASSES:
