@@ -54,7 +54,7 @@ def test_the_settings_of_another_method_are_set_aside_aloud_or_refused(tmp_path)
 
 def test_a_fit_says_that_it_does_not_use_priors():
     assessment = yc.read(STARTER).with_priors({"natural_mortality": yc.Prior(distribution="lognormal", sd=0.2)})
-    assert any("priors on natural_mortality shape only a posterior" in text for text in assessment.fit().warnings)
+    assert any("priors on natural_mortality apply only to a posterior" in text for text in assessment.fit().warnings)
 
 
 @pytest.mark.parametrize(

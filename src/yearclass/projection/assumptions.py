@@ -163,7 +163,7 @@ def _recruitment_limits(projector: Projector) -> Iterator[str]:
     if any(model.capped and model.given is None for model in projector.inputs.recruitment):
         years = options.ceiling_years
         ceiling = f"the mean recruitment of {span(years)}" if years else "the largest recruitment"
-        verb = ("cannot exceed") if options.ceiling == "bound" else ("is penalised for exceeding")
+        verb = ("cannot pass") if options.ceiling == "bound" else ("is penalised for exceeding")
         yield f"The peak of a fitted curve {verb} {ceiling}."
     if options.sigma is not None:
         yield f"The marginal standard deviation of log recruitment is fixed at {options.sigma:g}."
