@@ -25,7 +25,7 @@ def compare(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Compare results side by side on one page, or pool them with weights."""
+    """Compare results on one page, or pool them with weights."""
     with showing_progress(quiet):
         shares = o.weights(weights)
         job = Job.start(out, sources[0], "compare" if shares is None else "ensemble", quiet, strict)

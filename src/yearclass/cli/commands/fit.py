@@ -31,7 +31,7 @@ def fit(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Fit the model to get the point estimate (MAP), as the legacy program does."""
+    """Find the point estimate (MAP), as the legacy program does."""
     with showing_progress(quiet):
         assessment = read_assessment(source, method, settings, legacy, uncertainty)
         job = Job.start(out, source, f"{assessment.method}-fit", quiet, strict)

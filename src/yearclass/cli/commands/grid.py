@@ -32,7 +32,7 @@ def grid(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Run each combination of the settings listed in [grid], and each named run."""
+    """Run each combination of settings in [grid], and its named runs."""
     if not sample:
         o.refuse("without --sample", draws=draws, chains=chains)
     with showing_progress(quiet):

@@ -19,7 +19,7 @@ def pro2box(
     jobs: o.Jobs = None,
     quiet: o.Quiet = False,
 ) -> None:
-    """Run in place of PRO-2BOX: write its .OUT and .STA files beside the control file."""
+    """Run in place of PRO-2BOX. Write its .OUT and .STA files beside the control file."""
     with showing_progress(quiet):
         from yearclass.formats.inputs import existing
         from yearclass.formats.pro2box import read, writer

@@ -23,7 +23,7 @@ def report(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Write report.html from saved results, and export its figures and tables."""
+    """Write report.html from saved results. Options export its figures and tables."""
     with showing_progress(quiet):
         announce(f"Reading {source}")
         from yearclass.formats.output import store

@@ -19,7 +19,7 @@ def vpa2box(
     quiet: o.Quiet = False,
     strict: o.Strict = False,
 ) -> None:
-    """Run in place of VPA-2BOX: write the files that the control file names, in its folder."""
+    """Run in place of VPA-2BOX. Write the files that the control file names, in its folder."""
     with showing_progress(quiet):
         from yearclass.front.standin import stand_in
 
