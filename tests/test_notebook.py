@@ -1,6 +1,7 @@
 """The manual's notebook runs, and its results are those that its text describes."""
 
 import json
+from unittest import mock
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -8,6 +9,7 @@ import pytest
 from shared_cases import ROOT
 from user_support import command
 
+import yearclass as yc
 from yearclass.front.plan import Plan
 
 NOTEBOOK = ROOT / "docs" / "unreported-catch.ipynb"
@@ -20,14 +22,14 @@ def code_cells():
 
 @pytest.fixture
 def cheaply(tmp_path, monkeypatch):
-    """One short chain, no window, no report page, and the files already in place."""
+    """One short chain, no window, nothing saved, and the files already in place."""
     monkeypatch.chdir(tmp_path)
     matplotlib.use("agg")
     options = Plan.sample_options
     few = {"draws": 150, "chains": 1, "tune": 150}
     monkeypatch.setattr(Plan, "sample_options", lambda plan, **given: options(plan, **given).changed(**few))
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
-    monkeypatch.setattr("yearclass.front.results.render", lambda record: "")
+    monkeypatch.setattr(yc.Result, "save", mock.create_autospec(yc.Result.save))
     command("init", "cod", "--example", "simulated-cod")
 
 
@@ -37,7 +39,7 @@ def test_the_notebook_is_stored_without_outputs():
 
 @pytest.mark.usefixtures("cheaply")
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter of Pareto")
-def test_the_notebook_finds_the_hidden_catch(tmp_path):
+def test_the_notebook_finds_the_hidden_catch():
     names = {}
     for cell in code_cells():
         exec("".join(cell["source"]), names)
@@ -56,4 +58,4 @@ def test_the_notebook_finds_the_hidden_catch(tmp_path):
 
     standard, extended = (names["advice"][name].headline for name in ("Standard", "Extended"))
     assert extended.year == 2025 and 0.8 < extended.catch / standard.catch < 0.97
-    assert (tmp_path / "cod-extended" / "catch_options.csv").is_file()
+    assert yc.Result.save.call_args.args[0].advice.headline == extended
