@@ -48,6 +48,14 @@ def test_two_first_runs_at_once_then_an_edit_then_damage(folder):
     assert result(start(folder)) == ["6.0", "1"]
 
 
+def test_the_wait_for_compiling_is_explained_the_first_time_only(folder):
+    listened = "with listening(lambda activity, *_: print(activity)):\n    print("
+    script = CALLER.replace("print(", f"from yearclass.common.progress import listening\n{listened}")
+    (folder / "caller.py").write_text(script)
+    assert result(start(folder))[0] == "Compiling"
+    assert result(start(folder)) == ["3.0", "1"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is moved by XDG_CACHE_HOME")
 def test_an_install_that_cannot_be_written_to_uses_the_user_s_cache(folder):
     (folder / "__pycache__").write_text("a file in the way, which even root cannot write into")

@@ -12,6 +12,10 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 
+from yearclass.common.progress import announce
+
+_COMPILING = "Compiling numerical code, which is needed only once on each computer"
+
 
 def kernel[F: Callable[..., Any]](function: F) -> F:
     """Compile a function on first use. Division by zero gives inf or NaN, as in NumPy."""
@@ -48,11 +52,14 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            found = super().load_overload(sig, target_context)
         except Exception:
+            found = None
             with suppress(OSError):
                 self.flush()
-            return None
+        if found is None:
+            announce(_COMPILING)
+        return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
