@@ -11,6 +11,7 @@ from yearclass.inference.fit import fit
 from yearclass.inference.options import SampleOptions
 from yearclass.inference.prior_use import LEANS_ON_UPPER, REPEATS_PRIOR
 from yearclass.inference.sample import sample
+from yearclass.inference.workers import Workers
 from yearclass.methods.vpa2box import VPA2BOX
 from yearclass.model.priors import Prior
 
@@ -22,8 +23,11 @@ def posterior(name):
     return sample(fitted(name), SampleOptions(chains=2), {}, seed=1)
 
 
-def test_the_posterior_is_the_one_found_by_integrating_on_a_grid():
+@pytest.mark.parametrize("counts_as_large", [False, True])
+def test_the_posterior_is_the_one_found_by_integrating_on_a_grid(counts_as_large, monkeypatch):
     """With fixed variances, integrating out ln q leaves exp(-objective), here over the logarithm of one terminal F."""
+    if counts_as_large:
+        monkeypatch.setattr("yearclass.inference.chain._MOST_FOR_LOW_RANK", 0)
     linked = {
         f"terminal_f[{age}]": {"rule": "multiple", "value": x, "of": "terminal_f[3]"} for age, x in ((1, 0.5), (2, 0.7))
     }
@@ -31,7 +35,7 @@ def test_the_posterior_is_the_one_found_by_integrating_on_a_grid():
     bound, grid = bind(VPA2BOX.point(run.setup)), np.linspace(np.log(0.1), np.log(0.4), 801)
     mass = np.cumsum([np.exp(run.summary["objective"] - bound.value(x[None])) for x in grid])
     wanted = np.exp(np.interp([0.05, 0.5, 0.95], mass / mass[-1], grid))
-    found = sample(run, SampleOptions(draws=2000, chains=2), {}, seed=1).parameters.iloc[0]
+    found = sample(run, SampleOptions(draws=2000, chains=2), {}, seed=1, workers=Workers(1)).parameters.iloc[0]
     np.testing.assert_allclose(found[["q05", "q50", "q95"]].astype(float), wanted, rtol=0.015)
 
 

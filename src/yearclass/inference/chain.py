@@ -35,6 +35,8 @@ _ENOUGH_MIXING = 0.18
 _MOST_THINNING = 4
 _RETUNE = 200
 """A chain that goes on is already in the posterior, so it needs little tuning."""
+_MOST_FOR_LOW_RANK = 100
+"""With more parameters than this, nutpie's low-rank adaptation is slow and has too few draws to learn from."""
 _JUDGED_FROM = 500
 """With fewer draws than this, one chain's effective sample size is too uncertain to act on."""
 
@@ -80,11 +82,13 @@ def run_chain(chains: Chains, number: int) -> dict[str, dict[str, np.ndarray]]:
         draws, statistics = metropolis(bound.value, start, options, rng, report)
     elif target.description.scaled_effects:
         draws, statistics = _after_pilot(log_density, target, options, rng, report)
-    elif (coordinates := target.coordinates()) is None:
+    elif (coordinates := target.coordinates()) is not None:
+        draws, statistics = _thinned(log_density, coordinates, len(bound.start), options, rng, report)
+    elif len(bound.start) > _MOST_FOR_LOW_RANK:
+        draws, statistics = _after_pilot(log_density, target, options, rng, report)
+    else:
         start = _dispersed_start(log_density, bound.start, 0.2, rng)
         draws, statistics = _nuts(log_density, start, "low_rank", options, rng, report)
-    else:
-        draws, statistics = _thinned(log_density, coordinates, len(bound.start), options, rng, report)
     states = [bound.state(x) for x in draws]
     return {"state": {name: np.stack([x[name] for x in states]) for name in states[0]}, "statistics": statistics}
 
@@ -98,7 +102,8 @@ def _after_pilot(
 ) -> tuple[Floats, dict[str, np.ndarray]]:
     """The first part of the tuning finds the posterior, whose curvature then gives the coordinates for the rest.
 
-    That curvature changes from place to place, so the steps are kept short: they miss half as often as was asked.
+    With random effects that curvature changes from place to place, so the steps are then kept short: they miss half
+    as often as was asked.
     """
     own, size = target.coordinates() or moved_to(target.functions.start), len(target.functions.start)
     density, centring = (
@@ -114,7 +119,9 @@ def _after_pilot(
     centred, inverse = centring.coordinates(power), centring.coordinates(-power)
     whitened = from_curvature(_in_coordinates(density, centred), np.array([inverse(x)[0] for x in found]))
     coordinates, used = composed(own, composed(centred, whitened)), pilot.tune + pilot.draws
-    rest = options.changed(tune=max(options.tune - used, 10), target_accept=(1 + options.target_accept) / 2)
+    rest = options.changed(tune=max(options.tune - used, 10))
+    if target.description.scaled_effects:
+        rest = rest.changed(target_accept=(1 + options.target_accept) / 2)
     return _thinned(log_density, coordinates, size, rest, rng, lambda done: report(used + done))
 
 

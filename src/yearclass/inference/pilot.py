@@ -1,4 +1,4 @@
-"""Coordinates for a posterior with random effects, from its curvature at a few draws of a short pilot chain.
+"""Coordinates for a large posterior, from its curvature at a few draws of a short pilot chain.
 
 nutpie's low-rank adaptation factorises large matrices many times, which for some hundreds of parameters costs several
 times more than all the gradients. One Hessian does the same work. Each change of variables here is exact, so it
@@ -73,6 +73,8 @@ class Centring:
 
     def best_power(self, log_density: Density, x: Floats) -> Floats:
         """The data's share of the curvature in each effect. Its prior has a curvature of 1."""
+        if not len(self.effect):
+            return np.empty(0)
         curvature = np.nan_to_num(_curvature(log_density, x).diagonal()[self.effect])
         return 1 - 1 / np.maximum(curvature, 1)
 
