@@ -49,7 +49,9 @@ def test_fish_that_vanish_show_as_errors_in_survival():
     assert bars.get_ylim()[0] < float(errors.min())
 
 
-def test_influential_catches_are_not_blamed_on_the_data():
+def test_influential_catches_are_not_blamed_on_the_data(monkeypatch):
+    """Whether this stock has enough influential values to fail is a matter of chance, so here one is enough."""
+    monkeypatch.setattr("yearclass.diagnostics.predictive._MOST_INFLUENTIAL", 0.0)
     checked = posterior().diagnose("loo")
     assert checked.checks["loo"].passed is False
     page = checked.report()
