@@ -1,5 +1,6 @@
 """What the tests of the command line, the Python front and the plain formats share."""
 
+import os
 from dataclasses import fields
 from functools import cache
 
@@ -17,6 +18,8 @@ STARTER = ROOT / "examples" / "starter"
 
 
 def seeded(examples):
+    """The settings of a property test. For a deeper search, set the variable YEARCLASS_TEST_EXAMPLES to a number."""
+    examples = int(os.environ.get("YEARCLASS_TEST_EXAMPLES", examples))
     return settings(
         max_examples=examples, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
     )

@@ -6,6 +6,8 @@ Start with `read`, or build a `Stock` and an `Assessment`. Names are imported on
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from yearclass.common.compiler_notice import hide_compiler_notice as _hide_compiler_notice
+
 if TYPE_CHECKING:
     from yearclass.common.errors import InputError as InputError
     from yearclass.front.advice import Advice as Advice
@@ -41,6 +43,8 @@ _HOMES = {
     "simulate": "stock.simulation",
 }
 __all__ = list(_HOMES)
+
+_hide_compiler_notice()  # Here, since worker processes import this package before PyTensor too.
 
 
 def __getattr__(name: str) -> Any:

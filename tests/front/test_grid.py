@@ -151,6 +151,10 @@ def test_a_saved_run_is_made_again_only_if_it_is_damaged_or_out_of_date(made, tm
     again(XSA)
     assert again(XSA, [0.8, 1, 1.1]) == [1]
     (tmp_path / "runs" / "M-x-1.1" / "result.nc").write_bytes(b"cut short")
+    with pytest.raises(yc.InputError, match=r"M-x-1\.1.result\.nc: .*damaged"):
+        yc.compare(tmp_path)
+    assert again(XSA) == [1.1]
+    (tmp_path / "runs" / "M-x-1.1" / "result.nc").unlink()
     with pytest.raises(yc.InputError, match=r"'M x 1.1' is missing or has been replaced"):
         yc.compare(tmp_path)
     assert again(XSA) == [1.1]

@@ -1,5 +1,6 @@
 """Bootstraps and chains give the same numbers wherever they run, and however often they are stopped."""
 
+import operator
 import os
 import subprocess
 import sys
@@ -85,6 +86,16 @@ def test_stopped_work_resumes_where_it_was(tmp_path):
     assert seen[0] == 11
     xr.testing.assert_identical(resumed.draws, replicates().draws)
     xr.testing.assert_identical(replicates(workers=workers, seed=2).draws, replicates(seed=2).draws)
+
+
+def test_a_saved_piece_that_is_damaged_is_done_again(tmp_path):
+    workers, items = Workers(1, checkpoint=tmp_path), [1000.5, 2000.5, 3000.5]
+    workers.map(operator.add, 1, items, "Adding")
+    (journal,) = tmp_path.iterdir()
+    whole = journal.read_bytes()
+    for place in range(len(whole)):
+        journal.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        assert workers.map(operator.add, 1, items, "Adding") == [1001.5, 2001.5, 3001.5]
 
 
 def test_one_failed_replicate_is_counted_and_the_rest_are_kept(monkeypatch):

@@ -7,6 +7,7 @@ import typer
 
 import yearclass
 from yearclass.cli.failures import without_tracebacks
+from yearclass.cli.job import freeing_its_folder
 
 COMMANDS = (
     "run",
@@ -52,4 +53,5 @@ def _top(
 
 
 for _name in COMMANDS:
-    app.command(_name)(without_tracebacks(getattr(import_module(f"yearclass.cli.commands.{_name}"), _name)))
+    _command = getattr(import_module(f"yearclass.cli.commands.{_name}"), _name)
+    app.command(_name)(without_tracebacks(freeing_its_folder(_command)))

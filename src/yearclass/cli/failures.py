@@ -7,7 +7,7 @@ from typing import NoReturn
 import typer
 
 from yearclass.cli.terminal import say
-from yearclass.common.errors import InputError
+from yearclass.common.errors import ClusterBreakdown, InputError
 
 FAILED, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
 
@@ -19,6 +19,8 @@ def without_tracebacks[**P](command: Callable[P, None]) -> Callable[P, None]:
     def guarded(*arguments: P.args, **options: P.kwargs) -> None:
         try:
             command(*arguments, **options)
+        except ClusterBreakdown as error:
+            stop(f"Error: {error}.", FAILED)
         except InputError as error:
             stop(f"Error: {error}", BAD_INPUT)
         except KeyboardInterrupt:

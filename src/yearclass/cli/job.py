@@ -5,7 +5,10 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +22,8 @@ if TYPE_CHECKING:
     from yearclass.front.assessment import Assessment
     from yearclass.front.comparing import Comparison
     from yearclass.front.results import Result
+
+_RESERVATIONS = ExitStack()
 
 
 def read_assessment(
@@ -46,10 +51,25 @@ def holds_results(path: Path) -> bool:
 
 def default_folder(source: Path, label: str, taken_by: str) -> Path:
     """The first folder under `out`, named for the source, that lacks the file `taken_by`."""
+    return next(_default_folders(source, label, taken_by))
+
+
+def _default_folders(source: Path, label: str, taken_by: str) -> Iterator[Path]:
     path = source.resolve()
     name = f"{path.name if path.is_dir() else path.parent.name if path.stem == 'yearclass' else path.stem}-{label}"
     folders = (Path("out", name if count == 1 else f"{name}-{count}") for count in itertools.count(1))
-    return next(folder for folder in folders if not (folder / taken_by).exists())
+    return (folder for folder in folders if not (folder / taken_by).exists())
+
+
+def freeing_its_folder[**P](command: Callable[P, None]) -> Callable[P, None]:
+    """The folder that `Job.start` reserves is free again when the command ends, in whatever way."""
+
+    @wraps(command)
+    def freeing(*arguments: P.args, **options: P.kwargs) -> None:
+        with _RESERVATIONS:
+            command(*arguments, **options)
+
+    return freeing
 
 
 @dataclass(frozen=True)
@@ -62,12 +82,19 @@ class Job:
 
     @classmethod
     def start(cls, out: Path | None, source: Path, label: str, quiet: bool, strict: bool = False) -> "Job":
-        """Check the folder before any long work."""
+        """Reserve the folder and check it, before any long work. A default folder that is in use is passed over."""
+        from yearclass.formats.folder import FolderInUse, reserved
         from yearclass.formats.output.manifest import SUMMARY, require_writable
 
-        out = out or default_folder(source, label, taken_by=SUMMARY)
-        require_writable(out)
-        return cls(out, quiet, strict)
+        for folder in [out] if out else _default_folders(source, label, taken_by=SUMMARY):
+            try:
+                _RESERVATIONS.enter_context(reserved(folder))
+                break
+            except FolderInUse:
+                if out:
+                    raise
+        require_writable(folder)
+        return cls(folder, quiet, strict)
 
     @property
     def checkpoint(self) -> Path:

@@ -27,6 +27,14 @@ class InputError(ValueError):
         return f"{where}: {self.cause}"
 
 
+class ClusterError(InputError):
+    """A Dask cluster cannot be used. It stops the whole command, so that the saved pieces stay for the next try."""
+
+
+class ClusterBreakdown(ClusterError):
+    """A Dask cluster failed while it worked."""
+
+
 def unknown_name(kind: str, name: str, choices: Iterable[str]) -> str:
     """The message for a name that matches nothing, with the nearest valid one or else the list."""
     valid = list(choices)

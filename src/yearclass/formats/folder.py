@@ -1,12 +1,20 @@
 """Write files into a folder all together or not at all, without touching anyone else's."""
 
-import secrets
-import shutil
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from yearclass.common.errors import InputError
+from yearclass.formats.locks import Lock, locked
+from yearclass.formats.scratch import clear_leftovers, scratch_in
+
+_LOCK = ".yearclass-lock"
+_reserved: ContextVar[tuple[Path, ...]] = ContextVar("reserved", default=())
+
+
+class FolderInUse(InputError):
+    """Another run is working in the folder."""
 
 
 def require_free(folder: Path, names: Iterable[str], ours: Collection[str] = ()) -> None:
@@ -24,42 +32,45 @@ def require_free(folder: Path, names: Iterable[str], ours: Collection[str] = ())
 
 
 @contextmanager
+def reserved(folder: Path) -> Iterator[None]:
+    """Keep other runs out of an output folder for the block, and clear what a killed run left in it."""
+    if folder.resolve() in _reserved.get():
+        yield
+        return
+    with _made(folder), locked(folder / _LOCK) as lock:
+        if lock is Lock.TAKEN:
+            raise FolderInUse("another run is using this folder; wait until it ends, or choose another folder", folder)
+        clear_leftovers(folder)
+        token = _reserved.set((*_reserved.get(), folder.resolve()))
+        try:
+            yield
+        finally:
+            _reserved.reset(token)
+
+
+@contextmanager
 def staged(folder: Path, replacing: Collection[str] = ()) -> Iterator[Path]:
     """A scratch folder whose files move into `folder` if the block ends well.
 
     The files named in `replacing` go at the same time. No other file is overwritten or removed.
     """
+    with _made(folder):
+        clear_leftovers(folder)
+        with scratch_in(folder) as scratch:
+            yield scratch.new
+            require_free(folder, sorted(path.name for path in scratch.new.iterdir()), replacing)
+            scratch.swap([name for name in replacing if (folder / name).is_file()])
+
+
+@contextmanager
+def _made(folder: Path) -> Iterator[None]:
+    """Make a folder and its parents. Those that are new go again, if they are still empty after the block."""
     require_free(folder, ())
-    is_new = not folder.exists()
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
-    # On Windows, a file made under `tempfile.mkdtemp` stays private to its owner wherever it is moved.
-    scratch = folder / f".writing-{secrets.token_hex(4)}"
-    scratch.mkdir()
     try:
-        new, old = scratch / "new", scratch / "old"
-        new.mkdir()
-        old.mkdir()
-        yield new
-        # The summary is the first file to go and the last to come, so a folder that has one is whole.
-        names = sorted((path.name for path in new.iterdir()), key=lambda name: name == "summary.json")
-        require_free(folder, names, replacing)
-        stale = sorted((name for name in replacing if (folder / name).is_file()), key=lambda n: n != "summary.json")
-        _move_all([(folder / name, old / name) for name in stale] + [(new / name, folder / name) for name in names])
-        shutil.rmtree(old, ignore_errors=True)
+        yield
     finally:
-        shutil.rmtree(scratch / "new", ignore_errors=True)
-        for emptied in (scratch / "old", scratch, *([folder] if is_new else [])):
-            with suppress(OSError):  # Old files that could not be put back stay where they can be found.
-                emptied.rmdir()
-
-
-def _move_all(moves: list[tuple[Path, Path]]) -> None:
-    """Make every move or, if one fails as it does for a table that is open in Excel, undo them."""
-    try:
-        for source, target in moves:
-            source.rename(target)
-    except BaseException:
-        for source, target in reversed(moves):
-            if target.exists() and not source.exists():
-                target.rename(source)
-        raise
+        for path in missing:
+            with suppress(OSError):
+                path.rmdir()

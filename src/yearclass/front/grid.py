@@ -1,14 +1,16 @@
 """The result of a grid: a comparison that knows what was varied and what failed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from yearclass.common.errors import InputError
+from yearclass.formats.folder import reserved
 from yearclass.formats.output.comparison import require_room
-from yearclass.formats.output.grid import is_saved, read_runs
+from yearclass.formats.output.grid import is_saved, listed_runs, read_runs
+from yearclass.formats.output.manifest import read_summary
 from yearclass.formats.output.stored_result import StoredResult
 from yearclass.front.comparing import Comparison
 from yearclass.front.results import Posterior, Result, load
@@ -36,14 +38,15 @@ class Grid(Comparison):
         self, folder: str | PathLike[str], *, figures: str | Sequence[str] | None = None, tables: bool = False
     ) -> None:
         """Write the files of a comparison, and each run's own output folder under `runs`."""
-        require_room(folder := Path(folder))
-        for run in self._grid:
-            if run.name in self._results and not is_saved(folder, run):
-                self._results[run.name].save(folder / run.folder)
-        super().save(folder, figures=figures, tables=tables)
+        with reserved(folder := Path(folder)):
+            require_room(folder)
+            for run in self._grid:
+                if run.name in self._results and not is_saved(folder, run):
+                    self._results[run.name].save(folder / run.folder)
+            super().save(folder, figures=figures, tables=tables)
 
     def _summary(self) -> dict[str, Any]:
-        return super()._summary() | {"grid": [asdict(run) for run in self._grid]}
+        return super()._summary() | listed_runs(self._grid)
 
     def ensemble(self, weights: Sequence[float] | None = None) -> Posterior:
         """The posteriors as one, which saves, loads, projects and reports like any other."""
@@ -96,9 +99,10 @@ def load_grid(folder: Path) -> Grid:
     """The grid in an output folder."""
     runs, results = read_runs(folder), {}
     for run in (run for run in runs if not run.reason):
-        if (result := saved_result(folder, run)) is None:
+        if not is_saved(folder, run):
+            read_summary(folder / run.folder)  # If that is the cause, the damaged file is named.
             raise InputError(f"the run '{run.name}' is missing or has been replaced; run the grid again", folder)
-        results[run.name] = result
+        results[run.name] = load(folder / run.folder)
     return Grid(results, runs)
 
 

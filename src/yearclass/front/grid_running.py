@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,12 @@ from typing import Any
 from yearclass.common import limits
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce, listening
+from yearclass.formats.folder import reserved
 from yearclass.formats.grid import Variant, folder_names, variants
 from yearclass.formats.output.comparison import require_room
 from yearclass.formats.output.grid import FINGERPRINT, RUNS_FOLDER
 from yearclass.formats.output.manifest import require_writable
+from yearclass.formats.scratch import clear_leftovers
 from yearclass.formats.settings import Choices
 from yearclass.front.arguments import require_seed
 from yearclass.front.assessment import assessment_of
@@ -54,6 +57,11 @@ class Recipe:
 def run_grid(base: Plan, table: Mapping[str, Any], recipe: Recipe, pool: Workers, folder: Path | None) -> Grid:
     """Every run of a table `[grid]`. With a `folder`, the grid is saved there, and a saved run is not repeated."""
     runs, plans = _planned(base, table, recipe)
+    with nullcontext() if folder is None else reserved(folder):
+        return _made(runs, plans, recipe, pool, folder)
+
+
+def _made(runs: dict[str, GridRun], plans: dict[str, Plan], recipe: Recipe, pool: Workers, folder: Path | None) -> Grid:
     results = {} if folder is None else _resumed(folder, [runs[name] for name in plans])
     left = [name for name in plans if name not in results]
     done = len(runs) - len(left)
@@ -130,6 +138,7 @@ def _resumed(folder: Path, runs: list[GridRun]) -> dict[str, Result]:
     """The results that are saved already. A file that is in the way of the others is refused now."""
     require_room(folder)
     for run in runs:
+        clear_leftovers(folder / run.folder)
         require_writable(folder / run.folder)
     return {run.name: result for run in runs if (result := saved_result(folder, run)) is not None}
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from yearclass.common import limits
-from yearclass.common.errors import InputError
+from yearclass.common.errors import ClusterError, InputError
 from yearclass.front.assessment import Assessment
 from yearclass.front.projecting import overridden
 from yearclass.front.reconciling import LegacyRun, Reconciliation
@@ -53,6 +53,8 @@ def attempt(product: str, stage: Callable[[Result], Result], result: Result) -> 
     """The result after a stage, or as it was with a warning if the stage fails."""
     try:
         return stage(result)
+    except ClusterError:
+        raise
     except InputError as error:
         cause = str(error)
     except Exception as error:  # Minutes of earlier work must outlive a fault here.

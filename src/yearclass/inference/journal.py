@@ -31,11 +31,14 @@ class Journal:
         self.path = folder / f"{fingerprint(work)}.jsonl"
 
     def read(self) -> dict[int, Any]:
-        """The saved results by position. A line that was cut short is done again."""
+        """The saved results by position. A piece whose line is cut short or damaged is done again."""
         results = {}
         for line in self.path.read_bytes().splitlines() if self.path.is_file() else ():
+            checksum, _, content = line.strip().partition(b" ")
+            if checksum != _checksum(content):
+                continue
             try:
-                position, result = json.loads(line)
+                position, result = json.loads(content)
                 results[position] = _decode(result)
             except (ValueError, KeyError, TypeError):
                 continue
@@ -44,8 +47,13 @@ class Journal:
     def add(self, position: int, result: Any) -> None:
         """Save one result."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        with self.path.open("a", encoding="ascii") as file:
-            file.write("\n" + json.dumps([position, _encode(result)]))
+        content = json.dumps([position, _encode(result)]).encode()
+        with self.path.open("ab") as file:
+            file.writelines([b"\n", _checksum(content), b" ", content])
+
+
+def _checksum(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()
 
 
 def _encode(value: Any) -> Any:

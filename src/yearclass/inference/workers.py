@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import batched
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
+from yearclass.inference.cluster import on_cluster
 from yearclass.inference.journal import Journal
 
 _WORTH_PROCESSES = 25.0
@@ -81,31 +83,29 @@ class Workers:
                     later = seconds[1:]  # The first piece pays for building the model.
                     if min(jobs, len(left)) > 1 and later and sum(later) / len(later) * len(left) > _WORTH_PROCESSES:
                         break
-        if left:
-            with self._executor(min(jobs, len(left))) as executor:
-                batches = batched(left.items(), min(max(len(left) // (8 * jobs), 1), 10))
-                for future in as_completed([executor.submit(_run_batch, task, shared, batch) for batch in batches]):
-                    yield from future.result()
-
-    @contextmanager
-    def _executor(self, jobs: int) -> Iterator[Executor]:
-        if self.scheduler is not None:
-            with _client(self.scheduler) as client:
-                executor = client.get_executor(pure=False)
-                try:
-                    yield executor
-                finally:
-                    executor.shutdown(wait=False)
+        if not left:
             return
-        # Unlike multiprocessing's spawn, loky does not run the user's script again in each worker.
-        executor = loky.get_reusable_executor(jobs, timeout=60, initializer=_follow_parent, initargs=(os.getpid(),))
-        try:
-            yield executor
-        except BaseException as error:
-            executor.shutdown(wait=False, kill_workers=True)
-            if isinstance(error, BrokenExecutor):
-                raise OSError("a worker process died, perhaps for lack of memory: try fewer jobs") from error
-            raise
+        batches = batched(left.items(), min(max(len(left) // (8 * jobs), 1), 10))
+        if self.scheduler is not None:
+            for results in on_cluster(self.scheduler, partial(_run_batch, task), shared, batches):
+                yield from results
+            return
+        with _processes(min(jobs, len(left))) as executor:
+            for future in as_completed([executor.submit(_run_batch, task, shared, batch) for batch in batches]):
+                yield from future.result()
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Executor]:
+    # Unlike multiprocessing's spawn, loky does not run the user's script again in each worker.
+    executor = loky.get_reusable_executor(jobs, timeout=60, initializer=_follow_parent, initargs=(os.getpid(),))
+    try:
+        yield executor
+    except BaseException as error:
+        executor.shutdown(wait=False, kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise OSError("a worker process died, perhaps for lack of memory: try fewer jobs") from error
+        raise
 
 
 def _follow_parent(parent: int) -> None:
@@ -128,20 +128,3 @@ def _end_after(parent: int) -> None:
 def _run_batch[S, T, R](task: Callable[[S, T], R], shared: S, batch: Sequence[tuple[int, T]]) -> list[tuple[int, R]]:
     with threadpool_limits(1):
         return [(position, task(shared, item)) for position, item in batch]
-
-
-@contextmanager
-def _client(scheduler: Any) -> Iterator[Any]:
-    if not isinstance(scheduler, str):
-        yield scheduler
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: install yearclass with its extra 'dask'") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"found no Dask scheduler at '{scheduler}': {error}") from None
-    with client:
-        yield client

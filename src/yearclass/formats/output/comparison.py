@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from yearclass.formats.cells import write_csv
-from yearclass.formats.folder import require_free, staged
-from yearclass.formats.output.manifest import REPORT, SUMMARY, require_writable, written_files
+from yearclass.formats.folder import require_free
+from yearclass.formats.output.manifest import REPORT, SUMMARY, replacing_results, require_writable, written_files
 from yearclass.formats.output.plain import cells, strict_json
 from yearclass.formats.output.store import Writer
 from yearclass.formats.output.stored_result import FORMAT_VERSION
@@ -26,8 +26,8 @@ def save_comparison(
     series: pd.DataFrame, runs: pd.DataFrame, summary: Mapping[str, Any], report: str, folder: Path, extra: Writer
 ) -> None:
     """Write the page, its tables and a summary. Earlier results in the folder go, once these are whole."""
-    require_room(folder)
-    with staged(folder, replacing=written_files(folder)) as scratch:
+    with replacing_results(folder) as scratch:
+        require_room(folder)
         extra(scratch)
         for name, table in ((_SERIES, series), (_RUNS, runs)):
             write_csv(scratch / name, [list(table.columns), *zip(*(cells(column) for _, column in table.items()))])

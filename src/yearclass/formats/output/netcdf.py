@@ -5,15 +5,19 @@ import json
 import math
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5netcdf
+import h5py
 import numpy as np
 import xarray as xr
 
 from yearclass.common.errors import InputError
+from yearclass.formats.output import checksum
+from yearclass.formats.output.manifest import REMEDY
 from yearclass.formats.output.plain import plain, stock_from, table_from
 from yearclass.formats.output.stored_result import FORMAT_VERSION, StoredResult
+from yearclass.formats.output.zeroed_draws import zeroed_variable
 from yearclass.methods import get_method
 from yearclass.methods.base import Dynamics, StockAndSettings
 from yearclass.model.priors import as_prior
@@ -26,7 +30,7 @@ _CHUNK_BYTES = 200_000
 
 def write_record(record: StoredResult, path: Path) -> None:
     """Save a record whole."""
-    groups: dict[str, xr.Dataset] = {}
+    groups = {checksum.GROUP: checksum.blank_group()}
     content = {"checks": plain(record.checks), "provenance": plain(record.provenance), "run": None}
     if record.run is not None:
         content["run"] = _describe(record.run, groups)
@@ -40,6 +44,7 @@ def write_record(record: StoredResult, path: Path) -> None:
             group = file if name == "/" else file.create_group(name)
             encoding = {key: _compression(array.values) for key, array in data.items()}
             data.dump_to_store(xr.backends.H5NetCDFStore(group, mode="w", lock=False), encoding=encoding)
+    checksum.fill_in(image.getbuffer())
     path.write_bytes(image.getbuffer())
 
 
@@ -58,24 +63,39 @@ def _compression(values: np.ndarray) -> dict[str, Any]:
 
 
 def read_record(path: Path) -> StoredResult:
-    """Load what `write_record` saved."""
+    """Load what `write_record` saved, in this release or an earlier one."""
     try:
-        with (
-            path.open("rb") as stream,  # Given a name, HDF5 would ask for a lock, which network drives may refuse.
-            xr.open_datatree(stream, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file,
-        ):
-            if (version := file.attrs["format_version"]) != FORMAT_VERSION:
-                raise InputError(
-                    f"expected results of format {FORMAT_VERSION}, found {version}: update yearclass", path
-                )
-            tree = file.load()
-        return _record(tree, json.loads(tree.attrs["record"]))
+        with path.open("rb") as stream:  # Given a name, HDF5 would ask for a lock, which network drives may refuse.
+            version = _checked_version(stream)
+            with xr.open_datatree(stream, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file:
+                tree = file.load()
+        record = _record(tree, json.loads(tree.attrs["record"]))
+        if version == 1 and record.run is not None and (name := zeroed_variable(record.run)):
+            raise InputError(f"the file is damaged: a block of the draws of '{name}' has become zeros; {REMEDY}")
+        return record
     except InputError as error:
         raise InputError(error.cause, path) from None
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"expected results saved by yearclass, found a damaged or foreign file ({error})", path
-        ) from None
+    except (MemoryError, PermissionError):
+        raise
+    except Exception as error:  # Without a checksum, damage can show as any error.
+        cause = f"expected results saved by yearclass, found a damaged or foreign file ({error})"
+        raise InputError(cause, path) from None
+
+
+def _checked_version(stream: BinaryIO) -> int:
+    """The version of a file's format. Its bytes must be as they were written, if it has a checksum to tell."""
+    changed = InputError(f"the file is damaged, or another program has changed it: its checksum is wrong; {REMEDY}")
+    is_intact = checksum.matches(stream)
+    if is_intact is False:
+        raise changed
+    with h5py.File(stream, "r") as file:
+        version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSION:
+        raise InputError(f"expected results of format {FORMAT_VERSION} or earlier, found {version}: update yearclass")
+    if version != 1 and not is_intact:
+        raise changed
+    stream.seek(0)
+    return version
 
 
 def _describe(run: AssessmentRun, groups: dict[str, xr.Dataset]) -> dict[str, Any]:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from yearclass.common.errors import InputError
 from yearclass.formats.cells import write_csv
-from yearclass.formats.folder import staged
 from yearclass.formats.lowestoft.printout import has_printout, write_printout
 from yearclass.formats.output import netcdf, tidy
 from yearclass.formats.output.grid import RUNS_FOLDER, holds_grid
@@ -16,7 +15,8 @@ from yearclass.formats.output.manifest import (
     RESULT,
     SUMMARY,
     WORKBOOK,
-    require_writable,
+    read_summary,
+    replacing_results,
     written_files,
 )
 from yearclass.formats.output.plain import cells, strict_json
@@ -29,8 +29,7 @@ type Writer = Callable[[Path], None]
 
 def save(record: StoredResult, folder: Path, report: str | None = None, extra: Writer | None = None) -> None:
     """Write a record. Earlier results in the folder are replaced, but only once the new ones are whole."""
-    require_writable(folder, map(Path, record.provenance.get("inputs", ())))
-    with staged(folder, replacing=written_files(folder)) as scratch:
+    with replacing_results(folder, map(Path, record.provenance.get("inputs", ()))) as scratch:
         if extra is not None:
             extra(scratch)
         if record.run is not None and (record.run.method, record.run.kind) == ("tisvpa", "bootstrap"):
@@ -63,6 +62,7 @@ def carrier(folder: Path, record: StoredResult, with_exports: bool = False) -> W
 
     Exported figures and tables would be out of date beside a changed record, so they go only `with_exports`.
     """
+    read_summary(folder)  # With a damaged summary, these files would be left behind in silence.
     remade = {SUMMARY, RESULT, REPORT, *(f"{name}.csv" for name in tidy.tables(record))}
     names = [name for name in written_files(folder) if name not in remade]
     names = [name for name in names if with_exports or not name.startswith((FIGURE_PREFIX, WORKBOOK))]

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from yearclass.results.check import Check
     from yearclass.results.run import AssessmentRun
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
