@@ -56,7 +56,7 @@ def cluster(tmp_path):
 
 
 def in_this_process(workers=1):
-    options = {"threads_per_worker": 1, "processes": False, "dashboard_address": None}
+    options = {"threads_per_worker": 1, "processes": False, "protocol": "tcp", "dashboard_address": None}
     return distributed.LocalCluster(n_workers=workers, host="127.0.0.1", **options)
 
 

@@ -9,17 +9,15 @@ import xarray as xr
 
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.engine import Future
-from yearclass.dynamics.forward.year import F_APICAL, LANDINGS, SSB
 from yearclass.projection.advice import Outcome
 from yearclass.projection.curves import NAMES
 from yearclass.projection.ices import points as ices
-from yearclass.projection.inputs import ProjectionInputs, Scenario, extended
+from yearclass.projection.inputs import ProjectionInputs, Scenario
 from yearclass.projection.pool import Member, Pool
-from yearclass.projection.projector import Projector
+from yearclass.projection.readout import labelled_future, meant_tacs, readout_of, series, tac_less_landings
+from yearclass.projection.recipe import recipe_of
+from yearclass.projection.repeatable import RepeatableOutcome
 from yearclass.projection.words import runs
-
-_MISSED = 1e-7
-"""A TAC is missed if landings differ from it by more than this fraction."""
 
 
 def mean_f(inputs: ProjectionInputs, f: Floats) -> dict[str, Floats]:
@@ -31,26 +29,7 @@ def mean_f(inputs: ProjectionInputs, f: Floats) -> dict[str, Floats]:
 
 def unlanded(inputs: ProjectionInputs, scenarios: Sequence[Scenario], future: Future) -> Floats:
     """The TAC less the landings, `[draw, scenario, year, area, fleet]`; 0 where it is met or there is none."""
-    landings = future.measures[..., LANDINGS:]
-    tac = np.stack([extended(scenario.meant_tac, landings.shape[2]) for scenario in scenarios])
-    has_tac = np.isfinite(tac)
-    if inputs.two_sexes:
-        landings, has_tac[:, :, 1] = landings.sum(axis=3, keepdims=True), False
-    tac = np.where(has_tac, tac, 0.0)
-    return np.where(has_tac & (np.abs(tac - landings) > _MISSED * tac), tac - landings, 0.0)
-
-
-def _series(projector: Projector, measures: Floats, numbers: Floats, f: Floats) -> dict[str, Floats]:
-    ssb, apical = measures[..., SSB], measures[..., F_APICAL]
-    ssb_ratio, f_ratio = projector.points.ratios(projector.inputs, ssb, apical)
-    return {
-        "ssb": ssb,
-        "yield": measures[..., LANDINGS:].sum(axis=-1),
-        "recruits": numbers[..., 0],
-        "f_apical": apical,
-        "ssb_ratio": ssb_ratio,
-        "f_ratio": f_ratio,
-    } | mean_f(projector.inputs, f)
+    return tac_less_landings(meant_tacs(scenarios, future.measures.shape[2]), inputs.two_sexes, future)
 
 
 def outcomes(
@@ -62,7 +41,13 @@ def outcomes(
     whole.reference_points.attrs["flags"] = json.dumps(_flags(pool, [*map(str, whole.reference_points)]))
     if "f_mean" in whole.history:
         whole.history.attrs["f_mean_ages"] = list(pool.inputs.f_mean_ages or ())
-    return _select(whole, 0), _select(whole, slice(1, None)) if pool.inputs.draws > 1 else None
+    point, draws = _select(whole, 0), _select(whole, slice(1, None))
+    if pool.inputs.draws == 1:
+        return point, None
+    if len(pool.members) > 1:
+        return point, draws
+    recipe = recipe_of(pool.lead.projector, scenarios[pool.lead], whole.future.sizes["year"])
+    return point, RepeatableOutcome(draws.history, draws.future, draws.reference_points, draws.stock_recruit, recipe)
 
 
 def _joined(pool: Pool, each: Sequence[Outcome]) -> Outcome:
@@ -108,24 +93,13 @@ def _flags(pool: Pool, names: Sequence[str]) -> dict[str, str]:
 
 def _labelled(member: Member, scenarios: Sequence[Scenario], future: Future) -> Outcome:
     """The deterministic run is draw -1."""
-    projector, shortfall = member.projector, unlanded(member.inputs, scenarios, future).clip(min=0)
+    projector = member.projector
+    readout = readout_of(projector, scenarios, future.measures.shape[2])
     inputs, past, curves = projector.inputs, projector.replaced.past, projector.curves
     zones = {"draw": np.arange(inputs.draws) - 1, "zone": np.arange(len(inputs.zones)) + 1}
-    series = _series(projector, projector.history, past.numbers, past.f)
+    yearly = series(readout, projector.history, past.numbers, past.f)
     history = xr.Dataset(
-        {name: (("draw", "year", "zone"), x) for name, x in series.items()}, zones | {"year": inputs.years}
-    )
-
-    dims = ("draw", "scenario", "year", "zone")
-    variables = {name: (dims, x) for name, x in _series(projector, future.measures, future.numbers, future.f).items()}
-    by_fleet = {"landings": future.measures[..., LANDINGS:], "shortfall": shortfall}
-    coords = {
-        name: np.arange(size) + 1 for name, size in (("scenario", shortfall.shape[1]), ("fleet", shortfall.shape[4]))
-    }
-    coords |= {"year": inputs.years[-1] + 1 + np.arange(shortfall.shape[2]), "age": inputs.ages}
-    projected = xr.Dataset(variables, zones | coords).assign(
-        {name: ((*dims, "fleet"), x) for name, x in by_fleet.items()}
-        | {"numbers": ((*dims, "age"), future.numbers), "f": ((*dims, "age"), future.f)}
+        {name: (("draw", "year", "zone"), x) for name, x in yearly.items()}, zones | {"year": inputs.years}
     )
 
     points = xr.Dataset({name: (("draw", "zone"), x) for name, x in _reference_points(member).items()}, zones)
@@ -135,7 +109,7 @@ def _labelled(member: Member, scenarios: Sequence[Scenario], future: Future) -> 
         {"draw": zones["draw"], "stock": np.arange(len(curves)) + 1},
         attrs={"curves": " ".join(NAMES[curve.form] for curve in curves)},
     )
-    return Outcome(history.transpose("draw", "zone", ...), projected.transpose("draw", "zone", ...), points, parameters)
+    return Outcome(history.transpose("draw", "zone", ...), labelled_future(readout, future), points, parameters)
 
 
 def _select(outcome: Outcome, draws: int | slice) -> Outcome:

@@ -9,7 +9,7 @@ from yearclass.common.arrays import Floats
 from yearclass.common.errors import InputError
 from yearclass.common.progress import announce
 from yearclass.dynamics.forward.engine import Future, Plan, Recruits, Start, project
-from yearclass.dynamics.forward.year import LANDINGS, SSB
+from yearclass.dynamics.forward.year import LANDINGS, SSB, Rules, Year
 from yearclass.projection.deviations import future_deviations
 from yearclass.projection.equilibrium import Equilibria
 from yearclass.projection.fishery import describe_fishery, ratio
@@ -153,13 +153,14 @@ class Projector:
         inputs = self.inputs
         columns = max(len(inputs.ages), LANDINGS + max(inputs.fleets) - 1)
         require_room(inputs.draws, len(scenarios), years, len(inputs.zones), columns)
-        return run_engine(inputs, self.start, self.recruits(scenarios), self.plan(scenarios, years))
+        year = inputs.new_year(max(inputs.fleets))
+        return run_engine(inputs.rules, year, self.start, self.recruits(scenarios), self.plan(scenarios, years))
 
 
-def run_engine(inputs: ProjectionInputs, start: Start, recruits: Recruits, plan: Plan) -> Future:
-    """Project as many draws, scenarios and years as the plan has."""
+def run_engine(rules: Rules, year: Year, start: Start, recruits: Recruits, plan: Plan) -> Future:
+    """Project as many draws, scenarios and years as the plan has. `year` holds the future's biology."""
     draws, scenarios, years, groups, fleets = plan.limit.shape
-    at_age = (draws, scenarios, years, groups, len(inputs.ages))
+    at_age = (draws, scenarios, years, groups, year.numbers.shape[1])
     out = Future(
         numbers=np.zeros(at_age),
         f=np.zeros(at_age),
@@ -168,7 +169,7 @@ def run_engine(inputs: ProjectionInputs, start: Start, recruits: Recruits, plan:
         plus_age=np.zeros((draws, scenarios, groups)),
     )
     tac, limit = np.zeros((2, groups, fleets))
-    project(inputs.rules, start, recruits, plan, inputs.new_year(fleets), tac, limit, out)
+    project(rules, start, recruits, plan, year, tac, limit, out)
     if not np.isfinite(out.measures).all():
         raise InputError(
             "the projected stock grew too large to compute; check the spawner-recruit parameters, the weights and "

@@ -51,16 +51,23 @@ class ReferencePoints:
         return self.not_found.get(point, np.zeros(len(self.unsustainable), dtype=bool))
 
     def ratios(self, inputs: ProjectionInputs, ssb: Floats, f: Floats) -> tuple[Floats, Floats]:
-        """SSB and apical F, `[draw, ..., group]`, over their references.
+        """SSB and apical F, `[draw, ..., group]`, over their references."""
+        sexes = inputs.status if inputs.two_sexes else None
+        return status_ratios(ssb, f, self.values["ssb_reference"], self.values["f_reference"], sexes)
 
-        They are rounded so that fishing at exactly the reference is not a matter of the last bit.
-        """
-        shape = (len(ssb), *(1,) * (ssb.ndim - 2), -1)
-        ssb_reference, f_reference = (self.values[name].reshape(shape) for name in ("ssb_reference", "f_reference"))
-        if inputs.two_sexes:
-            ssb, f = ssb @ inputs.status.T, np.broadcast_to(f.max(axis=-1, keepdims=True), f.shape)
-        f_ratio = np.minimum(f / np.maximum(f_reference, 1e-12), _LARGEST_RATIO)
-        return ratio(ssb, ssb_reference).round(12), f_ratio.round(12)
+
+def status_ratios(
+    ssb: Floats, f: Floats, ssb_reference: Floats, f_reference: Floats, sexes: Floats | None
+) -> tuple[Floats, Floats]:
+    """SSB and apical F over their references. For two sexes, `sexes` says whose SSB counts in the status of each.
+
+    They are rounded so that fishing at exactly the reference is not a matter of the last bit.
+    """
+    shape = (len(ssb), *(1,) * (ssb.ndim - 2), -1)
+    if sexes is not None:
+        ssb, f = ssb @ sexes.T, np.broadcast_to(f.max(axis=-1, keepdims=True), f.shape)
+    f_ratio = np.minimum(f / np.maximum(f_reference.reshape(shape), 1e-12), _LARGEST_RATIO)
+    return ratio(ssb, ssb_reference.reshape(shape)).round(12), f_ratio.round(12)
 
 
 def spr_name(target: float) -> str:

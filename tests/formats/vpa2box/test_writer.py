@@ -82,6 +82,14 @@ def test_write_then_read_returns_the_stock(tmp_path, stock):
         np.testing.assert_allclose(*numbers, rtol=1e-12)
 
 
+@pytest.mark.parametrize(("multiple", "rule"), [(9.9, "multiple"), (10.0, "free")])
+def test_a_multiple_of_10_or_more_would_be_read_as_fish_so_its_loss_is_said(tmp_path, multiple, rule):
+    rules = {"terminal_f[1]": {"rule": "multiple", "of": "terminal_f[2]", "value": multiple}}
+    back, losses = again(setup_of("basic", reading("basic").stock, rules, legacy=False), tmp_path)
+    assert back.settings.parameters["terminal_f[1]"].rule == rule
+    assert ("cannot make terminal_f[1] 10 times terminal_f[2]" in losses) == (rule == "free")
+
+
 def test_other_units_a_changing_maturity_and_an_index_of_ssb_keep_the_fit(tmp_path):
     stock = reading("basic").stock
     indices = [*stock.indices[:2], stock.indices[2].changed(measure="ssb", cv=None, sd=None)]

@@ -26,6 +26,7 @@ from yearclass.results.ensemble import Ensemble, WeightedRun
 from yearclass.results.run import NO_SEARCH, AssessmentRun
 
 _CHUNK_BYTES = 200_000
+_SMALL_BYTES = 40_000
 
 
 def write_record(record: StoredResult, path: Path) -> None:
@@ -35,7 +36,10 @@ def write_record(record: StoredResult, path: Path) -> None:
     if record.run is not None:
         content["run"] = _describe(record.run, groups)
     if record.advice is not None:
-        groups |= {f"advice{name}".rstrip("/"): data for name, data in record.advice._to_tree().to_dict().items()}
+        from yearclass.formats.output.advice_groups import advice_groups
+
+        projected = advice_groups(record.advice, record.run and record.run.draws)
+        groups |= {f"advice{name}".rstrip("/"): data for name, data in projected.items()}
     groups["/"] = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "record": json.dumps(content)})
     # HDF5 can crash the process when a write fails, so it writes to memory and Python meets any full disk.
     image = io.BytesIO()
@@ -49,17 +53,17 @@ def write_record(record: StoredResult, path: Path) -> None:
 
 
 def _compression(values: np.ndarray) -> dict[str, Any]:
-    """Lossless, for a large array that repeats itself, as a fixed M does. Random draws would shrink little, slowly."""
-    if values.nbytes < _CHUNK_BYTES or values.dtype.kind not in "fi":
+    """Lossless. Draws shrink by a quarter if their bytes are shuffled; an array that repeats, as M does, if not."""
+    if values.nbytes < _SMALL_BYTES or values.dtype.kind not in "fi":
         return {}
     chunk = list(values.shape)
     for axis in range(values.ndim):
         step = values.itemsize * math.prod(chunk[axis + 1 :])
         chunk[axis] = min(max(_CHUNK_BYTES // step, 1), chunk[axis])
     trial = values[tuple(map(slice, chunk))].tobytes()
-    if len(zlib.compress(trial, 1)) > len(trial) / 2:
-        return {}
-    return {"zlib": True, "complevel": 1, "shuffle": False, "chunksizes": tuple(chunk)}
+    shuffled = np.frombuffer(trial, np.uint8).reshape(-1, values.itemsize).T.tobytes()
+    shuffle = len(zlib.compress(shuffled, 1)) < len(zlib.compress(trial, 1))
+    return {"zlib": True, "complevel": 1, "shuffle": shuffle, "chunksizes": tuple(chunk)}
 
 
 def read_record(path: Path) -> StoredResult:
@@ -69,7 +73,7 @@ def read_record(path: Path) -> StoredResult:
             version = _checked_version(stream)
             with xr.open_datatree(stream, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file:
                 tree = file.load()
-        record = _record(tree, json.loads(tree.attrs["record"]))
+        record = _record(tree, path)
         if version == 1 and record.run is not None and (name := zeroed_variable(record.run)):
             raise InputError(f"the file is damaged: a block of the draws of '{name}' has become zeros; {REMEDY}")
         return record
@@ -89,7 +93,7 @@ def _checked_version(stream: BinaryIO) -> int:
     if is_intact is False:
         raise changed
     with h5py.File(stream, "r") as file:
-        version = int(file.attrs["format_version"])
+        version = int(file.attrs["format_version"].item())
     if version > FORMAT_VERSION:
         raise InputError(f"expected results of format {FORMAT_VERSION} or earlier, found {version}: update yearclass")
     if version != 1 and not is_intact:
@@ -150,14 +154,15 @@ def _with_plain_attributes(data: xr.Dataset) -> xr.Dataset:
     return data.assign_attrs({key: json.dumps(value, default=str) for key, value in unfit.items()})
 
 
-def _record(tree: xr.DataTree, content: dict[str, Any]) -> StoredResult:
-    advice = None
+def _record(tree: xr.DataTree, path: Path) -> StoredResult:
+    content = json.loads(tree.attrs["record"])
+    run, advice = content["run"] and _run(tree, content["run"]), None
     if "advice" in tree.children:
-        from yearclass.projection.advice import Advice
+        from yearclass.formats.output.advice_groups import advice_from
 
-        advice = Advice._from_tree(tree.children["advice"].copy())
+        advice = advice_from(tree.children["advice"].copy(), run and run.draws, path)
     checks = tuple(Check(**check | {"tables": _tables(check["tables"])}) for check in content["checks"])
-    return StoredResult(content["run"] and _run(tree, content["run"]), advice, checks, content["provenance"])
+    return StoredResult(run, advice, checks, content["provenance"])
 
 
 def _tables(stored: dict[str, Any]) -> dict[str, Any]:

@@ -63,7 +63,8 @@ class LongTerm:
             factor, added = np.moveaxis(_block(deviations), -1, 0)[..., None]
             effort = plan.limit * _block(errors)[:, None, :, None, None] if error else plan.limit
             future = run_engine(
-                self.inputs,
+                self.inputs.rules,
+                self.inputs.new_year(plan.limit.shape[-1]),
                 start._replace(survival_factor=_block(survival)),
                 recruits._replace(factor=owned(factor), added=owned(added)),
                 plan._replace(limit=effort),
