@@ -35,10 +35,12 @@ class Cluster:
         self.stack.callback(process.kill)
         return process
 
-    def start_scheduler(self):
+    def start_scheduler(self, first_on_path=None):
         file = self.folder / "scheduler.json"
         only_here = ("--port", "0", "--dashboard-address", "127.0.0.1:0")
-        self.scheduler = self._start("scheduler", *only_here, "--scheduler-file", str(file))
+        self.scheduler = self._start(
+            "scheduler", *only_here, "--scheduler-file", str(file), first_on_path=first_on_path
+        )
         with distributed.Client(scheduler_file=str(file), set_as_default=False) as client:
             self.address = client.scheduler.address
 
@@ -119,12 +121,17 @@ def test_an_adaptive_cluster_is_waited_for(monkeypatch):
         assert Workers(scheduler=client).map(operator.add, 1, [2], "Adding") == [3]
 
 
-def test_a_worker_with_another_distributed(cluster, tmp_path):
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+@pytest.mark.parametrize("who", ["the scheduler", "a worker"])
+def test_another_distributed(tmp_path, who):
     (record := tmp_path / "other" / "distributed-2020.1.0.dist-info").mkdir(parents=True)
     (record / "METADATA").write_text("Name: distributed\nVersion: 2020.1.0\n")
-    cluster.start_worker(first_on_path=record.parent)
-    with pytest.raises(yc.InputError, match=r"^a worker of the Dask cluster has distributed 2020.1.0, but this"):
-        Workers(scheduler=cluster.address).map(operator.add, 1, [2], "Adding")
+    with ExitStack() as stack:
+        (cluster := Cluster(tmp_path, stack)).start_scheduler(record.parent if who == "the scheduler" else None)
+        if who == "a worker":
+            cluster.start_worker(record.parent)
+        with pytest.raises(yc.InputError, match=rf"^{who} of the Dask cluster has distributed 2020.1.0, but this"):
+            Workers(scheduler=cluster.address).map(operator.add, 1, [2], "Adding")
 
 
 @pytest.mark.parametrize("other", ["code", "release", "none"])

@@ -1,12 +1,13 @@
 """Work on a Dask cluster, where each way in which the cluster can fail ends with one sentence."""
 
+import asyncio
 import logging
 import math
 import os
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -73,16 +74,28 @@ def _client(scheduler: Any) -> Iterator[Any]:
 
 
 def _connected(distributed: Any, address: str) -> Any:
+    """A client cannot even greet a scheduler of another version, so the version is asked for first."""
     try:
+        with ThreadPoolExecutor(1) as thread:  # A notebook's own thread has an event loop already.
+            report = thread.submit(asyncio.run, _report_of_scheduler(distributed, address)).result()
+        _require_same("the scheduler", _dask_versions(report), _dask_versions(distributed.versions.get_versions()))
         with warnings.catch_warnings(action="ignore", category=distributed.versions.VersionMismatchWarning):
             return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ClusterError:
+        raise
     except (OSError, ValueError) as error:
         raise ClusterError(f"found no Dask scheduler at '{address}': {error}") from None
-    except Exception as error:  # Dask's messages change between versions, so the greeting can fail in any way.
+    except Exception as error:  # Dask's messages change between versions, so even this question can fail in any way.
         raise ClusterError(
             f"the Dask scheduler at '{address}' did not understand this machine ({type(error).__name__}), so it "
             f"probably has another version of distributed than {distributed.__version__}; install the same on both"
         ) from None
+
+
+async def _report_of_scheduler(distributed: Any, address: str) -> Any:
+    security = distributed.Security().get_connection_args("client")
+    async with distributed.rpc(address, timeout=_CONNECT_SECONDS, connection_args=security) as scheduler:
+        return await scheduler.versions()
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,7 @@ import xarray as xr
 from yearclass.common.arrays import Floats
 from yearclass.dynamics.forward.engine import Future
 from yearclass.projection.advice import Outcome
+from yearclass.projection.at_age_on_demand import lightened
 from yearclass.projection.curves import NAMES
 from yearclass.projection.ices import points as ices
 from yearclass.projection.inputs import ProjectionInputs, Scenario
@@ -47,7 +48,9 @@ def outcomes(
     if len(pool.members) > 1:
         return point, draws
     recipe = recipe_of(pool.lead.projector, scenarios[pool.lead], whole.future.sizes["year"])
-    return point, RepeatableOutcome(draws.history, draws.future, draws.reference_points, draws.stock_recruit, recipe)
+    future = lightened(draws.future, recipe)
+    point = replace(point, future=point.future.copy(deep=True))  # A view would keep all the draws in memory.
+    return point, RepeatableOutcome(draws.history, future, draws.reference_points, draws.stock_recruit, recipe)
 
 
 def _joined(pool: Pool, each: Sequence[Outcome]) -> Outcome:

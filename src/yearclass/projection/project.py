@@ -66,7 +66,7 @@ def _in_some_framework(sources: Sequence[WeightedRun], given: ProjectionOptions,
 def _advice(sources: Sequence[WeightedRun], given: ProjectionOptions, seed: int, framework: str) -> Advice:
     options = [own_options(source, given) for source in sources]
     pool = Pool([member_of(source, own, framework, seed) for source, own in zip(sources, options)])
-    advice, ladder, _ = assemble(pool, given)
+    advice, ladder = assemble(pool, given)[:2]
     if len(sources) > 1:
         advice = with_members(advice, pool, [assemble(Pool([member]), given, ladder)[0] for member in pool.members])
     return with_sensitivity(advice, pool, sources, options)

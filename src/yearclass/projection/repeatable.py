@@ -38,6 +38,6 @@ class RepeatableOutcome(Outcome):
         )
 
     @cached_property
-    def future(self) -> xr.Dataset:  # type: ignore[override]
+    def future(self) -> xr.Dataset:
         """As in `Outcome`."""
         return self._future if isinstance(self._future, xr.Dataset) else self._future()

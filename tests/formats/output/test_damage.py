@@ -137,3 +137,10 @@ def test_a_zeroed_block_of_draws_is_seen_even_in_format_1(tmp_path, name):
     path.write_bytes(whole[:start] + bytes(length) + whole[start + length :])
     with pytest.raises(yc.InputError, match=rf"result\.nc: .*damaged.*'{name}'"):
         yc.load(tmp_path)
+
+
+def test_zeros_on_which_hdf5_would_hang_are_refused_in_format_1(tmp_path):
+    whole = (CASES / "format-1" / "result.nc").read_bytes()
+    (tmp_path / "result.nc").write_bytes(zeroed(whole, 18 * BLOCK))
+    with pytest.raises(yc.InputError, match=r"result\.nc: .*damaged.*labels"):
+        yc.load(tmp_path)

@@ -15,9 +15,11 @@ from user_support import albacore_posterior
 import yearclass as yc
 from yearclass.formats.output import advice_groups, store
 from yearclass.formats.output.stored_result import StoredResult
-from yearclass.projection import recipe
+from yearclass.projection import at_age_on_demand, recipe
 from yearclass.projection.options import ProjectionOptions
 from yearclass.projection.project import project
+
+SCENARIOS = {"tac": [20_000, 60_000], "f": ["f0.1"], "years": 6, "replace_recruits": 2}
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +29,7 @@ def every_projection_is_large(monkeypatch):
 
 @pytest.fixture(scope="module")
 def result():
-    return albacore_posterior().with_advice(yc.project(albacore_posterior(), tac=[20_000, 60_000], f=["f0.1"], years=6))
+    return albacore_posterior().with_advice(yc.project(albacore_posterior(), **SCENARIOS))
 
 
 def assert_same_advice(found, wanted):
@@ -38,7 +40,8 @@ def assert_same_advice(found, wanted):
 
 
 def simulated(settings, **stock):
-    return lambda: project(simulated_run(draws=8, **stock), ProjectionOptions.parse({"years": 4} | settings), seed=4)
+    options = ProjectionOptions.parse({"years": 4, "replace_recruits": 1} | settings)
+    return lambda: project(simulated_run(draws=8, **stock), options, seed=4)
 
 
 ADVICE = {
@@ -47,7 +50,8 @@ ADVICE = {
     "recruits of age 0": simulated({"recruitment": "beverton_holt"}, first_age=0),
     "recruits of age 3": simulated({"recruitment": "ricker"}, first_age=3),
     "a fit": simulated({"replicates": 5}, kind="fit"),
-    "fleets with discards": lambda: advice_of("fleets-discards"),
+    "two fleets": simulated({"fleets": [{"name": name, "share": 0.5, "discards": 0.1} for name in "ab"]}),
+    "PRO-2BOX's files": lambda: advice_of("stochastic-recruitment"),
 }
 
 
@@ -57,6 +61,19 @@ def test_the_draws_come_back_exactly(tmp_path, name):
     with h5py.File(tmp_path / "result.nc") as file:
         assert "future" not in file["advice/draws"]
     assert_same_advice(store.load(tmp_path).advice, advice)
+
+
+def test_numbers_and_f_at_age_are_made_only_when_they_are_read(result, tmp_path, monkeypatch):
+    reruns, engine = [], recipe.run_engine
+    monkeypatch.setattr(recipe, "run_engine", lambda *inputs: reruns.append(1) or engine(*inputs))
+    monkeypatch.setattr(at_age_on_demand, "LARGE_BYTES", 0)
+    advice = yc.project(albacore_posterior(), **SCENARIOS)
+    albacore_posterior().with_advice(advice).save(tmp_path)
+    assert not reruns
+    some = {"age": [5, 2], "year": 2002, "scenario": slice(2, 3)}
+    xr.testing.assert_identical(advice.draws.future["f"].sel(some), result.advice.draws.future["f"].sel(some))
+    xr.testing.assert_identical(advice.draws.future, result.advice.draws.future)
+    assert len(reruns) == 1
 
 
 def test_a_loaded_result_can_be_sent_to_a_worker_and_saved_again(result, tmp_path):
@@ -73,7 +90,7 @@ def test_an_engine_that_gives_other_draws_is_found_out_and_the_assessment_still_
     engine = recipe.run_engine
     monkeypatch.setattr(recipe, "run_engine", other_engine)
     loaded = yc.load(tmp_path)
-    assert yc.project(loaded, tac=[20_000], years=3).headline.catch > 0
+    assert yc.project(loaded, tac=[20_000], years=3, replace_recruits=2).headline.catch > 0
     with pytest.raises(yc.InputError, match=r"result\.nc: this version of yearclass does not repeat"):
         loaded.advice.kobe_matrix()
 

@@ -66,12 +66,14 @@ def _made_again(recipe: Recipe, means: xr.Dataset, path: Path) -> xr.Dataset:
 
 
 def _means(future: xr.Dataset) -> xr.Dataset:
-    return future.mean("draw", skipna=False)
+    """Without the variables by age, which may not be in memory. SSB, yield and F follow from those."""
+    return future.drop_dims("age").mean("draw", skipna=False)
 
 
 def _packed(recipe: Recipe) -> xr.Dataset:
     """As one variable, since netCDF is slow to write many. Arrays that are alike are stored once."""
-    layout, stored, size = {}, [], 0
+    stored: list[tuple[int, np.ndarray]] = []
+    layout, size = {}, 0
     for name, array in recipe.items():
         start = next((start for start, other in stored if np.array_equal(array, other)), None)
         if start is None:

@@ -5,7 +5,7 @@ HDF5, which can hang or crash on a damaged file.
 """
 
 import hashlib
-from typing import BinaryIO
+from io import BufferedReader
 
 import numpy as np
 import xarray as xr
@@ -28,11 +28,11 @@ def fill_in(image: memoryview) -> None:
     image[start : start + len(_BLANK)] = hashlib.sha256(image).hexdigest().encode()
 
 
-def matches(stream: BinaryIO) -> bool | None:
+def matches(stream: BufferedReader) -> bool | None:
     """Whether a file's bytes are those that were written; `None` if it has no checksum."""
     before, mark, rest = stream.read(_HEAD_BYTES).partition(_MARK)
     if not mark:
         return None
     stored, after = rest[: len(_BLANK)], rest[len(_BLANK) :]
-    digest = hashlib.file_digest(stream, lambda: hashlib.sha256(before + mark + _BLANK + after))  # type: ignore[arg-type]
+    digest = hashlib.file_digest(stream, lambda: hashlib.sha256(before + mark + _BLANK + after))
     return digest.hexdigest().encode() == stored

@@ -5,7 +5,7 @@ import json
 import math
 import zlib
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import h5netcdf
 import h5py
@@ -18,6 +18,7 @@ from yearclass.formats.output.manifest import REMEDY
 from yearclass.formats.output.plain import plain, stock_from, table_from
 from yearclass.formats.output.stored_result import FORMAT_VERSION, StoredResult
 from yearclass.formats.output.zeroed_draws import zeroed_variable
+from yearclass.formats.output.zeroed_heaps import has_zeroed_heap
 from yearclass.methods import get_method
 from yearclass.methods.base import Dynamics, StockAndSettings
 from yearclass.model.priors import as_prior
@@ -38,7 +39,7 @@ def write_record(record: StoredResult, path: Path) -> None:
     if record.advice is not None:
         from yearclass.formats.output.advice_groups import advice_groups
 
-        projected = advice_groups(record.advice, record.run and record.run.draws)
+        projected = advice_groups(record.advice, None if record.run is None else record.run.draws)
         groups |= {f"advice{name}".rstrip("/"): data for name, data in projected.items()}
     groups["/"] = xr.Dataset(attrs={"format_version": FORMAT_VERSION, "record": json.dumps(content)})
     # HDF5 can crash the process when a write fails, so it writes to memory and Python meets any full disk.
@@ -86,7 +87,7 @@ def read_record(path: Path) -> StoredResult:
         raise InputError(cause, path) from None
 
 
-def _checked_version(stream: BinaryIO) -> int:
+def _checked_version(stream: io.BufferedReader) -> int:
     """The version of a file's format. Its bytes must be as they were written, if it has a checksum to tell."""
     changed = InputError(f"the file is damaged, or another program has changed it: its checksum is wrong; {REMEDY}")
     is_intact = checksum.matches(stream)
@@ -98,6 +99,8 @@ def _checked_version(stream: BinaryIO) -> int:
         raise InputError(f"expected results of format {FORMAT_VERSION} or earlier, found {version}: update yearclass")
     if version != 1 and not is_intact:
         raise changed
+    if version == 1 and has_zeroed_heap(stream):
+        raise InputError(f"the file is damaged: a block of its labels has become zeros; {REMEDY}")
     stream.seek(0)
     return version
 
@@ -156,11 +159,11 @@ def _with_plain_attributes(data: xr.Dataset) -> xr.Dataset:
 
 def _record(tree: xr.DataTree, path: Path) -> StoredResult:
     content = json.loads(tree.attrs["record"])
-    run, advice = content["run"] and _run(tree, content["run"]), None
+    run, advice = _run(tree, content["run"]) if content["run"] else None, None
     if "advice" in tree.children:
         from yearclass.formats.output.advice_groups import advice_from
 
-        advice = advice_from(tree.children["advice"].copy(), run and run.draws, path)
+        advice = advice_from(tree.children["advice"].copy(), None if run is None else run.draws, path)
     checks = tuple(Check(**check | {"tables": _tables(check["tables"])}) for check in content["checks"])
     return StoredResult(run, advice, checks, content["provenance"])
 
