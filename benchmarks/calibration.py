@@ -87,7 +87,7 @@ STOCKS = {
         "xsa": _sizes(60, 14),
         "tisvpa": _sizes(100) | {"q trend": 100},
         "vpa2box, realistic": _sizes(40, 14),
-        "two-zones, realistic": _sizes(14),
+        "two-zones, realistic": _sizes(30),
         "adapt, realistic": _sizes(20),
         "xsa, realistic": _sizes(40),
         "tisvpa, realistic": _sizes(14),

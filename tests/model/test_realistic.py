@@ -83,7 +83,8 @@ def test_only_f_ratios_that_are_assumed_get_errors():
     rules["f_ratio[2002]"] = {"rule": "prior", "value": 1, "sd": 0.2}
     data, switch = stock(years=10), {"shared_f_error": True}
     bound = bound_posterior(yc.Assessment(data, "vpa2box", parameters=rules, uncertainty=switch))
-    f = at(bound, {"f_ratio": 1.1, "f_ratio_error": 1.2, "f_ratio_shared_error": 0.5})[1]["f"][0]
+    errors = {"f_ratio_error": 2.0, "f_ratio_error_sd": np.log(1.2) / 2, "f_ratio_shared_error": 0.5}
+    f = at(bound, {"f_ratio": 1.1, **errors})[1]["f"][0]
     np.testing.assert_allclose(f[:, -1] / f[:, -2], [1.1, 0.55, *[0.6] * 8])
 
 

@@ -94,9 +94,14 @@ def with_errors(
         equations=equations,
         blocks=(*own.blocks, *apply_priors(added.blocks, priors)),
         coordinates=partial(_own_coordinates, own) if added.blocks and own.coordinates else own.coordinates,
-        scaled_effects=tuple(added.effects),
+        scaled_effects=(*own.scaled_effects, *added.effects),
         added_errors=(*own.added_errors, *added.parts),
     )
+
+
+def standard_normals(name: str, labels: Sequence[object]) -> Block:
+    """Effects before they are multiplied by their standard deviation."""
+    return Block.of(name, labels, 0.0, -np.inf, np.inf, _STANDARD, positive=False)
 
 
 class _Added:
@@ -168,7 +173,7 @@ class _Added:
         self, name: str, labels: Sequence[object], place: Integers, sd: Block, sd_place: Integers
     ) -> tuple[Array, Array]:
         """Standard normal variables at `place`, and the standard deviation of all or of each row. -1 gives 0."""
-        standard = Block.of(name, labels, 0.0, -np.inf, np.inf, _STANDARD, positive=False)
+        standard = standard_normals(name, labels)
         owner, used = np.zeros(len(labels), dtype=np.int64), np.nonzero(place >= 0)
         owner[place[used]] = sd_place[used[0]] if sd_place.ndim else sd_place
         self.blocks += [standard, sd]

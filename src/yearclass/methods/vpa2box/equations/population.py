@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
-from operator import mul
 from typing import Protocol, Self
 
 import numpy as np
@@ -114,6 +112,21 @@ class Mortality:
 
 
 @dataclass(frozen=True, eq=False)
+class RatioErrors:
+    """By zone and year: a factor that the years share, and standard normal errors with one standard deviation."""
+
+    shared: Array
+    yearly: Array | None = None
+    yearly_sd: Array | None = None
+
+    def factor(self) -> Array:
+        """What multiplies each F-ratio."""
+        if self.yearly is None or self.yearly_sd is None:
+            return self.shared
+        return self.shared * pt.exp(self.yearly_sd[0] * self.yearly)
+
+
+@dataclass(frozen=True, eq=False)
 class Recursion(PopulationModel[ZonedPopulation]):
     """Each cohort is worked backwards from the last year, or from the plus group, through its exact catches.
 
@@ -143,7 +156,7 @@ class Recursion(PopulationModel[ZonedPopulation]):
     few_fish: Array
     plus_group: PlusGroupAges | None
     terms: tuple[Penalty, ...]
-    ratio_errors: tuple[Array, ...] = ()
+    ratio_errors: RatioErrors | None = None
 
     @classmethod
     def of(
@@ -177,7 +190,7 @@ class Recursion(PopulationModel[ZonedPopulation]):
         from yearclass.dynamics.backward import ops
 
         m, rebuild = self.mortality.at_age(), ops.overlap if self.mixing == "overlap" else ops.diffusion
-        f_ratio = reduce(mul, self.ratio_errors, self.f_ratio)
+        f_ratio = self.f_ratio if self.ratio_errors is None else self.f_ratio * self.ratio_errors.factor()
         solved, f = rebuild(
             self.terminal, f_ratio, m, self.transfer, self.catch, self.reference, self.order, self.switches
         )
