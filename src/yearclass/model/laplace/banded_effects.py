@@ -10,6 +10,7 @@ such choices give an exact change of variables, and the log of its Jacobian is m
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yearclass.common.arrays import Floats, Integers
 from yearclass.dynamics.jit import kernel
@@ -101,7 +102,7 @@ def _back_substitute(unit: Floats, rows: Integers, scaled: Floats) -> Floats:
 @kernel
 def _back_substitute_pullback(
     unit: Floats, rows: Integers, departure: Floats, departure_bar: Floats
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, NDArray[np.float32]]:
     """The gradients in `scaled`, which solves U scaled_bar = departure_bar, and in the entries of U."""
     scaled_bar, unit_bar = departure_bar.copy(), np.empty(unit.shape, np.float32)
     for column in range(len(departure)):
