@@ -88,6 +88,13 @@ def test_only_f_ratios_that_are_assumed_get_errors():
     np.testing.assert_allclose(f[:, -1] / f[:, -2], [1.1, 0.55, *[0.6] * 8])
 
 
+def test_a_prior_on_the_error_of_f_ratios_that_are_all_free_is_refused():
+    rules = {f"f_ratio[{year}]": {"rule": "free", "value": 1, "lower": 0.1, "upper": 5} for year in range(2001, 2011)}
+    assessment = yc.Assessment(stock(years=10), "vpa2box", parameters=rules, uncertainty="realistic")
+    with pytest.raises(yc.InputError, match="f_ratio_error_sd"):
+        described(assessment.with_priors({"f_ratio_error_sd": {"distribution": "lognormal", "median": 0.1, "sd": 0.5}}))
+
+
 def test_an_index_of_one_age_has_year_effects_only_if_its_variance_is_fixed():
     data = stock(years=10)
     data = data.changed(indices=[x.changed(values=x.values[:, 2], first_age=3, last_age=3) for x in data.indices])

@@ -41,6 +41,7 @@ def with_ratio_errors(
     fixed, assumed = rule == "fixed", np.isin(rule, ("fixed", "prior"))
     zones = np.flatnonzero(assumed.any(axis=1))
     if not len(zones):
+        apply_priors([], priors)  # It refuses a prior on an error that the model does not have.
         return description
 
     shared = lognormal_block(_SHARED, [zone + 1 if len(names) > 1 else "" for zone in zones], 1.0, SHARED_SD)
@@ -61,6 +62,6 @@ def with_ratio_errors(
         description,
         equations=replace(equations, dynamics=dynamics),
         blocks=(*description.blocks, *apply_priors(blocks, priors)),
-        scaled_effects=tuple(effects),
+        scaled_effects=(*description.scaled_effects, *effects),
         added_errors=("shared_f_error",),
     )
