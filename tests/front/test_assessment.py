@@ -30,10 +30,10 @@ def test_an_assessment_never_changes():
         first.method = "vpa"
 
 
-def test_another_method_starts_from_the_stock_as_read():
+def test_another_method_keeps_the_cut_of_the_years():
     cut = yc.read(STARTER).with_options(last_year=2020)
     assert cut.fit().stock.years[-1] == 2020
-    assert cut.with_method("laurec-shepherd").fit().stock.years[-1] == 2024
+    assert cut.with_method("laurec-shepherd").fit().stock.years[-1] == 2020
 
 
 def test_options_override_a_settings_file_which_overrides_the_input(tmp_path):

@@ -121,7 +121,7 @@ def test_a_name_and_a_title_outvote_a_header(folder):
 def test_a_full_list_goes_by_its_places_if_only_the_headers_contradict_them(folder):
     found = listing(folder, disguised(folder, "la cn sw cw nm mo pm pf **** **** survey"))
     assert found.stock.stock_weight[0, 0, 0] == 0.3 and found.stock.f_before_spawning[0, 0, 0] == 0.4
-    assert said(found, "file3.dat is read as stock weights, for its place in the index file, but its header")
+    assert said(found, "file3.dat is read as stock weights, because of its place in the index file, but its header")
 
 
 @pytest.mark.parametrize("by_title", [False, True])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from adapt_support import SETTINGS, base_case, base_fit, penalised, penalised_fit
+from adapt_support import SETTINGS, base_case, base_fit, penalised, penalised_fit, prepared
 
 from yearclass.common.errors import InputError
 from yearclass.inference.fit import fit
@@ -205,6 +205,6 @@ def test_a_given_sigma_is_not_raised_to_the_floor_on_its_estimate():
 
 
 def test_the_advice_states_the_ceiling_and_the_floor():
-    assumptions = advise(replace(base_fit(), setup=base_case("high"))).assumptions
+    assumptions = advise(replace(base_fit(), setup=prepared(recruitment="high"))).assumptions
     assert "The peak of a fitted curve cannot pass the mean recruitment of 1970-1974." in assumptions
     assert "The marginal standard deviation of log recruitment is at least 0.4." in assumptions

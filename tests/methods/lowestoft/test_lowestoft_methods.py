@@ -153,7 +153,7 @@ def test_unusable_data_are_named():
     eggs = Index("eggs", [2020], [1.0], first_age=1, last_age=9, measure="ssb")
     late = Index("late", [2021, 2022, 2023, 2024], np.ones((4, 2)), first_age=8, last_age=9)
     said = " ".join(prepared("xsa", stock.changed(indices=[*stock.indices, eggs, late]))[1].warnings)
-    for words in ("'eggs': it measures SSB", "'late' in 2024", "not 'late' at age 9", "not use 'late' at age 8"):
+    for words in ("'eggs': it measures SSB", "'late' in 2024", "not use 'late' at age 9", "not use 'late' at age 8"):
         assert words in said
 
 
@@ -221,7 +221,7 @@ def test_a_run_that_stops_at_its_limit_says_what_converging_would_change():
 def test_with_no_usable_tuning_data_each_index_is_accounted_for():
     eggs = Index("eggs", [2020], [1.0], first_age=1, last_age=9, measure="ssb")
     old = Index("old", [2021, 2022, 2023], np.ones((3, 1)), first_age=9, last_age=9)
-    with pytest.raises(InputError, match=r"no tuning data.*'eggs': it measures SSB.*not 'old' at age 9"):
+    with pytest.raises(InputError, match=r"no tuning data.*'eggs': it measures SSB.*not use 'old' at age 9"):
         prepared("xsa", simulated()[0].changed(indices=[eggs, old]))
 
 

@@ -99,8 +99,10 @@ def test_the_xsa_posterior_density_by_hand():
         priors = stats.norm.logpdf(last_year, 0, 0.7).sum()
         priors += stats.multivariate_normal.logpdf(oldest, cov=0.5**2 * np.eye(25) + 0.5**2)
         priors += stats.norm.logpdf(np.log(values["index_sd"] / 0.4), 0, 0.5).sum()
+        taper = np.maximum(1 - ((24 - np.arange(25)) / 20) ** 3, 0) ** 3
+        priors += stats.norm.logpdf(np.log((taper @ f[:, 7]) / (taper @ state["m"][0, :, 7])), 0.5, 0.8)
         jacobian = (stats.logistic.logpdf(x)).sum()
-        return (1 - ((24 - year) / 20) ** 3) ** 3 @ indices + priors + jacobian
+        return taper[year] @ indices + priors + jacobian
 
     first, second = bound.start + np.random.default_rng(0).normal(0, 0.03, (2, len(bound.start)))
     assert bound.value(first) - bound.value(second) == pytest.approx(by_hand(second) - by_hand(first), rel=1e-7)
