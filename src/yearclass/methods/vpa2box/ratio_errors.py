@@ -7,7 +7,8 @@ its own prior has only the shared factor, since independent priors would add up 
 years.
 
 The standard deviation of the yearly errors is estimated. If it were fixed too high, the posterior would move to a high
-F and a low SSB, where the F-ratios have least effect on the indices.
+F and a low SSB, where the F-ratios have least effect on the indices. It has an upper limit, because on real stocks it
+would grow to about 1 to absorb other misfits, and SSB would then be several times too high.
 """
 
 from dataclasses import replace
@@ -29,7 +30,7 @@ from yearclass.model.values import Estimated
 NAMES = _YEARLY, _YEARLY_SD, _SHARED = "f_ratio_error", "f_ratio_error_sd", "f_ratio_shared_error"
 YEARLY_SD = 0.2, 0.6
 """The median and the log standard deviation of its prior."""
-SHARED_SD = 0.5
+MOST_YEARLY_SD, SHARED_SD = 0.3, 0.5
 
 
 def with_ratio_errors(
@@ -50,7 +51,7 @@ def with_ratio_errors(
     blocks, effects = [shared], []
     if fixed.any():
         yearly = standard_normals(_YEARLY, [split_name(name)[1] for name in names[fixed]])
-        sd = lognormal_block(_YEARLY_SD, [""], *YEARLY_SD)
+        sd = replace(lognormal_block(_YEARLY_SD, [""], *YEARLY_SD), upper=np.array([MOST_YEARLY_SD]))
         yearly_place = np.where(fixed, np.cumsum(fixed).reshape(fixed.shape) - 1, -1)
         errors = replace(errors, yearly=Estimated.or_constant(yearly, yearly_place, 0.0), yearly_sd=Estimated.of(sd))
         blocks = [yearly, sd, shared]
